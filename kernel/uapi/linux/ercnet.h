@@ -1,0 +1,408 @@
+/* SPDX-License-Identifier: (GPL-2.0-only WITH Linux-syscall-note) OR MIT */
+/*
+ * ERCNet: the control protocol.
+ *
+ * Requests and replies are generic netlink messages. The module takes them on
+ * the "ercnet" family, where ERCNET_A_NAME picks the instance, and the daemon
+ * on the SOCK_SEQPACKET socket $ERCNET_RUN_DIR/NAME/control. Commands marked
+ * "device" need the right to open the memory, which netlink cannot check: the
+ * module takes those through ERCNET_IOC_CALL only. Commands marked "admin"
+ * need CAP_NET_ADMIN, or the daemon's user. A refusal carries a sentence.
+ *
+ * Structures in attributes only ever grow at the end: readers take what they
+ * know and treat what is missing as zero. In a mask of nodes, bit n - 1 stands
+ * for node n.
+ */
+#ifndef _UAPI_LINUX_ERCNET_H
+#define _UAPI_LINUX_ERCNET_H
+
+#include <linux/ercnet_mmap.h>
+#include <linux/ioctl.h>
+#include <linux/types.h>
+
+#define ERCNET_GENL_NAME "ercnet"
+#define ERCNET_GENL_VERSION 1
+#define ERCNET_GENL_MCGRP_LOG "log"
+
+#define ERCNET_CONTROL_MAX 40960 /* attribute bytes in a request or reply */
+#define ERCNET_CHUNK_MAX 32768 /* bytes in one ERCNET_A_DATA */
+#define ERCNET_MESSAGE_MAX 1048576
+#define ERCNET_LABEL_SIZE 32 /* a node's name in UTF-8, with its NUL */
+#define ERCNET_IFNAME_SIZE 16
+#define ERCNET_REASON_SIZE 200 /* a refusal's sentence, with its NUL */
+
+/* Each line: who may call, request attributes -> reply attributes. */
+enum ercnet_cmd {
+	ERCNET_CMD_UNSPEC,
+	/* admin; NAME, PORT..., SETTINGS, [LABEL]. Module only. */
+	ERCNET_CMD_UP,
+	/* admin. Leaves the ring and removes the instance. */
+	ERCNET_CMD_DOWN,
+	/* -> STATUS, COUNTERS, SETTINGS (in force), LABEL, PORT..., RED... */
+	ERCNET_CMD_GET,
+	/* admin; SETTINGS: those that can change on a running ring. */
+	ERCNET_CMD_SET,
+	/* -> NODE..., one for each node known, this one included. */
+	ERCNET_CMD_NODES,
+	/* -> FAULT... */
+	ERCNET_CMD_DIAGNOSE,
+	/* [SERIAL: the first one wanted] -> LOG... Also the notification. */
+	ERCNET_CMD_LOG,
+	/* device; WAKE, [NODES]: what makes this descriptor readable. */
+	ERCNET_CMD_SUBSCRIBE,
+	/* device. Stores waiting records in the memory now. */
+	ERCNET_CMD_FLUSH,
+	/* device; TIMEOUT: arms the application watchdog, or with 0 disarms. */
+	ERCNET_CMD_APP_WATCHDOG,
+	/* device; EVENT... -> SERIAL of the first. Queues all or none. */
+	ERCNET_CMD_EVENT_SEND,
+	/* device; MESSAGE (node, port, size) -> MESSAGE. Reserves room. */
+	ERCNET_CMD_MSG_CREATE,
+	/* device; ID, DATA -> MESSAGE. Appends; once full, it is sent. */
+	ERCNET_CMD_MSG_PUT,
+	/* device; ID -> MESSAGE. */
+	ERCNET_CMD_MSG_STATE,
+	/*
+	 * device; MESSAGE (port; node, or 0 for any) -> MESSAGE. Claims the
+	 * oldest whole one. With none, describes one that is arriving (id 0)
+	 * or fails with EAGAIN.
+	 */
+	ERCNET_CMD_MSG_TAKE,
+	/* device; ID, OFFSET -> DATA. */
+	ERCNET_CMD_MSG_GET,
+	/* device; ID. Frees a message, and cancels it if still on its way. */
+	ERCNET_CMD_MSG_FREE,
+	/* device; ID. Gives a claimed message back, as closing would. */
+	ERCNET_CMD_MSG_RETURN,
+
+	__ERCNET_CMD_MAX,
+	ERCNET_CMD_MAX = __ERCNET_CMD_MAX - 1
+};
+
+enum ercnet_attr {
+	ERCNET_A_UNSPEC,
+	ERCNET_A_NAME, /* string: the instance */
+	ERCNET_A_LABEL, /* string: the node's name */
+	ERCNET_A_SETTINGS, /* nest of u64, typed by enum ercnet_setting_id */
+	ERCNET_A_PORT, /* struct ercnet_port_info */
+	ERCNET_A_STATUS, /* struct ercnet_status */
+	ERCNET_A_COUNTERS, /* array of u64, indexed by enum ercnet_counter */
+	ERCNET_A_NODE, /* struct ercnet_node_info */
+	ERCNET_A_FAULT, /* struct ercnet_fault */
+	ERCNET_A_LOG, /* struct ercnet_log */
+	ERCNET_A_SERIAL, /* u32 */
+	ERCNET_A_WAKE, /* u32: ERCNET_WAKE_* */
+	ERCNET_A_NODES, /* u64: mask that narrows ERCNET_WAKE_UPDATE */
+	ERCNET_A_TIMEOUT, /* u64: nanoseconds */
+	ERCNET_A_EVENT, /* struct ercnet_event */
+	ERCNET_A_MESSAGE, /* struct ercnet_message_info */
+	ERCNET_A_ID, /* u32: a message */
+	ERCNET_A_OFFSET, /* u32 */
+	ERCNET_A_DATA, /* bytes */
+	ERCNET_A_RED, /* struct ercnet_red_info */
+
+	__ERCNET_A_MAX,
+	ERCNET_A_MAX = __ERCNET_A_MAX - 1
+};
+
+/* docs/configuration.md gives units, defaults and ranges. Times are in ns. */
+enum ercnet_setting_id {
+	ERCNET_S_UNSPEC,
+	ERCNET_S_RING_ID,
+	ERCNET_S_ETHERTYPE,
+	ERCNET_S_MEMORY,
+	ERCNET_S_CELL,
+	ERCNET_S_TOPOLOGY,
+	ERCNET_S_ACCESS,
+	ERCNET_S_LINK_SPEED,
+	ERCNET_S_CYCLE,
+	ERCNET_S_REDUNDANCY,
+	ERCNET_S_WATCHDOG,
+	ERCNET_S_TOKEN_TIMEOUT,
+	ERCNET_S_TTRT,
+	ERCNET_S_EXPECTED,
+	ERCNET_S_FORWARDING,
+	ERCNET_S_TURNAROUND,
+	ERCNET_S_FORWARD_DELAY,
+	ERCNET_S_HOPS,
+	ERCNET_S_NODE,
+	ERCNET_S_OFFSET,
+	ERCNET_S_SIZE,
+	ERCNET_S_FAST,
+	ERCNET_S_SLOW,
+	ERCNET_S_SLOW_EVERY,
+	ERCNET_S_EVENTS,
+	ERCNET_S_EVENT_SIZE,
+	ERCNET_S_GROUPS,
+	ERCNET_S_APP_WATCHDOG,
+	ERCNET_S_WRITERS,
+	ERCNET_S_RECORD_LIMIT,
+	ERCNET_S_MESSAGE_QUEUE,
+
+	__ERCNET_S_MAX,
+	ERCNET_S_MAX = __ERCNET_S_MAX - 1
+};
+
+enum ercnet_topology { ERCNET_TOPOLOGY_RING, ERCNET_TOPOLOGY_BUS };
+enum ercnet_access { ERCNET_ACCESS_TOKEN, ERCNET_ACCESS_TDMA };
+enum ercnet_forwarding { ERCNET_FORWARDING_SOFTWARE, ERCNET_FORWARDING_RED };
+
+enum ercnet_redundancy {
+	ERCNET_REDUNDANCY_NONE,
+	ERCNET_REDUNDANCY_STANDBY,
+	ERCNET_REDUNDANCY_PARALLEL,
+};
+
+/* A port is one channel's pair of interfaces. Only relays have lower ones. */
+enum ercnet_port {
+	ERCNET_PORT_A,
+	ERCNET_PORT_B,
+	ERCNET_PORT_LOWER_A,
+	ERCNET_PORT_LOWER_B,
+	ERCNET_PORTS,
+};
+
+#define ERCNET_CHANNELS 2
+
+#define ERCNET_PORT_F_MISSING 0x01 /* an interface is gone or down */
+#define ERCNET_PORT_F_COALESCING 0x02 /* the NIC delays its interrupts */
+#define ERCNET_PORT_F_EEE 0x04 /* Energy-Efficient Ethernet is on */
+#define ERCNET_PORT_F_DEAF 0x08 /* nothing arrives */
+#define ERCNET_PORT_F_CROSSED 0x10 /* the other channel arrives here */
+#define ERCNET_PORT_F_RED 0x20 /* a RED forwards for this port */
+#define ERCNET_PORT_F_RED_TRIPPED 0x40 /* and has cut the host off */
+#define ERCNET_PORT_F_PRESENT 0x80 /* the node has this port */
+
+struct ercnet_port_info {
+	__u8 port; /* enum ercnet_port */
+	__u8 flags; /* ERCNET_PORT_F_* */
+	__u8 upstream; /* the node at the other end of rx, or 0 */
+	__u8 reserved;
+	__u32 loss_ppm; /* recent loss on the link from upstream */
+	char rx[ERCNET_IFNAME_SIZE];
+	char tx[ERCNET_IFNAME_SIZE];
+};
+
+/* Why a node was refused. */
+enum ercnet_refusal {
+	ERCNET_REFUSAL_NONE,
+	ERCNET_REFUSAL_DUPLICATE,
+	ERCNET_REFUSAL_OVERLAP, /* with node "other" */
+	ERCNET_REFUSAL_VERSION, /* from here on, values: ring's, node's */
+	ERCNET_REFUSAL_RING_ID,
+	ERCNET_REFUSAL_CELL,
+	ERCNET_REFUSAL_MEMORY,
+	ERCNET_REFUSAL_ACCESS,
+	ERCNET_REFUSAL_LOAD, /* values: the cycle and the need, in us */
+};
+
+/* What a node's load leaves room for; see docs/timing.md. */
+enum ercnet_admission {
+	ERCNET_ADMIT_ALL,
+	ERCNET_ADMIT_DROP_BULK,
+	ERCNET_ADMIT_DROP_SOFT,
+	ERCNET_ADMIT_REFUSE,
+};
+
+enum ercnet_fault_kind {
+	ERCNET_FAULT_NONE,
+	ERCNET_FAULT_LINK, /* channel, other -> node; other is 0 if unknown */
+	ERCNET_FAULT_NODE, /* node; cause: enum ercnet_owner */
+	ERCNET_FAULT_APPLICATION, /* node */
+	ERCNET_FAULT_SWAPPED, /* node; or the link other -> node is crossed */
+	ERCNET_FAULT_LOSSY, /* channel, other -> node; value[0] in ppm */
+	ERCNET_FAULT_REFUSED, /* node; cause: enum ercnet_refusal */
+	ERCNET_FAULT_SPLIT, /* values: nodes in this part, nodes out of reach */
+	ERCNET_FAULT_ISOLATED, /* node: every channel is lost */
+	ERCNET_FAULT_OVERRUN, /* values: the cycle and the round, in us */
+	ERCNET_FAULT_PORT, /* node, channel: an interface is gone or down */
+	ERCNET_FAULT_RED, /* node, channel: its RED has cut the host off */
+	ERCNET_FAULT_NIC, /* warning; node, channel; cause: ERCNET_PORT_F_* */
+	ERCNET_FAULT_MAPPING, /* warning; node: the status was overwritten */
+};
+
+struct ercnet_fault {
+	__u8 kind; /* enum ercnet_fault_kind */
+	__u8 warning; /* 1: worth mending, but the ring is healthy */
+	__u8 channel;
+	__u8 node;
+	__u8 other;
+	__u8 cause;
+	__u16 reserved;
+	__u32 value[2];
+};
+
+enum ercnet_log_kind {
+	ERCNET_LOG_NONE,
+	ERCNET_LOG_STATE, /* values: old and new enum ercnet_state; cause */
+	ERCNET_LOG_MANAGER, /* node took over from other; value[0]: epoch */
+	ERCNET_LOG_JOINED, /* node */
+	ERCNET_LOG_REBORN, /* node, which had been faulty */
+	ERCNET_LOG_LEFT, /* node */
+	ERCNET_LOG_FAULTY, /* node */
+	ERCNET_LOG_PASSED_OVER, /* node */
+	ERCNET_LOG_REFUSED, /* as ERCNET_FAULT_REFUSED */
+	ERCNET_LOG_LINK_DOWN, /* channel, other -> node */
+	ERCNET_LOG_LINK_UP, /* channel, other -> node */
+	ERCNET_LOG_CHANNEL, /* value[0]: mask of the channels now sent on */
+	ERCNET_LOG_CHANNELS_LOST, /* every channel is lost */
+	ERCNET_LOG_CHANNELS_BACK,
+	ERCNET_LOG_APP_EXPIRED, /* node */
+	ERCNET_LOG_APP_ALIVE, /* node */
+	ERCNET_LOG_SETTING, /* cause: setting; values: old, new (times in us) */
+	ERCNET_LOG_CELLS, /* node; values: fast and slow bytes */
+	ERCNET_LOG_OVERRUN, /* as ERCNET_FAULT_OVERRUN */
+	ERCNET_LOG_MAPPING, /* a client overwrote the status */
+	ERCNET_LOG_SPLIT, /* as ERCNET_FAULT_SPLIT */
+	ERCNET_LOG_RED, /* channel; cause: its ERCNET_PORT_F_RED* flags */
+};
+
+/* Why the state changed, in ERCNET_LOG_STATE. */
+enum ercnet_cause {
+	ERCNET_CAUSE_START,
+	ERCNET_CAUSE_RING_HEARD,
+	ERCNET_CAUSE_NO_RING,
+	ERCNET_CAUSE_ADMITTED,
+	ERCNET_CAUSE_EVICTED,
+	ERCNET_CAUSE_REFUSED,
+	ERCNET_CAUSE_RETRY,
+	ERCNET_CAUSE_STOP,
+};
+
+struct ercnet_log {
+	__u64 time_ns; /* CLOCK_MONOTONIC */
+	__u32 serial; /* counts from 1 */
+	__u32 round;
+	__u8 kind; /* enum ercnet_log_kind */
+	__u8 cause;
+	__u8 channel;
+	__u8 node;
+	__u8 other;
+	__u8 reserved[3];
+	__u32 value[2];
+};
+
+#define ERCNET_HISTOGRAM_BINS 48
+
+struct ercnet_status {
+	__u64 members;
+	__u64 active; /* members that are not being passed over */
+	__u64 ring_time_ns;
+	__u64 uptime_ns;
+	/* From one of this node's turns to the next. */
+	__u64 period_last_ns;
+	__u64 period_min_ns;
+	__u64 period_max_ns;
+	__u64 period_sum_ns;
+	__u64 period_count;
+	/* Bin 2k counts periods from 2^k us, and bin 2k + 1 from 1.5 x 2^k. */
+	__u32 histogram[ERCNET_HISTOGRAM_BINS];
+	__u32 round;
+	__u32 epoch;
+	__u32 incarnation;
+	__u32 log_serial; /* of the newest entry */
+	__u8 node;
+	__u8 state; /* enum ercnet_state */
+	__u8 manager;
+	__u8 channels; /* mask of the channels that data is sent on */
+	__u8 admission; /* enum ercnet_admission */
+	__u8 cycle_is_deadline;
+	__u8 reserved[2];
+	struct ercnet_fault refusal; /* while ERCNET_STATE_REFUSED */
+};
+
+struct ercnet_node_info {
+	__u64 heard_ago_ns; /* all ones: never */
+	__u64 age_ns[ERCNET_AREA_KINDS]; /* all ones: never refreshed */
+	__u32 offset;
+	__u32 size;
+	__u32 area_size[ERCNET_AREA_KINDS];
+	__u32 groups;
+	__u16 slow_every;
+	__u16 events;
+	__u8 node;
+	__u8 owner; /* enum ercnet_owner */
+	__u8 address[6];
+	char label[ERCNET_LABEL_SIZE];
+	struct ercnet_port_info port[ERCNET_CHANNELS];
+};
+
+enum ercnet_counter {
+	ERCNET_C_RX_FRAMES,
+	ERCNET_C_RX_BYTES,
+	ERCNET_C_TX_FRAMES,
+	ERCNET_C_TX_BYTES,
+	ERCNET_C_FORWARDED,
+	ERCNET_C_DUPLICATES,
+	ERCNET_C_FOREIGN, /* another ring, version or protocol */
+	ERCNET_C_MALFORMED, /* bad length, check or section */
+	ERCNET_C_REJECTED, /* from a non-member, or outside its region */
+	ERCNET_C_ORPHANS, /* removed after a lap, or at the hop limit */
+	ERCNET_C_UPDATES,
+	ERCNET_C_LOST_UPDATES,
+	ERCNET_C_TOKENS_REPEATED,
+	ERCNET_C_TOKENS_RECOVERED,
+	ERCNET_C_TOKENS_STALE,
+	ERCNET_C_EVICTIONS,
+	ERCNET_C_OVERRUNS,
+	ERCNET_C_SOFT_DEFERRED,
+	ERCNET_C_BAD_RECORDS, /* garbage in a lane */
+	ERCNET_C_EVENTS_SENT,
+	ERCNET_C_EVENTS_RECEIVED,
+	ERCNET_C_EVENTS_FAILED,
+	ERCNET_C_MESSAGES_SENT,
+	ERCNET_C_MESSAGES_RECEIVED,
+	ERCNET_C_MESSAGES_FAILED,
+	ERCNET_C_PACKETS_SENT,
+	ERCNET_C_PACKETS_RECEIVED,
+	ERCNET_C_PACKETS_DROPPED,
+	ERCNET_C_TX_ERRORS, /* frames that an interface would not take */
+	ERCNET_C_RX_DROPPED, /* frames that the host lost */
+	ERCNET_C_LOG_DROPPED, /* lines that the log's reader did not take */
+
+	ERCNET_COUNTERS
+};
+
+#define ERCNET_WAKE_CYCLE 0x01 /* this node has had its turn */
+#define ERCNET_WAKE_UPDATE 0x02 /* another node's area was refreshed */
+#define ERCNET_WAKE_EVENT 0x04
+#define ERCNET_WAKE_MESSAGE 0x08 /* one arrived, advanced or ended */
+#define ERCNET_WAKE_LOG 0x10 /* covers every change of state and members */
+#define ERCNET_WAKE_ALL 0x1f
+
+enum ercnet_message_state {
+	ERCNET_MESSAGE_FREE,
+	ERCNET_MESSAGE_FILLING,
+	ERCNET_MESSAGE_SENDING,
+	ERCNET_MESSAGE_DELIVERED, /* whole in the other node's queue */
+	ERCNET_MESSAGE_FAILED, /* the other node was lost first */
+	ERCNET_MESSAGE_ARRIVING,
+	ERCNET_MESSAGE_ARRIVED,
+};
+
+struct ercnet_message_info {
+	__u32 id;
+	__u32 size;
+	__u32 done; /* bytes filled, acknowledged or received */
+	__u16 port; /* tells applications on one node apart */
+	__u8 node; /* the other end */
+	__u8 state; /* enum ercnet_message_state */
+};
+
+/*
+ * One request on the device. read() on it returns the __u32 ERCNET_WAKE_* that
+ * happened since the last read(), and poll() tells when there are any.
+ */
+struct ercnet_call {
+	__u64 request; /* address of the attributes */
+	__u64 reply; /* address of room for the reply's attributes */
+	__u32 request_len;
+	__u32 reply_len; /* in: room; out: used */
+	__u32 cmd;
+	__u32 version; /* ERCNET_GENL_VERSION */
+	char reason[ERCNET_REASON_SIZE]; /* out: why it failed */
+};
+
+#define ERCNET_IOC_CALL _IOWR(0xEC, 0x40, struct ercnet_call)
+
+#endif /* _UAPI_LINUX_ERCNET_H */

@@ -1,0 +1,86 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/*
+ * What a turn and a round cost on the wire, and what fits in a cycle. Drivers
+ * admit nodes with this arithmetic and the planner builds on it.
+ */
+#ifndef ERCNET_CORE_BUDGET_H
+#define ERCNET_CORE_BUDGET_H
+
+#include "settings.h"
+
+/* A slow area up to this size goes out whole ahead of an event. */
+#define ERCNET_SLOW_FLUSH_MAX 8192
+/* A sweep of notices takes this many rounds. */
+#define ERCNET_SWEEP_STEPS 8
+/* Less spare time than this many wire bytes carries no bulk. */
+#define ERCNET_BULK_MIN 160
+/* Allowed for a hop through cable, PHYs and a RED. */
+#define ERCNET_RED_HOP_NS 1000
+/* Allowed for getting from a host through its RED and out of another's. */
+#define ERCNET_RED_ACCESS_NS 2000
+
+/* Counts frames as the sender fills them. Start from zero. */
+struct ercnet_meter {
+	u32 frames;
+	u32 used; /* section bytes in the last frame */
+	u32 bytes; /* wire bytes of all frames, without the token */
+	u32 longest; /* section bytes in the fullest frame */
+};
+
+/* Adds @len bytes, split at multiples of @unit, each piece behind @head. */
+void ercnet_meter_add(struct ercnet_meter *meter, u32 head, u32 unit, u32 len);
+
+struct ercnet_model {
+	u64 speed; /* bits per second */
+	u32 cell;
+	u32 turnaround_ns;
+	u32 forward_delay_ns;
+	u32 hops; /* that the token takes in a round; 0: one for each node */
+	bool cut_through;
+	bool bus;
+};
+
+void ercnet_model_from_config(struct ercnet_model *model,
+			      const struct ercnet_config *config);
+u64 ercnet_wire_ns(const struct ercnet_model *model, u64 bytes);
+
+/* Slow bytes in the turn with number @step, from 0 to slow_every - 1. */
+u32 ercnet_slow_share(const struct ercnet_load *load, u32 cell, u32 step);
+
+enum ercnet_mix {
+	ERCNET_MIX_PERIODIC, /* fast cells and the largest slow share */
+	ERCNET_MIX_URGENT, /* fast cells, events and acknowledgements */
+	ERCNET_MIX_ALL,
+};
+
+/* One turn. @senders is how many other nodes have reserved events. */
+struct ercnet_meter ercnet_turn_meter(const struct ercnet_load *load, u32 cell,
+				      unsigned int senders,
+				      enum ercnet_mix mix);
+/* The wire bytes that a node may use in a turn: its token hold time. */
+u32 ercnet_turn_reserve(const struct ercnet_load *load, u32 cell,
+			unsigned int senders, bool drop_soft);
+
+struct ercnet_budget {
+	enum ercnet_admission admission;
+	u64 reserved_ns; /* a round in which every node uses its reserve */
+	u64 target_ns; /* TTRT: lower classes may fill a round up to this */
+	u32 spare; /* the wire bytes between the two */
+};
+
+/* @loads is indexed by node - 1, and only read for @nodes. */
+void ercnet_round_budget(struct ercnet_budget *budget,
+			 const struct ercnet_model *model,
+			 const struct ercnet_rules *rules,
+			 const struct ercnet_load *loads, u64 nodes);
+
+/*
+ * The least that a round can take, with ideal forwarding. A driver cannot know
+ * its ring's delays, so it refuses only a load for which this exceeds the cycle.
+ */
+u64 ercnet_round_floor_ns(const struct ercnet_model *model,
+			  const struct ercnet_load *loads, u64 nodes);
+
+u64 ercnet_token_timeout_ns(const struct ercnet_rules *rules);
+
+#endif

@@ -1,0 +1,150 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/*
+ * The protocol engine, as its hosts (module, daemon, simulator) see it.
+ *
+ * It has no clock, lock or allocator. The host serialises all calls on one
+ * core and passes CLOCK_MONOTONIC, which never goes back between calls.
+ *
+ *	for each frame that has arrived:
+ *		if ercnet_core_receive(): ercnet_frame_hop(), and send it on
+ *	deadline = ercnet_core_run()
+ *	wake the clients that want ercnet_core_wakeups()
+ *
+ * Run it after every batch of frames, every request and at the deadline.
+ * Forwarded frames must leave ahead of those that the next run sends.
+ */
+#ifndef ERCNET_CORE_CORE_H
+#define ERCNET_CORE_CORE_H
+
+#include "settings.h"
+
+struct ercnet_core;
+
+/* Called from inside the core; they must not call back into it. */
+struct ercnet_host_ops {
+	/*
+	 * Queues a copy of @frame behind an Ethernet header. Returns false if
+	 * it is known to be lost.
+	 */
+	bool (*send)(void *host, unsigned int port, const u8 *frame, u32 len);
+	/* Optional. @text is one line of printable UTF-8 with no newline. */
+	void (*log)(void *host, const struct ercnet_log *entry,
+		    const char *text);
+	/* Optional: an Ethernet packet from another node's netdev or TAP. */
+	void (*packet)(void *host, const u8 *packet, u32 len);
+};
+
+struct ercnet_start {
+	const struct ercnet_config *config; /* resolved */
+	const struct ercnet_host_ops *ops;
+	void *host;
+	/*
+	 * ercnet_core_map_size() bytes that clients map: zeroed, or as an
+	 * earlier run with the same layout left them, and then its values stay.
+	 */
+	void *map;
+	unsigned int ports; /* bit p for each enum ercnet_port in use */
+	u32 incarnation; /* random; counters start from it too */
+	u8 address[6]; /* of a NIC: tells a restart from a duplicate id */
+};
+
+/* What a control request may do. */
+#define ERCNET_RIGHT_DEVICE 0x01
+#define ERCNET_RIGHT_ADMIN 0x02
+
+struct ercnet_wake {
+	u32 reasons; /* ERCNET_WAKE_* */
+	u64 nodes; /* whose areas ERCNET_WAKE_UPDATE is about */
+};
+
+/* One for each open device or connection: zero it and set the rights. */
+struct ercnet_client {
+	unsigned int rights;
+	struct ercnet_wake wants;
+};
+
+struct ercnet_request {
+	struct ercnet_client *client;
+	unsigned int cmd; /* any enum ercnet_cmd but UP and DOWN */
+	const void *attrs; /* netlink attributes, in the host's own memory */
+	u32 attrs_len;
+	void *reply; /* room for the reply's attributes */
+	u32 reply_room;
+	u32 reply_len; /* out */
+	struct ercnet_error error; /* out */
+};
+
+#define ERCNET_PACKET_MAX 1514
+
+/* Much of the core's memory is only touched when a feature is used. */
+size_t ercnet_core_size(const struct ercnet_config *config);
+size_t ercnet_core_map_size(const struct ercnet_config *config);
+void ercnet_core_layout(const struct ercnet_config *config,
+			struct ercnet_layout *layout);
+
+/* @core is ercnet_core_size() zeroed bytes, aligned to 8. Sends nothing. */
+void ercnet_core_start(struct ercnet_core *core,
+		       const struct ercnet_start *start, u64 now_ns);
+/* Tells the ring and the clients that this node is leaving. */
+void ercnet_core_stop(struct ercnet_core *core, u64 now_ns);
+
+/*
+ * Takes what followed the Ethernet header of a frame with our EtherType, and
+ * sends nothing. Returns true if the host is to forward it on the same port.
+ */
+bool ercnet_core_receive(struct ercnet_core *core, unsigned int port,
+			 const u8 *frame, size_t len, u64 now_ns);
+/* Does what is due, and returns when to call again. Cheap if nothing is. */
+u64 ercnet_core_run(struct ercnet_core *core, u64 now_ns);
+
+/* What has happened since the last call. */
+struct ercnet_wake ercnet_core_wakeups(struct ercnet_core *core);
+
+/* The ERCNET_WAKE_* in @wake that @client has subscribed to. */
+static inline u32 ercnet_client_wants(const struct ercnet_client *client,
+				      const struct ercnet_wake *wake)
+{
+	u32 reasons = client->wants.reasons & wake->reasons;
+
+	if (!(client->wants.nodes & wake->nodes))
+		reasons &= ~(u32)ERCNET_WAKE_UPDATE;
+	return reasons;
+}
+
+/* Returns 0, or a negative errno with request->error set. */
+int ercnet_core_control(struct ercnet_core *core,
+			struct ercnet_request *request, u64 now_ns);
+/* Call when a client goes: frees or gives back its messages. */
+void ercnet_core_release(struct ercnet_core *core,
+			 const struct ercnet_client *client);
+/* Applies the SETTINGS and LABEL among ERCNET_CMD_UP's attributes. */
+int ercnet_config_from_attrs(struct ercnet_config *config, const void *attrs,
+			     u32 len, struct ercnet_error *error);
+
+/* Reports a port's interface names and its MISSING, COALESCING, EEE flags. */
+void ercnet_core_set_port(struct ercnet_core *core,
+			  const struct ercnet_port_info *info);
+
+/* Queues an Ethernet packet: 0, -ENOBUFS, -EMSGSIZE or -ENETDOWN. */
+int ercnet_core_send_packet(struct ercnet_core *core, const u8 *packet,
+			    u32 len);
+/* How many more packets the queue takes. */
+unsigned int ercnet_core_packet_room(const struct ercnet_core *core);
+
+/* True while this node is on a ring with at least one other. */
+bool ercnet_core_carrier(const struct ercnet_core *core);
+/* Indexed by enum ercnet_counter. Hosts add to those that only they see. */
+u64 *ercnet_core_counters(struct ercnet_core *core);
+void ercnet_core_status(const struct ercnet_core *core,
+			struct ercnet_status *status, u64 now_ns);
+
+#define ERCNET_FAULTS_MAX 256
+
+/* Lists up to @room faults, warnings last. Returns how many it listed. */
+unsigned int ercnet_core_diagnose(const struct ercnet_core *core,
+				  struct ercnet_fault *faults,
+				  unsigned int room, u64 now_ns);
+/* False while there is a fault that is more than a warning: for a LED. */
+bool ercnet_core_healthy(const struct ercnet_core *core);
+
+#endif

@@ -1,0 +1,263 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/*
+ * The frame codec. A "frame" is what follows the Ethernet header. Fields are
+ * big-endian; docs/wire-format.md describes them.
+ */
+#ifndef ERCNET_CORE_FRAME_H
+#define ERCNET_CORE_FRAME_H
+
+#include "base.h"
+
+#define ERCNET_ETHERTYPE 0x88b5
+#define ERCNET_GROUP_ADDRESS                       \
+	{                                          \
+		0x03, 0x45, 0x52, 0x43, 0x00, 0x00 \
+	}
+
+#define ERCNET_MAGIC 0x4552
+#define ERCNET_WIRE_VERSION 1
+#define ERCNET_HEADER_LEN 24
+#define ERCNET_FRAME_MIN 46 /* Ethernet pads shorter ones */
+#define ERCNET_FRAME_MAX 1500
+/* Preamble, Ethernet header, FCS and the gap between frames. */
+#define ERCNET_WIRE_OVERHEAD 38
+#define ERCNET_HOP_LIMIT 127
+
+/* Byte offsets in the header. The first 12 bytes hold in every version. */
+enum ercnet_header_field {
+	ERCNET_H_MAGIC = 0,
+	ERCNET_H_VERSION = 2,
+	ERCNET_H_TYPE = 3,
+	ERCNET_H_HOPS = 4,
+	ERCNET_H_CHANNEL = 5,
+	ERCNET_H_RING = 6,
+	ERCNET_H_SOURCE = 7,
+	ERCNET_H_INCARNATION = 8,
+	ERCNET_H_SEQ = 12,
+	ERCNET_H_LEN = 16,
+	ERCNET_H_FLAGS = 18,
+	ERCNET_H_GENERATION = 19,
+	ERCNET_H_CHECK = 20,
+};
+
+enum ercnet_frame_type {
+	ERCNET_FRAME_DATA = 1, /* sections */
+	ERCNET_FRAME_NOTICE, /* struct ercnet_notice */
+	ERCNET_FRAME_RED, /* between a host and its own RED */
+};
+
+#define ERCNET_F_TOKEN 0x01 /* the last section is the token */
+#define ERCNET_F_INVALID 0x02 /* the application watchdog has expired */
+
+struct ercnet_header {
+	u8 version;
+	u8 type;
+	u8 hops;
+	u8 channel;
+	u8 ring;
+	u8 source;
+	u8 flags;
+	u8 generation; /* of the sender's region and areas */
+	u16 len; /* header included; padding is not */
+	u32 incarnation; /* new at each start of the sender */
+	u32 seq;
+};
+
+/* A section starts with type, argument and length, and is padded to 4 bytes. */
+#define ERCNET_SECTION_LEN 4
+
+enum ercnet_section_type {
+	ERCNET_SECTION_AREA = 1, /* argument: enum ercnet_area_kind */
+	ERCNET_SECTION_TOKEN,
+	ERCNET_SECTION_EVENTS,
+	ERCNET_SECTION_EVENT_ACKS,
+	ERCNET_SECTION_MESSAGE, /* argument: the destination */
+	ERCNET_SECTION_MESSAGE_ACKS,
+	ERCNET_SECTION_PACKET,
+};
+
+/* Bytes ahead of a section's data, ERCNET_SECTION_LEN included. */
+#define ERCNET_AREA_HEAD 12 /* version, offset in the area */
+#define ERCNET_EVENTS_HEAD 20 /* first, oldest, fast and slow version */
+#define ERCNET_MESSAGE_HEAD 28 /* receiver, oldest, number, size, offset, port */
+#define ERCNET_PACKET_HEAD 12 /* number, size, offset */
+
+#define ERCNET_TOKEN_LEN 40
+#define ERCNET_EVENT_LEN 16 /* time, id, status, to, len; then the data */
+#define ERCNET_EVENT_ACK_LEN 8 /* node, its incarnation's low 24 bits, next */
+#define ERCNET_MESSAGE_ACK_LEN 12 /* the same, then offset and "full" bit */
+
+/* Every data frame keeps room for the token. */
+#define ERCNET_SECTIONS_MAX \
+	(ERCNET_FRAME_MAX - ERCNET_HEADER_LEN - ERCNET_TOKEN_LEN)
+
+struct ercnet_section {
+	u8 type;
+	u8 arg;
+	u16 len; /* of the body, which follows the ERCNET_SECTION_LEN bytes */
+	const u8 *body;
+};
+
+#define ERCNET_TOKEN_F_REPEAT 0x01 /* sent again after silence */
+#define ERCNET_TOKEN_F_DROP_SOFT 0x02 /* slow cells yield to events */
+
+struct ercnet_token {
+	u64 members;
+	u64 active; /* members that get a turn */
+	u32 epoch;
+	u32 round;
+	u32 spare; /* wire bytes left in this round for lower classes */
+	u8 manager;
+	u8 next;
+	u8 flags;
+	u8 channels; /* mask of the channels to send on */
+	u8 sweep; /* 1 to 8: which eighth of the members sends a notice */
+	u8 askers; /* nodes yet to come that wanted spare time last round */
+	u8 hungry; /* nodes so far that want it in this round */
+	u8 reserved;
+};
+
+/* What a notice asks or tells, besides describing its sender. */
+enum ercnet_op {
+	ERCNET_OP_HELLO, /* also the answer to a ping or poll, and a join */
+	ERCNET_OP_PING,
+	ERCNET_OP_FAULT_NODE,
+	ERCNET_OP_REBORN_NODE, /* admits a node, new or returning */
+	ERCNET_OP_REFUSE,
+	ERCNET_OP_LEAVE,
+	ERCNET_OP_LOOPBACK,
+	ERCNET_OP_CHANNEL_SWITCH,
+	ERCNET_OP_ERROR_POSITION,
+};
+
+/* What a node owns and what it sends in a turn. */
+struct ercnet_load {
+	u32 offset;
+	u32 size;
+	u32 area[ERCNET_AREA_KINDS];
+	u16 slow_every;
+	u16 events;
+	u8 event_size;
+};
+
+/* The settings that the whole ring shares and that can change while it runs. */
+struct ercnet_rules {
+	u32 generation;
+	u32 cycle_us;
+	u32 watchdog_us;
+	u32 token_timeout_us; /* 0: follows the watchdog */
+	u32 ttrt_us; /* 0: follows the cycle */
+	u8 redundancy;
+	u8 strict; /* the user set the cycle, so it is a deadline */
+};
+
+struct ercnet_notice_port {
+	u32 sent; /* frames that the node has originated on the channel */
+	u16 loss; /* from upstream, in units of 100 ppm */
+	u8 flags; /* ERCNET_PORT_F_* */
+	u8 upstream;
+	char rx[ERCNET_IFNAME_SIZE];
+	char tx[ERCNET_IFNAME_SIZE];
+};
+
+struct ercnet_notice {
+	u8 op;
+	u8 target;
+	u8 refusal; /* enum ercnet_refusal */
+	u8 other;
+	u32 target_incarnation;
+	u32 value[2];
+	u8 state;
+	u8 manager;
+	u8 active; /* how many nodes take turns on the sender's ring */
+	u8 access;
+	u32 epoch;
+	u32 round;
+	u32 uptime_s;
+	u64 time_ns; /* ring time */
+	u32 hop_ns; /* what one hop adds to a notice's way */
+	u32 memory;
+	u16 cell;
+	u8 address[6];
+	u32 groups;
+	struct ercnet_load load;
+	struct ercnet_rules rules;
+	struct ercnet_notice_port port[ERCNET_CHANNELS];
+	char label[ERCNET_LABEL_SIZE];
+};
+
+#define ERCNET_NOTICE_LEN 236 /* the whole frame */
+
+static inline u16 ercnet_get16(const u8 *p)
+{
+	return (u16)(p[0] << 8 | p[1]);
+}
+
+static inline u32 ercnet_get32(const u8 *p)
+{
+	return (u32)p[0] << 24 | (u32)p[1] << 16 | (u32)p[2] << 8 | p[3];
+}
+
+static inline u64 ercnet_get64(const u8 *p)
+{
+	return (u64)ercnet_get32(p) << 32 | ercnet_get32(p + 4);
+}
+
+static inline void ercnet_put16(u8 *p, u16 value)
+{
+	p[0] = (u8)(value >> 8);
+	p[1] = (u8)value;
+}
+
+static inline void ercnet_put32(u8 *p, u32 value)
+{
+	ercnet_put16(p, (u16)(value >> 16));
+	ercnet_put16(p + 2, (u16)value);
+}
+
+static inline void ercnet_put64(u8 *p, u64 value)
+{
+	ercnet_put32(p, (u32)(value >> 32));
+	ercnet_put32(p + 4, (u32)value);
+}
+
+/* Byte times that a frame of @len bytes takes on the wire. */
+static inline u32 ercnet_wire_bytes(u32 len)
+{
+	return (u32)ercnet_max(len, ERCNET_FRAME_MIN) + ERCNET_WIRE_OVERHEAD;
+}
+
+/* Counts a hop in a frame that is about to be forwarded. */
+static inline void ercnet_frame_hop(u8 *frame)
+{
+	frame[ERCNET_H_HOPS]++;
+}
+
+/*
+ * Returns 0, -ENOMSG for another protocol's frame, -EPROTONOSUPPORT for another
+ * version's (the fields that hold in every version are set), or -EBADMSG.
+ */
+int ercnet_header_decode(struct ercnet_header *h, const u8 *frame, size_t len);
+/* Writes the header ahead of a finished body, with the check over both. */
+void ercnet_frame_seal(u8 *frame, const struct ercnet_header *h);
+bool ercnet_frame_intact(const u8 *frame, const struct ercnet_header *h);
+
+/*
+ * Steps through a data frame; start with *pos = ERCNET_HEADER_LEN. Returns 1
+ * for a section, 0 at the end, or -EBADMSG.
+ */
+int ercnet_section_next(struct ercnet_section *s, const u8 *frame, u32 len,
+			u32 *pos);
+void ercnet_section_encode(u8 *at, u8 type, u8 arg, u32 body_len);
+
+/* Writes ERCNET_TOKEN_LEN bytes: the whole section. */
+void ercnet_token_encode(u8 *at, const struct ercnet_token *token);
+int ercnet_token_decode(struct ercnet_token *token,
+			const struct ercnet_section *s);
+
+/* Both take the start of the frame. */
+void ercnet_notice_encode(u8 *frame, const struct ercnet_notice *notice);
+int ercnet_notice_decode(struct ercnet_notice *notice, const u8 *frame,
+			 u32 len);
+
+#endif

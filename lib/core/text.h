@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* The words for states, faults and log entries, for drivers and tools alike. */
+#ifndef ERCNET_CORE_TEXT_H
+#define ERCNET_CORE_TEXT_H
+
+#include "base.h"
+
+#define ERCNET_TEXT_SIZE 320
+
+/* One word each, as JSON has them; "unknown" for a value from the future. */
+const char *ercnet_state_word(unsigned int state);
+const char *ercnet_owner_word(unsigned int owner);
+const char *ercnet_refusal_word(unsigned int refusal);
+const char *ercnet_admission_word(unsigned int admission);
+const char *ercnet_fault_word(unsigned int kind);
+const char *ercnet_log_word(unsigned int kind);
+const char *ercnet_counter_word(unsigned int counter);
+
+/* Lends names to a sentence. @find fills @info, or returns false. */
+struct ercnet_names {
+	bool (*find)(const void *context, unsigned int node,
+		     struct ercnet_node_info *info);
+	const void *context;
+};
+
+/* One sentence each; @names may be NULL. */
+void ercnet_fault_text(char *buf, size_t size, const struct ercnet_fault *fault,
+		       const struct ercnet_names *names);
+void ercnet_log_text(char *buf, size_t size, const struct ercnet_log *entry,
+		     const struct ercnet_names *names);
+
+/*
+ * Ends @text within @size, and replaces with '?' each byte that is not part of
+ * printable UTF-8.
+ */
+void ercnet_text_clean(char *text, size_t size);
+
+#endif
