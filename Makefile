@@ -1,0 +1,45 @@
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+#
+# One non-recursive build; "make help" lists the targets. Each folder says what
+# it builds in a build.mk, with paths from the top of the tree:
+#
+#   $(call library,NAME,SOURCES,USES)      internal archive of PIC objects
+#   $(call program,PATH,SOURCES,USES)      $(B)/PATH, built by "make"
+#   $(call test-program,PATH,SOURCES,USES) $(B)/PATH, built for the tests only
+#   $(call test-sources,PREFIX,SOURCES)    more sources for the C tests whose
+#                                          path starts with PREFIX
+#   $(call generated,FILE,INPUTS,COMMAND)  COMMAND's output as $(B)/gen/FILE,
+#                                          which is on the include path
+#   $(call cflags,SOURCES,FLAGS)           more flags for some sources
+#
+# USES holds internal libraries (core), pkg-config names (jansson) and linker
+# flags (-lm); what a library uses comes along with it. For example:
+#
+#   $(call library,config,$(wildcard lib/config/*.c),core inih)
+#   $(call program,bin/ercnetd,$(wildcard tools/ercnetd/*.c),config)
+#
+# selftests/SUITE/test_NAME.c needs no line: it includes "kselftest_harness.h",
+# is linked with every library, and becomes $(B)/selftests/SUITE/test_NAME.
+#
+# A rule of your own adds its target to ALL ("make") or to TEST_SUITE (built
+# before that suite runs, as in TEST_fpga). $(call objects,SOURCES) names
+# objects, and $(call archives,USES) and $(call ldlibs,USES) what to link with.
+
+VERSION := 1.0.0
+B ?= build
+# Holds what is slow to fetch and the same for every build folder.
+CACHE ?= build/cache
+
+.DEFAULT_GOAL := all
+
+include scripts/make/rules.mk
+include $(sort $(wildcard lib/*/build.mk)) $(sort $(wildcard tools/*/build.mk))
+include $(sort $(wildcard selftests/*/build.mk))
+include $(wildcard docs/examples/build.mk fpga/build.mk)
+include scripts/make/tests.mk
+
+.PHONY: all clean
+all: $(ALL)
+
+clean:
+	rm -rf $(B)

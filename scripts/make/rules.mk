@@ -1,0 +1,104 @@
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+# Compiler flags, and the macros that the head of the Makefile describes.
+
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+.DELETE_ON_ERROR:
+.SECONDEXPANSION:
+
+PKG_CONFIG ?= pkg-config
+CFLAGS ?= -O2 -g
+WERROR ?= -Werror
+
+ifeq ($(SANITIZE),1)
+SANITIZER := -fsanitize=address,undefined -fno-sanitize-recover=all \
+	-fno-omit-frame-pointer
+endif
+
+ifeq ($(V),1)
+say = @:
+else
+Q := @
+say = @printf '  %-7s %s\n' '$1' '$(patsubst $(B)/%,%,$@)'
+endif
+
+WARNINGS := -Wall -Wextra -Wno-unused-parameter -Wformat=2 \
+	-Wno-format-nonliteral -Wstrict-prototypes -Wmissing-prototypes -Wundef
+
+# Asked once, and only from a recipe: by then the libraries are installed.
+PKG_CFLAGS = $(eval PKG_CFLAGS := $(patsubst -I%,-isystem %,$(if $(PACKAGES), \
+	$(shell $(PKG_CONFIG) --cflags-only-I $(PACKAGES)))))$(PKG_CFLAGS)
+PACKAGES = $(call packages,$(EVERY_USE))
+
+ALL_CPPFLAGS = -D_GNU_SOURCE -DERCNET_VERSION='"$(VERSION)"' -Ilib \
+	-Ilib/ercnet -Ikernel/uapi -I$(B)/gen $(PKG_CFLAGS) $(CPPFLAGS)
+ALL_CFLAGS = -std=gnu11 -fPIC -fno-semantic-interposition \
+	-fno-strict-aliasing -pthread $(WARNINGS) $(WERROR) $(SANITIZER) $(CFLAGS)
+ALL_LDFLAGS = -pthread -Wl,--as-needed $(SANITIZER) $(CFLAGS) $(LDFLAGS)
+
+# Set with += from here on, so that each addition is expanded at once.
+ALL :=
+LIBRARIES :=
+EVERY_USE :=
+GENERATED :=
+C_SOURCES :=
+
+objects = $(patsubst %.c,$(B)/obj/%.o,$1)
+closure = $(foreach use,$1,$(use) $(call closure,$(USES_$(use))))
+packages = $(sort $(filter-out -% $(LIBRARIES),$(call closure,$1)))
+archives = $(patsubst %,$(B)/obj/lib%.a, \
+	$(sort $(filter $(LIBRARIES),$(call closure,$1))))
+ldlibs = $(if $(call packages,$1), \
+	$(shell $(PKG_CONFIG) --libs $(call packages,$1))) \
+	$(sort $(filter -%,$(call closure,$1))) $(LDLIBS)
+
+define library-rule
+LIBRARIES += $1
+USES_$1 := $3
+EVERY_USE += $3
+C_SOURCES += $2
+$(B)/obj/lib$1.a: $(call objects,$2)
+	$$(call say,AR)
+	$$(Q)mkdir -p $$(@D) && rm -f $$@ && $$(AR) rcsD $$@ $$^
+endef
+
+# The archives are looked up late, so the order of the fragments is free.
+define link-rule
+EVERY_USE += $3
+C_SOURCES += $2
+$(B)/$1: $(call objects,$2) $$$$(call archives,$3)
+	$$(call say,LD)
+	$$(Q)mkdir -p $$(@D) && $$(CC) $$(ALL_LDFLAGS) -o $$@ $$(filter %.o,$$^) \
+		-Wl,--start-group $$(filter %.a,$$^) -Wl,--end-group \
+		$$(call ldlibs,$3)
+endef
+
+define generated-rule
+GENERATED += $(B)/gen/$1
+$(B)/gen/$1: $2
+	$$(call say,GEN)
+	$$(Q)mkdir -p $$(@D) && $3 >$$@
+endef
+
+library = $(eval $(call library-rule,$(strip $1),$2,$3))
+program = $(eval $(call link-rule,$(strip $1),$2,$3)) \
+	$(eval ALL += $(B)/$(strip $1))
+test-program = $(eval $(call link-rule,$(strip $1),$2,$3)) \
+	$(eval TEST_PROGRAMS += $(B)/$(strip $1))
+test-sources = $(eval TEST_SOURCES += $(addprefix $(strip $1):,$2))
+generated = $(eval $(call generated-rule,$(strip $1),$2,$3))
+cflags = $(eval $(call objects,$1): private OWN_CFLAGS += $2)
+
+$(B)/obj/%.o: %.c $(B)/flags | $$(GENERATED)
+	$(call say,CC)
+	$(Q)mkdir -p $(@D) && $(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) \
+		$(OWN_CFLAGS) -MMD -MP -c -o $@ $<
+
+# Changes when the flags do, so that objects of two kinds are never mixed.
+FLAGS = $(CC) $(VERSION) $(CPPFLAGS) $(ALL_CFLAGS) $(LDFLAGS)
+$(B)/flags: FORCE
+	@mkdir -p $(@D)
+	@echo '$(FLAGS)' | cmp -s - $@ || echo '$(FLAGS)' >$@
+
+.PHONY: FORCE
+
+-include $(shell find $(B)/obj -name '*.d' 2>/dev/null)
