@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* Sections of the plant file that belong to one tool: [paper], [can NAME]. */
+#ifndef ERCNET_CONFIG_SECTION_H
+#define ERCNET_CONFIG_SECTION_H
+
+#include "value.h"
+
+enum ercnet_key_kind {
+	ERCNET_KEY_VALUE, /* by unit, from min to max */
+	ERCNET_KEY_REAL,
+	ERCNET_KEY_TEXT,
+};
+
+struct ercnet_key {
+	const char *name; /* NULL ends a table */
+	enum ercnet_key_kind kind;
+	enum ercnet_unit unit;
+	u64 min;
+	u64 max; /* 0: no limit */
+	const char *const *choices;
+	bool repeats; /* may stand more than once in a section */
+};
+
+/* One "key = value" line. @text lasts until the handler returns. */
+struct ercnet_entry {
+	unsigned int key; /* index into the handler's keys; at most 63 */
+	unsigned int line;
+	const char *text;
+	u64 value; /* ERCNET_KEY_VALUE */
+	double real; /* ERCNET_KEY_REAL */
+};
+
+/*
+ * The reader refuses unknown and repeated keys, repeated headings and bad
+ * values. A callback returns 0 or ercnet_complain(), to which the reader adds
+ * file and line.
+ */
+struct ercnet_section_handler {
+	const char *word; /* first in the heading; NULL ends a table */
+	const struct ercnet_key *keys;
+	/* @rest follows the word. Without this callback it must be empty. */
+	int (*begin)(void *context, const char *rest, unsigned int line,
+		     struct ercnet_problem *problem);
+	int (*entry)(void *context, const struct ercnet_entry *entry,
+		     struct ercnet_problem *problem);
+	void *context;
+};
+
+#endif

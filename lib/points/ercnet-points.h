@@ -1,0 +1,102 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/*
+ * libercnet-points: values in the global memory, by name, from a CSV list.
+ *
+ * Points are stored little-endian on every host. A point's value is the stored
+ * number times its scale. Functions that return int give 0 or a negative errno.
+ * A loaded list never changes, so any number of threads may share it.
+ */
+#ifndef ERCNET_POINTS_H
+#define ERCNET_POINTS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define ERCNET_POINT_SIZE_MAX 8 /* bytes in the widest type */
+#define ERCNET_POINT_TEXT_SIZE 32 /* room for a formatted value */
+#define ERCNET_POINTS_ERROR_SIZE 1024 /* room for any error sentence */
+
+enum ercnet_point_type {
+	ERCNET_POINT_BOOL, /* a byte: 0 is false */
+	ERCNET_POINT_BIT, /* one bit of a byte */
+	ERCNET_POINT_U8,
+	ERCNET_POINT_I8,
+	ERCNET_POINT_U16,
+	ERCNET_POINT_I16,
+	ERCNET_POINT_U32,
+	ERCNET_POINT_I32,
+	ERCNET_POINT_U64,
+	ERCNET_POINT_I64,
+	ERCNET_POINT_F32,
+	ERCNET_POINT_F64,
+};
+
+/* Belongs to its list. Later versions may add fields at the end. */
+struct ercnet_point {
+	const char *name; /* UTF-8, as all text here */
+	const char *unit; /* may be empty */
+	const char *description; /* may be empty */
+	double scale;
+	uint32_t offset; /* from the start of the node's region */
+	uint32_t line; /* in the file */
+	uint8_t node;
+	uint8_t type; /* enum ercnet_point_type */
+	uint8_t size; /* bytes */
+	uint8_t bit; /* of ERCNET_POINT_BIT; 0 is the lowest */
+};
+
+struct ercnet_points;
+
+/*
+ * Reads a list, which the caller frees. On failure returns NULL, sets errno and
+ * puts a sentence with file, line and cause in @error, unless that is NULL.
+ */
+struct ercnet_points *ercnet_points_load(const char *path, char *error,
+					 size_t error_size);
+void ercnet_points_free(struct ercnet_points *points);
+
+size_t ercnet_points_count(const struct ercnet_points *points);
+/* In the file's order; NULL past the end. */
+const struct ercnet_point *ercnet_points_at(const struct ercnet_points *points,
+					    size_t index);
+/* NULL if there is none. The case of ASCII letters does not matter. */
+const struct ercnet_point *
+ercnet_points_find(const struct ercnet_points *points, const char *name);
+/*
+ * The next point that matches a shell pattern such as "boiler.*", or NULL.
+ * Start with *@cursor at 0. A point's exact name matches that point alone.
+ */
+const struct ercnet_point *
+ercnet_points_match(const struct ercnet_points *points, const char *pattern,
+		    size_t *cursor);
+
+/* "u16", "f32" and so on. */
+const char *ercnet_point_type_name(const struct ercnet_point *point);
+
+/* In the next four, @bytes are the point's own: point->size of them. */
+double ercnet_point_decode(const struct ercnet_point *point, const void *bytes);
+/*
+ * Rounds to the nearest value that can be stored; -ERANGE if the type cannot
+ * hold it. A bit leaves the rest of its byte alone.
+ */
+int ercnet_point_encode(const struct ercnet_point *point, double value,
+			void *bytes);
+/*
+ * As text with a decimal point, in any locale: 0 or 1 for bool and bit, and
+ * "nan", "inf" or "-inf" where a float holds those. Exact for unscaled integers.
+ */
+void ercnet_point_format(const struct ercnet_point *point, const void *bytes,
+			 char text[ERCNET_POINT_TEXT_SIZE]);
+/* From "12.5", "12,5", "0x1f" or "on": -EINVAL or -ERANGE, with a sentence. */
+int ercnet_point_parse(const struct ercnet_point *point, const char *text,
+		       void *bytes, char *error, size_t error_size);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
