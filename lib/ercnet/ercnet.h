@@ -1,0 +1,365 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/*
+ * libercnet: the global memory of an ERCNet ring, on either driver.
+ *
+ * A call that fails returns -1 or NULL, sets errno and leaves a sentence for
+ * ercnet_last_error(). Any call may fail with ENOMEM. Any that asks the driver
+ * may fail as ercnet_open() does, with ENOTCONN if the driver has gone, or
+ * with ETIMEDOUT if it does not answer. The handle stays good, and works again
+ * once the driver is back.
+ *
+ * Threads may share a handle, and a child may go on using it after fork().
+ * Offsets count bytes from the start of the global memory. A time-out of 0 does
+ * not wait and a negative one waits for ever; a signal ends a wait with EINTR.
+ * In a mask of nodes, bit n - 1 stands for node n.
+ */
+#ifndef ERCNET_H
+#define ERCNET_H
+
+#include <linux/ercnet.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define ERCNET_DEFAULT_NAME "ercnet0"
+#define ERCNET_FOREVER (-1)
+#define ERCNET_AGE_NEVER UINT64_MAX
+#define ERCNET_ALL_NODES UINT64_MAX
+#define ERCNET_NODE_BIT(node) ((uint64_t)1 << ((node)-1))
+
+struct ercnet;
+
+/* Handles */
+
+/*
+ * Opens and maps the instance @name (NULL: ERCNET_DEFAULT_NAME): the daemon's
+ * $ERCNET_RUN_DIR/NAME/memory or the module's /dev/NAME.
+ *
+ * EINVAL: no valid name. ENOENT: no such instance. EACCES: not in its group.
+ * EPROTONOSUPPORT: driver and library differ in version. EPROTO: the file is
+ * not a whole ERCNet memory.
+ */
+struct ercnet *ercnet_open(const char *name);
+/*
+ * The same without mapping, for the calls under "Control". With the module it
+ * needs no group. Calls that use the memory fail with EBADF.
+ */
+struct ercnet *ercnet_open_control(const char *name);
+/* Hands waiting records to the driver and frees @ring, which may be NULL. */
+void ercnet_close(struct ercnet *ring);
+
+/* Why this thread's last failed call failed: what, where and what to do. */
+const char *ercnet_last_error(void);
+const char *ercnet_version(void);
+
+enum ercnet_driver { ERCNET_DRIVER_MODULE = 1, ERCNET_DRIVER_DAEMON };
+
+const char *ercnet_name(const struct ercnet *ring);
+enum ercnet_driver ercnet_get_driver(const struct ercnet *ring);
+
+/* The memory. While the driver runs, none of these makes a system call. */
+
+/* This node's number. */
+int ercnet_node(struct ercnet *ring);
+/* An enum ercnet_state; ERCNET_STATE_DOWN if the driver is dead or stopped. */
+int ercnet_get_state(struct ercnet *ring);
+/* The enum ercnet_owner of @node. EINVAL: no node's number. */
+int ercnet_get_owner(struct ercnet *ring, unsigned int node);
+/* The mask of the ring's members; 0 while the driver is down. */
+uint64_t ercnet_members(struct ercnet *ring);
+
+/*
+ * The whole global memory, for plain loads and stores. @size may be NULL. The
+ * address stays mapped until ercnet_close(). Ask again after the driver has
+ * restarted, since it may have made a new memory.
+ */
+void *ercnet_memory(struct ercnet *ring, size_t *size);
+
+/*
+ * Where the fast or slow area of @node (0: this one) lies. @offset or @size may
+ * be NULL. EINVAL: no such number or kind. ENOENT: no such area is known.
+ */
+int ercnet_get_area(struct ercnet *ring, unsigned int node,
+		    enum ercnet_area_kind kind, size_t *offset, size_t *size);
+
+/* How far a value can be trusted. */
+struct ercnet_freshness {
+	uint64_t age_ns; /* since the last refresh, or ERCNET_AGE_NEVER */
+	uint32_t updates; /* counts the area's refreshes */
+	uint32_t round; /* of the last refresh */
+	uint8_t alive; /* 1: driver and owner run, and the area has come */
+	uint8_t node; /* the area's owner */
+	uint8_t owner; /* enum ercnet_owner; UNKNOWN while the driver is down */
+	uint8_t state; /* this node's enum ercnet_state */
+	uint8_t reserved[12];
+};
+
+/*
+ * Copies @size bytes at @offset, which must lie in one area. Each record is
+ * seen entirely or not at all. A stale area is no error: its last good value is
+ * read, and @freshness, which may be NULL, tells. With @size 0 only that is
+ * filled.
+ *
+ * ENOENT: no known area holds @offset. ERANGE: the bytes run past the area or
+ * the memory. EAGAIN: the area changed during each of many tries.
+ */
+int ercnet_read(struct ercnet *ring, size_t offset, void *data, size_t size,
+		struct ercnet_freshness *freshness);
+
+/*
+ * Writes one record, which must lie in one of this node's areas. It goes out at
+ * the node's next turn. The driver is only called when more records wait than
+ * a lane holds, and for a writer's first one.
+ *
+ * EPERM: not within one of this node's areas. EMSGSIZE: above the record_limit
+ * setting. EUSERS: every lane is taken (the writers setting).
+ */
+int ercnet_write(struct ercnet *ring, size_t offset, const void *data,
+		 size_t size);
+
+/*
+ * Returns a private copy of @size bytes at @offset, aligned for any type.
+ * Change it, then pass it to ercnet_commit(), which writes it as one record, or
+ * to ercnet_abort(). Both free it, even on failure. Errors as ercnet_write().
+ */
+void *ercnet_begin(struct ercnet *ring, size_t offset, size_t size);
+int ercnet_commit(struct ercnet *ring, void *record);
+void ercnet_abort(struct ercnet *ring, void *record);
+
+/*
+ * The time that all nodes share, which wall-clock steps do not touch. It never
+ * goes back on one handle, unless the node comes to be on another ring.
+ */
+uint64_t ercnet_time_ns(struct ercnet *ring);
+uint32_t ercnet_round(struct ercnet *ring);
+
+/* Feeds the application watchdog. */
+int ercnet_kick(struct ercnet *ring);
+
+/* Asks the driver to store waiting records in the local memory now. */
+int ercnet_flush(struct ercnet *ring);
+
+/*
+ * Arms the application watchdog, or with 0 disarms it. Without a kick for
+ * @timeout_ns, every node sees this one as ERCNET_OWNER_INVALID. Closing the
+ * handle does not disarm it.
+ */
+int ercnet_arm_watchdog(struct ercnet *ring, uint64_t timeout_ns);
+
+/* Waiting */
+
+/*
+ * Chooses the ERCNET_WAKE_* that ercnet_wait() reports; until then it is
+ * ERCNET_WAKE_CYCLE. @nodes narrows ERCNET_WAKE_UPDATE. EINVAL: unknown bits.
+ */
+int ercnet_subscribe(struct ercnet *ring, unsigned int wake, uint64_t nodes);
+/*
+ * Returns the ERCNET_WAKE_* that have happened since the last call, waiting for
+ * one, or 0 at the time-out. It waits on through a restart of the driver, and
+ * reports its going and coming as ERCNET_WAKE_LOG.
+ */
+int ercnet_wait(struct ercnet *ring, int64_t timeout_ns);
+/*
+ * A descriptor for poll(), the same until ercnet_close(), which closes it. When
+ * it is readable call ercnet_wait() with time-out 0, which may return 0.
+ */
+int ercnet_get_fd(struct ercnet *ring);
+
+/* Urgent events */
+
+/*
+ * Queues @count events, all or none. Fill in id, to, and at will status, len,
+ * data, time_ns and kind (ERCNET_EVENT_WANT_ACK). They are numbered from
+ * *@serial on, which may be NULL; a report carries its event's serial.
+ *
+ * EINVAL: a bad field. EMSGSIZE: too many for one call, or too long. ENOBUFS:
+ * the queue is full.
+ */
+int ercnet_send_events(struct ercnet *ring, const struct ercnet_event *events,
+		       size_t count, uint32_t *serial);
+/* Sends one event, with no report, to ERCNET_TO_ALL, a node or a group. */
+int ercnet_send_event(struct ercnet *ring, unsigned int to, uint32_t id,
+		      const void *data, size_t size);
+/*
+ * Takes the next event or report that came since the handle was opened. Returns
+ * 1, or 0 at the time-out. Every handle sees every event.
+ */
+int ercnet_receive_event(struct ercnet *ring, struct ercnet_event *event,
+			 int64_t timeout_ns);
+/* How many were overwritten before ercnet_receive_event() came to them. */
+uint64_t ercnet_missed_events(struct ercnet *ring);
+
+/* Messages: reliable, ordered, up to ERCNET_MESSAGE_MAX bytes */
+
+/* Ports tell applications on one node apart. Higher ones are the library's. */
+#define ERCNET_MESSAGE_PORT_MAX 0xfeff
+
+struct ercnet_message;
+
+/* Told as a transfer advances. Any result but 0 ends it with ECANCELED. */
+struct ercnet_progress {
+	int (*report)(void *context, size_t done, size_t total);
+	void *context;
+};
+
+/*
+ * Returns once the message is whole in the queue of @node. On failure it is
+ * withdrawn. @progress may be NULL.
+ *
+ * EINVAL: a bad node or port. EMSGSIZE: too long. EHOSTUNREACH: @node is not on
+ * the ring, or was lost. ETIMEDOUT.
+ */
+int ercnet_send_message(struct ercnet *ring, unsigned int node,
+			unsigned int port, const void *data, size_t size,
+			int64_t timeout_ns,
+			const struct ercnet_progress *progress);
+/*
+ * Claims the oldest message for @port from @node (0: any). Before closing @ring
+ * pass it to ercnet_message_free(), which removes it from the queue, or to
+ * ercnet_message_return(). If the program dies first, it stays queued.
+ *
+ * EINVAL: a bad node or port. ETIMEDOUT: none came.
+ */
+struct ercnet_message *
+ercnet_receive_message(struct ercnet *ring, unsigned int node,
+		       unsigned int port, int64_t timeout_ns,
+		       const struct ercnet_progress *progress);
+
+/* The bytes are followed by a NUL, which the size does not count. */
+const void *ercnet_message_data(const struct ercnet_message *message);
+size_t ercnet_message_size(const struct ercnet_message *message);
+unsigned int ercnet_message_sender(const struct ercnet_message *message);
+/* Both take NULL. */
+void ercnet_message_free(struct ercnet_message *message);
+void ercnet_message_return(struct ercnet_message *message);
+
+/* Requests, which an application on the other node may choose to serve */
+
+enum ercnet_remote_op {
+	ERCNET_REMOTE_IDENTIFY = 1, /* -> text: what serves there */
+	ERCNET_REMOTE_STATUS, /* -> text: how it is doing */
+	ERCNET_REMOTE_UPLOAD, /* name, data: stores a file there */
+	ERCNET_REMOTE_DOWNLOAD, /* name -> the file's bytes */
+	ERCNET_REMOTE_CREATE, /* name: makes a program of that file */
+	ERCNET_REMOTE_START, /* from here on, name: the program */
+	ERCNET_REMOTE_STOP,
+	ERCNET_REMOTE_RESTART,
+	ERCNET_REMOTE_DELETE,
+	ERCNET_REMOTE_KILL,
+};
+
+#define ERCNET_REMOTE_NAME_MAX 255
+#define ERCNET_REMOTE_DATA_MAX (ERCNET_MESSAGE_MAX - 512)
+
+/*
+ * Asks @node and returns its answer, to be freed with ercnet_message_free().
+ * @name and @data may be NULL. The time-out must be above 0: a request that has
+ * outlived it is never served.
+ *
+ * Errors as ercnet_send_message(); ETIMEDOUT also if nothing serves there. A
+ * refusal gives the server's sentence and EACCES, ENOENT, EEXIST, EINVAL,
+ * EBUSY, ENOSPC, EFBIG, ESRCH or EOPNOTSUPP, or EREMOTEIO for any other.
+ */
+struct ercnet_message *
+ercnet_remote_call(struct ercnet *ring, unsigned int node,
+		   enum ercnet_remote_op op, const char *name, const void *data,
+		   size_t size, int64_t timeout_ns,
+		   const struct ercnet_progress *progress);
+/*
+ * Takes the next request. Answer or refuse it, then free it. Its name is the
+ * peer's text: check it before use. ETIMEDOUT: none came.
+ */
+struct ercnet_message *ercnet_remote_accept(struct ercnet *ring,
+					    int64_t timeout_ns);
+enum ercnet_remote_op ercnet_remote_get_op(const struct ercnet_message *request);
+const char *ercnet_remote_get_name(const struct ercnet_message *request);
+/* Both wait for delivery, for as long as the caller does. */
+int ercnet_remote_answer(struct ercnet_message *request, const void *data,
+			 size_t size);
+int ercnet_remote_refuse(struct ercnet_message *request, int error,
+			 const char *reason);
+
+/* Two rings with the same memory map, of which one may fail */
+
+struct ercnet_pair;
+
+/* Fails only if neither opens; the other is taken up when it appears. */
+struct ercnet_pair *ercnet_pair_open(const char *first, const char *second);
+void ercnet_pair_close(struct ercnet_pair *pair);
+/* The handle of ring 0 or 1, which @pair owns. Errors as ercnet_open(). */
+struct ercnet *ercnet_pair_ring(struct ercnet_pair *pair, unsigned int which);
+/* Writes both. Returns how many took the record, and fails if neither did. */
+int ercnet_pair_write(struct ercnet_pair *pair, size_t offset, const void *data,
+		      size_t size);
+/* Reads the fresh one and returns which it was, 0 or 1. */
+int ercnet_pair_read(struct ercnet_pair *pair, size_t offset, void *data,
+		     size_t size, struct ercnet_freshness *freshness);
+
+/*
+ * Control
+ *
+ * The structures of <linux/ercnet.h> may grow, so each call takes the @size of
+ * one as the caller knows it. Lists fill up to @room entries and return how
+ * many they filled. Changes need CAP_NET_ADMIN or the daemon's user, or fail
+ * with EPERM.
+ */
+
+struct ercnet_red_info;
+
+struct ercnet_setting_value {
+	uint64_t id; /* enum ercnet_setting_id */
+	uint64_t value;
+};
+
+/* The instances' names, sorted and ended by NULL. One free() releases all. */
+char **ercnet_list(void);
+
+/*
+ * Makes an instance in the module. Of each port, port, rx and tx count. @label
+ * may be NULL. ENOENT: the module is not loaded.
+ */
+int ercnet_up(const char *name, const char *label,
+	      const struct ercnet_port_info *ports, size_t port_size,
+	      size_t port_count, const struct ercnet_setting_value *settings,
+	      size_t setting_count);
+/* Leaves the ring and removes the instance. @ring must still be closed. */
+int ercnet_down(struct ercnet *ring);
+
+int ercnet_get_status(struct ercnet *ring, struct ercnet_status *status,
+		      size_t size);
+/* The node's name; ERCNET_LABEL_SIZE bytes hold any. */
+int ercnet_get_label(struct ercnet *ring, char *label, size_t size);
+/* Indexed by enum ercnet_counter; those that the driver lacks read 0. */
+int ercnet_get_counters(struct ercnet *ring, uint64_t *counters, size_t count);
+/* Those in force, indexed by enum ercnet_setting_id in the same way. */
+int ercnet_get_settings(struct ercnet *ring, uint64_t *values, size_t count);
+/* Changes all or none. */
+int ercnet_set_settings(struct ercnet *ring,
+			const struct ercnet_setting_value *settings,
+			size_t count);
+
+int ercnet_get_ports(struct ercnet *ring, struct ercnet_port_info *ports,
+		     size_t size, size_t room);
+int ercnet_get_reds(struct ercnet *ring, struct ercnet_red_info *reds,
+		    size_t size, size_t room);
+int ercnet_get_nodes(struct ercnet *ring, struct ercnet_node_info *nodes,
+		     size_t size, size_t room);
+/* What ercnetctl diagnose shows, warnings last. */
+int ercnet_get_faults(struct ercnet *ring, struct ercnet_fault *faults,
+		      size_t size, size_t room);
+/* Oldest first, from the entry numbered @serial (0: the oldest kept). */
+int ercnet_get_log(struct ercnet *ring, uint32_t serial,
+		   struct ercnet_log *entries, size_t size, size_t room);
+
+/* One word each, such as "running" or "faulty". */
+const char *ercnet_state_name(unsigned int state);
+const char *ercnet_owner_name(unsigned int owner);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
