@@ -1,0 +1,112 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/*
+ * How a command is declared. Each lives in a file of its own, and no list
+ * names them:
+ *
+ *	static const struct ctl_option options[] = {
+ *		{ "seed", 's', "N", "start the random numbers from N" },
+ *		{}
+ *	};
+ *
+ *	CTL_COMMAND(sim, .group = CTL_GROUP_DESIGN, .usage = "FILE",
+ *		    .summary = "simulate a plant", .help = "...",
+ *		    .options = options, .min_args = 1, .max_args = 1,
+ *		    .run = run_sim);
+ *
+ * --json, --device and --help are taken care of for every command.
+ */
+#ifndef ERCNETCTL_COMMAND_H
+#define ERCNETCTL_COMMAND_H
+
+#include "core/base.h"
+
+/* Exit codes. Functions that return one have said why on failure. */
+enum ctl_exit {
+	CTL_GOOD,
+	CTL_FAULT, /* a fault was found, or a plan does not fit */
+	CTL_FAILED, /* the call could not be carried out */
+};
+
+/* The headings of --help. */
+enum ctl_group {
+	CTL_GROUP_NODE,
+	CTL_GROUP_MEMORY,
+	CTL_GROUP_MESSAGES,
+	CTL_GROUP_OBSERVE,
+	CTL_GROUP_DESIGN,
+	CTL_GROUPS
+};
+
+#define CTL_OPTIONS_MAX 64
+#define CTL_ANY_ARGS 0x7fffffff
+
+struct ctl_option {
+	const char *name;
+	char letter; /* or 0 */
+	const char *value; /* its name in the help; NULL for a flag */
+	const char *help;
+};
+
+struct ctl_call {
+	const struct ctl_command *command;
+	const char *device;
+	bool json;
+	int argc; /* words after the command that are not options */
+	char **argv;
+	const char *values[CTL_OPTIONS_MAX]; /* see ctl_option() */
+};
+
+struct ctl_command {
+	const char *name;
+	enum ctl_group group;
+	const char *usage; /* the arguments; one line for each form */
+	const char *summary;
+	const char *help; /* lines of up to 79 columns, with examples */
+	const struct ctl_option *options; /* ends with {}; may be NULL */
+	void (*options_help)(FILE *out); /* for options that have no help */
+	int min_args;
+	int max_args;
+	int (*run)(const struct ctl_call *call); /* returns enum ctl_exit */
+	struct ctl_command *next;
+};
+
+void ctl_register(struct ctl_command *command);
+/* The first command by name; ->next leads to the others. */
+const struct ctl_command *ctl_commands(void);
+
+#define CTL_COMMAND(word, ...)                                         \
+	static struct ctl_command word##_command;                      \
+	static void __attribute__((constructor)) word##_register(void) \
+	{                                                              \
+		ctl_register(&word##_command);                         \
+	}                                                              \
+	static struct ctl_command word##_command = { .name = #word,    \
+						     __VA_ARGS__ }
+
+/* The options that every command takes. */
+extern const struct ctl_option ctl_common_options[];
+
+/* Fills @call from the command line. Its command is NULL if none is named. */
+int ctl_parse(struct ctl_call *call, int argc, char **argv);
+
+/* The value last given, "" for a flag, or NULL if the option is absent. */
+const char *ctl_option(const struct ctl_call *call, const char *name);
+
+/*
+ * Decimal or 0x hex, and times such as "2ms". @what names the value in the
+ * error. All return CTL_GOOD or CTL_FAILED; an absent option leaves *@value.
+ */
+int ctl_number(const char *what, const char *text, u64 min, u64 max,
+	       u64 *value);
+int ctl_option_number(const struct ctl_call *call, const char *name, u64 min,
+		      u64 max, u64 *value);
+int ctl_option_time(const struct ctl_call *call, const char *name,
+		    u64 *value_ns);
+
+/* Reports a wrong call, points to --help and returns CTL_FAILED. */
+__printf(2, 3) int ctl_usage(const struct ctl_call *call, const char *format,
+			     ...);
+/* Prints the help of @command, or with NULL the list of commands. */
+void ctl_help(const struct ctl_command *command);
+
+#endif

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* ercnetctl: finds the command, runs it, and checks that its output left. */
+#include "output.h"
+
+static void print_version(bool json)
+{
+	if (json)
+		ctl_json_print(json_pack("{s:s, s:i}", "version",
+					 ERCNET_VERSION, "protocol",
+					 ERCNET_GENL_VERSION));
+	else
+		printf("ercnetctl %s\n", ERCNET_VERSION);
+}
+
+static int dispatch(struct ctl_call *call)
+{
+	const struct ctl_command *command;
+
+	if (ctl_option(call, "help")) {
+		ctl_help(call->command);
+		return CTL_GOOD;
+	}
+	if (ctl_option(call, "version")) {
+		print_version(call->json);
+		return CTL_GOOD;
+	}
+	for (command = ctl_commands(); command && !call->command;
+	     command = command->next)
+		if (!strcmp(command->name, "status"))
+			call->command = command;
+	command = call->command;
+	if (!command)
+		return ctl_usage(call, "name a command");
+	if (call->argc < command->min_args)
+		return ctl_usage(call, "%s needs %.*s", command->name,
+				 (int)strcspn(command->usage, "\n"),
+				 command->usage);
+	if (call->argc > command->max_args)
+		return ctl_usage(call, "unexpected argument \"%s\"",
+				 call->argv[command->max_args]);
+	return command->run(call);
+}
+
+int main(int argc, char **argv)
+{
+	struct ctl_call call = { 0 };
+	int ret;
+
+	ctl_output_init();
+	ret = ctl_parse(&call, argc, argv);
+	if (!ret)
+		ret = dispatch(&call);
+	if (fflush(stdout) || ferror(stdout)) {
+		ctl_output_json_errors(false);
+		return ctl_error("could not write all of the output");
+	}
+	return ret;
+}

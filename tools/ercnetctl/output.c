@@ -1,0 +1,219 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* Errors, JSON and text that is safe on a terminal. */
+#include <limits.h>
+#include <locale.h>
+#include <stdlib.h>
+#include <wchar.h>
+
+#include "core/text.h"
+#include "output.h"
+
+#define LINE_SIZE 4096
+
+static bool json_errors;
+static locale_t utf8;
+
+void *ctl_alloc(size_t size)
+{
+	void *memory = calloc(1, size ? size : 1);
+
+	if (!memory) {
+		fputs("ercnetctl: out of memory\n", stderr);
+		exit(CTL_FAILED);
+	}
+	return memory;
+}
+
+void ctl_output_init(void)
+{
+	/* Not LC_NUMERIC: a decimal comma would break CSV and metrics. */
+	setlocale(LC_CTYPE, "");
+	/* Names are UTF-8 whatever the locale, which sudo and cron drop. */
+	utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+	if (utf8)
+		uselocale(utf8);
+	json_set_alloc_funcs(ctl_alloc, free);
+}
+
+void ctl_output_json_errors(bool json)
+{
+	json_errors = json;
+}
+
+static __printf(2, 0) void format_line(char *line, const char *format,
+				       va_list args)
+{
+	vsnprintf(line, LINE_SIZE, format, args);
+	ercnet_text_clean(line, LINE_SIZE);
+}
+
+int ctl_error(const char *format, ...)
+{
+	char line[LINE_SIZE];
+	va_list args;
+
+	va_start(args, format);
+	format_line(line, format, args);
+	va_end(args);
+	fflush(stdout);
+	fprintf(stderr, "ercnetctl: %s\n", line);
+	if (json_errors)
+		ctl_json_print(json_pack("{s:s}", "error", line));
+	return CTL_FAILED;
+}
+
+void ctl_warn(const char *format, ...)
+{
+	char line[LINE_SIZE];
+	va_list args;
+
+	va_start(args, format);
+	format_line(line, format, args);
+	va_end(args);
+	fflush(stdout);
+	fprintf(stderr, "ercnetctl: warning: %s\n", line);
+}
+
+void ctl_say(const char *format, ...)
+{
+	char line[LINE_SIZE];
+	va_list args;
+
+	va_start(args, format);
+	format_line(line, format, args);
+	va_end(args);
+	puts(line);
+}
+
+json_t *ctl_json_text(const char *text)
+{
+	json_t *value = json_string(text);
+	size_t size = strlen(text) + 1;
+	char *copy;
+
+	if (value)
+		return value;
+	copy = memcpy(ctl_alloc(size), text, size);
+	ercnet_text_clean(copy, size);
+	value = json_string(copy);
+	free(copy);
+	return value;
+}
+
+json_t *ctl_json_u64(u64 value)
+{
+	if (value > LLONG_MAX)
+		return json_real((double)value);
+	return json_integer((json_int_t)value);
+}
+
+json_t *ctl_json_us(u64 ns)
+{
+	if (ns == ERCNET_NEVER)
+		return json_null();
+	return json_real((double)ns / ERCNET_US);
+}
+
+json_t *ctl_json_nodes(u64 mask)
+{
+	json_t *list = json_array();
+	unsigned int node;
+
+	ercnet_for_each_node(node, mask)
+		json_array_append_new(list, json_integer(node));
+	return list;
+}
+
+void ctl_json_print(json_t *value)
+{
+	/* Fifteen digits print 352.02 as that, not as 352.01999999999998. */
+	json_dumpf(value, stdout, JSON_ENCODE_ANY | JSON_REAL_PRECISION(15));
+	putchar('\n');
+	fflush(stdout);
+	json_decref(value);
+}
+
+struct ctl_text ctl_duration(u64 ns)
+{
+	static const char *const units[] = { "us", "ms", "s" };
+	double value = (double)ns / ERCNET_US;
+	u64 seconds = ns / ERCNET_SECOND;
+	unsigned int unit = 0;
+	struct ctl_text out;
+
+	for (; value >= 999.5 && unit + 1 < ARRAY_SIZE(units); unit++)
+		value /= 1000;
+	if (ns == ERCNET_NEVER)
+		snprintf(out.text, sizeof(out.text), "never");
+	else if (seconds >= 86400)
+		snprintf(out.text, sizeof(out.text), "%llu d %llu h",
+			 seconds / 86400, seconds / 3600 % 24);
+	else if (seconds >= 3600)
+		snprintf(out.text, sizeof(out.text), "%llu h %llu min",
+			 seconds / 3600, seconds / 60 % 60);
+	else if (seconds >= 120)
+		snprintf(out.text, sizeof(out.text), "%llu min", seconds / 60);
+	else
+		snprintf(out.text, sizeof(out.text), "%.3g %s", value,
+			 units[unit]);
+	return out;
+}
+
+struct ctl_text ctl_node_list(u64 mask)
+{
+	struct ctl_text out = { "none" };
+	unsigned int node, first;
+	size_t used = 0;
+
+	ercnet_for_each_node(node, mask) {
+		first = node;
+		while (ercnet_node_above(mask, node) == node + 1)
+			node++;
+		used += snprintf(out.text + used, sizeof(out.text) - used,
+				 "%s%u", used ? "," : "", first);
+		if (node > first)
+			used += snprintf(out.text + used,
+					 sizeof(out.text) - used, "-%u", node);
+	}
+	return out;
+}
+
+/* Measures the first character of @text, and returns its length in bytes. */
+static size_t measure(const char *text, int *columns)
+{
+	mbstate_t state = { 0 };
+	wchar_t wide;
+	size_t len = mbrtowc(&wide, text, strnlen(text, MB_LEN_MAX), &state);
+
+	*columns = 1;
+	if (!len || len > MB_LEN_MAX)
+		return 1;
+	if (wcwidth(wide) >= 0)
+		*columns = wcwidth(wide);
+	return len;
+}
+
+int ctl_width(const char *text)
+{
+	int total = 0, columns;
+
+	while (*text) {
+		text += measure(text, &columns);
+		total += columns;
+	}
+	return total;
+}
+
+size_t ctl_fit(const char *text, int columns)
+{
+	size_t used = 0, len;
+	int width;
+
+	for (; text[used]; used += len) {
+		len = measure(text + used, &width);
+		columns -= width;
+		if (columns < 0)
+			break;
+	}
+	return used;
+}

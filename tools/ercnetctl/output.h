@@ -1,0 +1,58 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* Errors, JSON and tables. Text from users and peers passes through here. */
+#ifndef ERCNETCTL_OUTPUT_H
+#define ERCNETCTL_OUTPUT_H
+
+#include <jansson.h>
+
+#include "command.h"
+
+/* Sets the locale, and makes running out of memory an exit with CTL_FAILED. */
+void ctl_output_init(void);
+/* With @json, errors also appear on stdout as {"error": ...}. */
+void ctl_output_json_errors(bool json);
+/* Zeroed memory; never NULL. */
+void *ctl_alloc(size_t size);
+
+/* One line on stderr. Give no newline. ctl_error() returns CTL_FAILED. */
+__printf(1, 2) int ctl_error(const char *format, ...);
+__printf(1, 2) void ctl_warn(const char *format, ...);
+/* One line on stdout, in which nothing can act on the terminal. */
+__printf(1, 2) void ctl_say(const char *format, ...);
+
+/* A JSON string from any bytes: what is not UTF-8 becomes '?'. */
+json_t *ctl_json_text(const char *text);
+json_t *ctl_json_u64(u64 value);
+/* Nanoseconds as a number of microseconds; null for ERCNET_NEVER. */
+json_t *ctl_json_us(u64 ns);
+/* The node numbers in @mask. */
+json_t *ctl_json_nodes(u64 mask);
+/* Prints @value on one line, flushes and frees it. */
+void ctl_json_print(json_t *value);
+
+/* Short texts, returned by value: printf("%s", ctl_duration(ns).text). */
+struct ctl_text {
+	char text[200];
+};
+
+/* "352 us", "2.05 ms", "3 h 12 min"; "never" for ERCNET_NEVER. */
+struct ctl_text ctl_duration(u64 ns);
+/* "1-4,7", or "none". */
+struct ctl_text ctl_node_list(u64 mask);
+
+/* The terminal columns that clean UTF-8 takes. */
+int ctl_width(const char *text);
+/* How many bytes of @text fit in @columns. */
+size_t ctl_fit(const char *text, int columns);
+
+/*
+ * Columns that line up. @headings are separated by tabs, and one that starts
+ * with '>' is set flush right. Cells fill the rows from the left.
+ */
+struct ctl_table *ctl_table_new(const char *headings);
+__printf(2, 3) void ctl_table_cell(struct ctl_table *table, const char *format,
+				   ...);
+/* Prints the table and frees it. */
+void ctl_table_print(struct ctl_table *table);
+
+#endif

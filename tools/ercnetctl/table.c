@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* Tables whose columns line up, also under double-width letters. */
+#include <stdlib.h>
+
+#include "core/text.h"
+#include "output.h"
+
+#define COLUMNS_MAX 24
+#define CELL_SIZE 1024
+#define GAP 2
+
+struct cell {
+	struct cell *next;
+	char text[];
+};
+
+struct ctl_table {
+	unsigned int columns;
+	unsigned int cells;
+	int width[COLUMNS_MAX];
+	bool right[COLUMNS_MAX];
+	struct cell *first;
+	struct cell **end;
+};
+
+struct ctl_table *ctl_table_new(const char *headings)
+{
+	struct ctl_table *table = ctl_alloc(sizeof(*table));
+
+	table->end = &table->first;
+	do {
+		bool right = *headings == '>';
+		int len = (int)strcspn(headings, "\t");
+
+		table->right[table->columns++] = right;
+		ctl_table_cell(table, "%.*s", len - right, headings + right);
+		headings += len;
+	} while (*headings++ && table->columns < COLUMNS_MAX);
+	return table;
+}
+
+void ctl_table_cell(struct ctl_table *table, const char *format, ...)
+{
+	int *width = &table->width[table->cells++ % table->columns];
+	char text[CELL_SIZE];
+	struct cell *cell;
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(text, sizeof(text), format, args);
+	va_end(args);
+	ercnet_text_clean(text, sizeof(text));
+
+	cell = ctl_alloc(sizeof(*cell) + strlen(text) + 1);
+	memcpy(cell->text, text, strlen(text) + 1);
+	*table->end = cell;
+	table->end = &cell->next;
+	if (ctl_width(text) > *width)
+		*width = ctl_width(text);
+}
+
+void ctl_table_print(struct ctl_table *table)
+{
+	struct cell *cell, *next;
+	unsigned int column = 0;
+	int owed = 0; /* spaces, held back so that no line ends in them */
+
+	for (cell = table->first; cell; cell = next) {
+		int spare = table->width[column] - ctl_width(cell->text);
+
+		if (table->right[column]) {
+			owed += spare;
+			spare = 0;
+		}
+		if (cell->text[0]) {
+			printf("%*s%s", owed, "", cell->text);
+			owed = 0;
+		}
+		owed += spare + GAP;
+		next = cell->next;
+		if (++column == table->columns || !next) {
+			putchar('\n');
+			column = 0;
+			owed = 0;
+		}
+		free(cell);
+	}
+	free(table);
+}
