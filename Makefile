@@ -36,10 +36,38 @@ include scripts/make/rules.mk
 include $(sort $(wildcard lib/*/build.mk)) $(sort $(wildcard tools/*/build.mk))
 include $(sort $(wildcard selftests/*/build.mk))
 include $(wildcard docs/examples/build.mk fpga/build.mk)
-include scripts/make/tests.mk
+include scripts/make/module.mk scripts/make/tests.mk
 
-.PHONY: all clean
+.PHONY: all demo clean help
 all: $(ALL)
+
+demo:
+	$(Q)scripts/deps build demo
+	$(Q)$(SUBMAKE) all
+	$(Q)ERCNET_BUILD=$(abspath $(B)) scripts/demo
 
 clean:
 	rm -rf $(B)
+
+define HELP
+make              the programs in $(B)/bin, the library in $(B)/lib
+make module       $(B)/module/ercnet.ko; KDIR=... names the kernel
+make install      into $$DESTDIR$$PREFIX (/usr/local); undo with uninstall
+make clean        remove $(B)
+
+These first install the Debian packages that they lack:
+make demo         four nodes on this machine, shown live
+make test         lint and every suite
+make test-quick   the suites that need no guest, FPGA tools or packages
+make test-SUITE   one of: $(SUITES)
+make lint         style, static analysis and types
+make soak         the long campaigns
+make bench        speed and memory
+make deb          Debian packages in $(B)/deb
+
+B=FOLDER builds elsewhere, SANITIZE=1 adds ASan and UBSan, V=1 shows
+commands and test output, and WERROR= lets warnings pass.
+endef
+
+help:
+	@:$(info $(HELP))

@@ -40,7 +40,6 @@ ALL :=
 LIBRARIES :=
 EVERY_USE :=
 GENERATED :=
-C_SOURCES :=
 
 objects = $(patsubst %.c,$(B)/obj/%.o,$1)
 closure = $(foreach use,$1,$(use) $(call closure,$(USES_$(use))))
@@ -55,7 +54,6 @@ define library-rule
 LIBRARIES += $1
 USES_$1 := $3
 EVERY_USE += $3
-C_SOURCES += $2
 $(B)/obj/lib$1.a: $(call objects,$2)
 	$$(call say,AR)
 	$$(Q)mkdir -p $$(@D) && rm -f $$@ && $$(AR) rcsD $$@ $$^
@@ -64,7 +62,6 @@ endef
 # The archives are looked up late, so the order of the fragments is free.
 define link-rule
 EVERY_USE += $3
-C_SOURCES += $2
 $(B)/$1: $(call objects,$2) $$$$(call archives,$3)
 	$$(call say,LD)
 	$$(Q)mkdir -p $$(@D) && $$(CC) $$(ALL_LDFLAGS) -o $$@ $$(filter %.o,$$^) \
@@ -86,19 +83,33 @@ test-program = $(eval $(call link-rule,$(strip $1),$2,$3)) \
 	$(eval TEST_PROGRAMS += $(B)/$(strip $1))
 test-sources = $(eval TEST_SOURCES += $(addprefix $(strip $1):,$2))
 generated = $(eval $(call generated-rule,$(strip $1),$2,$3))
-cflags = $(eval $(call objects,$1): private OWN_CFLAGS += $2)
+cflags = $(foreach source,$1,$(eval CFLAGS_$(source) += $2))
+
+own-cflags = $(if $(filter selftests/%,$1),$(TEST_CFLAGS)) $(CFLAGS_$1)
 
 $(B)/obj/%.o: %.c $(B)/flags | $$(GENERATED)
 	$(call say,CC)
 	$(Q)mkdir -p $(@D) && $(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) \
-		$(OWN_CFLAGS) -MMD -MP -c -o $@ $<
+		$(call own-cflags,$<) -MMD -MP -c -o $@ $<
+
+# Succeeds if there is a compiler, and every library that a fragment names.
+PROBE = $(if $(PACKAGES),$(PKG_CONFIG) --print-errors --exists $(PACKAGES) &&) \
+	echo 'int main(void) { return 0; }' | $(CC) -x c -o /dev/null - \
+	$(LDFLAGS) $(sort $(filter -l%,$(EVERY_USE)))
 
 # Changes when the flags do, so that objects of two kinds are never mixed.
 FLAGS = $(CC) $(VERSION) $(CPPFLAGS) $(ALL_CFLAGS) $(LDFLAGS)
 $(B)/flags: FORCE
 	@mkdir -p $(@D)
+	@{ $(PROBE); } 2>/dev/null || { [ "$$(id -u)" = 0 ] && scripts/deps build; \
+		$(PROBE); } || { echo 'The compiler or a library is missing;' \
+		'install them with: scripts/deps build' >&2; exit 1; }
 	@echo '$(FLAGS)' | cmp -s - $@ || echo '$(FLAGS)' >$@
 
 .PHONY: FORCE
 
 -include $(shell find $(B)/obj -name '*.d' 2>/dev/null)
+
+# For targets that install packages and only then build, on every core.
+JOBS ?= $(shell nproc)
+SUBMAKE = $(MAKE) $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))

@@ -1,0 +1,22 @@
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+# Builds the module. Before Linux 6.13 kbuild writes next to the sources, so it
+# is given a folder of links to them.
+
+# The running kernel, or else the first whose headers are installed.
+KDIR ?= $(patsubst %/Makefile,%,$(firstword \
+	$(wildcard /lib/modules/$(shell uname -r)/build/Makefile) \
+	$(sort $(wildcard /lib/modules/*/build/Makefile))))
+MODULE_DIR ?= $(B)/module
+MODULE_SOURCES := Kbuild $(wildcard kernel/*.[ch] kernel/uapi/linux/*.h \
+	lib/core/*.[ch])
+
+.PHONY: module
+module:
+	@test -f '$(KDIR)/Makefile' || { echo 'No kernel headers$(if $(KDIR), in \
+		$(KDIR)); install linux-headers-$(shell uname -r), or set KDIR' \
+		>&2; exit 1; }
+	$(Q)mkdir -p $(MODULE_DIR) && find $(MODULE_DIR) -type l -delete
+	$(Q)for file in $(MODULE_SOURCES); do \
+		mkdir -p $(MODULE_DIR)/$$(dirname $$file) && \
+		ln -s '$(CURDIR)'/$$file $(MODULE_DIR)/$$file || exit; done
+	$(Q)$(MAKE) -C $(KDIR) M=$(abspath $(MODULE_DIR)) modules
