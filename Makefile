@@ -4,6 +4,9 @@
 # it builds in a build.mk, with paths from the top of the tree:
 #
 #   $(call library,NAME,SOURCES,USES)      internal archive of PIC objects
+#   $(call public-library,NAME,SOURCES,USES,VERSION_SCRIPT,NEEDS)
+#                                          $(B)/lib/libNAME.{so,a}; NEEDS are
+#                                          other public libraries
 #   $(call program,PATH,SOURCES,USES)      $(B)/PATH, built by "make"
 #   $(call test-program,PATH,SOURCES,USES) $(B)/PATH, built for the tests only
 #   $(call test-sources,PREFIX,SOURCES)    more sources for the C tests whose
@@ -26,6 +29,7 @@
 # objects, and $(call archives,USES) and $(call ldlibs,USES) what to link with.
 
 VERSION := 1.0.0
+SOVERSION := 1
 B ?= build
 # Holds what is slow to fetch and the same for every build folder.
 CACHE ?= build/cache

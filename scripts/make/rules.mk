@@ -6,6 +6,8 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 .SECONDEXPANSION:
 
 PKG_CONFIG ?= pkg-config
+NM ?= nm
+OBJCOPY ?= objcopy
 CFLAGS ?= -O2 -g
 WERROR ?= -Werror
 
@@ -38,6 +40,7 @@ ALL_LDFLAGS = -pthread -Wl,--as-needed $(SANITIZER) $(CFLAGS) $(LDFLAGS)
 # Set with += from here on, so that each addition is expanded at once.
 ALL :=
 LIBRARIES :=
+PUBLIC_LIBRARIES :=
 EVERY_USE :=
 GENERATED :=
 
@@ -49,6 +52,7 @@ archives = $(patsubst %,$(B)/obj/lib%.a, \
 ldlibs = $(if $(call packages,$1), \
 	$(shell $(PKG_CONFIG) --libs $(call packages,$1))) \
 	$(sort $(filter -%,$(call closure,$1))) $(LDLIBS)
+inputs = $(filter %.o,$^) -Wl,--start-group $(filter %.a,$^) -Wl,--end-group
 
 define library-rule
 LIBRARIES += $1
@@ -64,9 +68,32 @@ define link-rule
 EVERY_USE += $3
 $(B)/$1: $(call objects,$2) $$$$(call archives,$3)
 	$$(call say,LD)
-	$$(Q)mkdir -p $$(@D) && $$(CC) $$(ALL_LDFLAGS) -o $$@ $$(filter %.o,$$^) \
-		-Wl,--start-group $$(filter %.a,$$^) -Wl,--end-group \
+	$$(Q)mkdir -p $$(@D) && $$(CC) $$(ALL_LDFLAGS) -o $$@ $$(inputs) \
 		$$(call ldlibs,$3)
+endef
+
+# The static form is one object in which only what the shared form exports is
+# global, so that our internal names cannot clash with an application's.
+define public-library-rule
+PUBLIC_LIBRARIES += $1
+EVERY_USE += $3
+ALL += $(B)/lib/lib$1.so $(B)/lib/lib$1.a
+$(B)/lib/lib$1.so.$(VERSION): $(call objects,$2) $$$$(call archives,$3) $4 \
+		$(patsubst %,$(B)/lib/lib%.so,$5)
+	$$(call say,LD)
+	$$(Q)mkdir -p $$(@D) && $$(CC) $$(ALL_LDFLAGS) -shared -o $$@ \
+		-Wl,-soname,lib$1.so.$(SOVERSION),--version-script=$4 \
+		-Wl,-z,defs,--gc-sections $$(inputs) $$(filter %.so,$$^) \
+		$$(call ldlibs,$3)
+$(B)/lib/lib$1.so: $(B)/lib/lib$1.so.$(VERSION)
+	$$(Q)ln -sf $$(<F) $$@.$(SOVERSION) && ln -sf $$(<F) $$@
+$(B)/lib/lib$1.a: $(B)/lib/lib$1.so.$(VERSION) $(call objects,$2) \
+		$$$$(call archives,$3)
+	$$(call say,AR)
+	$$(Q)$$(NM) -D --defined-only -j $$< | sed 's/@.*//' >$(B)/obj/$1.exports
+	$$(Q)$$(CC) -r -nostdlib -o $(B)/obj/$1.o $$(inputs)
+	$$(Q)$$(OBJCOPY) --keep-global-symbols=$(B)/obj/$1.exports $(B)/obj/$1.o
+	$$(Q)rm -f $$@ && $$(AR) rcsD $$@ $(B)/obj/$1.o
 endef
 
 define generated-rule
@@ -77,6 +104,8 @@ $(B)/gen/$1: $2
 endef
 
 library = $(eval $(call library-rule,$(strip $1),$2,$3))
+public-library = \
+	$(eval $(call public-library-rule,$(strip $1),$2,$3,$(strip $4),$5))
 program = $(eval $(call link-rule,$(strip $1),$2,$3)) \
 	$(eval ALL += $(B)/$(strip $1))
 test-program = $(eval $(call link-rule,$(strip $1),$2,$3)) \
