@@ -40,7 +40,7 @@ include scripts/make/rules.mk
 include $(sort $(wildcard lib/*/build.mk)) $(sort $(wildcard tools/*/build.mk))
 include $(sort $(wildcard selftests/*/build.mk))
 include $(wildcard docs/examples/build.mk fpga/build.mk)
-include scripts/make/module.mk scripts/make/tests.mk
+include scripts/make/module.mk scripts/make/tests.mk scripts/make/install.mk
 
 .PHONY: all demo clean help
 all: $(ALL)
@@ -57,12 +57,13 @@ define HELP
 make              the programs in $(B)/bin, the library in $(B)/lib
 make module       $(B)/module/ercnet.ko; KDIR=... names the kernel
 make install      into $$DESTDIR$$PREFIX (/usr/local); undo with uninstall
+make install-dkms the module's source, for DKMS; undo with uninstall-dkms
 make clean        remove $(B)
 
 These first install the Debian packages that they lack:
 make demo         four nodes on this machine, shown live
 make test         lint and every suite
-make test-quick   the suites that need no guest, FPGA tools or packages
+make test-quick   the suites that need no guest and no second build
 make test-SUITE   one of: $(SUITES)
 make lint         style, static analysis and types
 make soak         the long campaigns

@@ -32,7 +32,8 @@ PKG_CFLAGS = $(eval PKG_CFLAGS := $(patsubst -I%,-isystem %,$(if $(PACKAGES), \
 PACKAGES = $(call packages,$(EVERY_USE))
 
 ALL_CPPFLAGS = -D_GNU_SOURCE -DERCNET_VERSION='"$(VERSION)"' -Ilib \
-	-Ilib/ercnet -Ikernel/uapi -I$(B)/gen $(PKG_CFLAGS) $(CPPFLAGS)
+	-Ilib/ercnet -Ilib/points -Ikernel/uapi -I$(B)/gen $(PKG_CFLAGS) \
+	$(CPPFLAGS)
 ALL_CFLAGS = -std=gnu11 -fPIC -fno-semantic-interposition \
 	-fno-strict-aliasing -pthread $(WARNINGS) $(WERROR) $(SANITIZER) $(CFLAGS)
 ALL_LDFLAGS = -pthread -Wl,--as-needed $(SANITIZER) $(CFLAGS) $(LDFLAGS)
