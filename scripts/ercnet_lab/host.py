@@ -15,6 +15,7 @@ import signal
 import socket
 import struct
 import subprocess
+import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -72,6 +73,12 @@ def _gain_privilege() -> None:
             f"cannot create a user namespace: {error.strerror}; "
             "this system keeps them from ordinary users, so use sudo"
         ) from error
+
+
+def exit_on_signals() -> None:
+    """Turns the signals that end a process into an exit, which cleans up."""
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda number, frame: sys.exit(128 + number))
 
 
 def _die_with_parent() -> None:

@@ -38,7 +38,8 @@ sys.dont_write_bytecode = True
 sys.path.insert(0, str(ROOT / "scripts"))
 
 from ercnet_lab import wiring as wirings  # noqa: E402
-from ercnet_lab.host import LabError  # noqa: E402, F401
+from ercnet_lab.host import LabError, exit_on_signals  # noqa: E402
+from ercnet_lab.keeper import scratch_root  # noqa: E402
 from ercnet_lab.lab import DRIVERS, Lab  # noqa: E402
 from ercnet_lab.mapping import Mapping  # noqa: E402, F401
 from ercnet_lab.node import program  # noqa: E402, F401
@@ -51,13 +52,7 @@ DEADLINE_S = 90 if IN_GUEST else 30
 CASE_LIMIT_S = 10 * DEADLINE_S
 POLL_S = 0.05 if IN_GUEST else 0.01
 
-# In memory where possible, as /run is: write-back would stall the daemons.
-RUN_DIR = Path(
-    tempfile.mkdtemp(
-        prefix="ercnet-",
-        dir="/dev/shm" if os.access("/dev/shm", os.W_OK) else None,
-    )
-)
+RUN_DIR = Path(tempfile.mkdtemp(prefix="ercnet-", dir=scratch_root()))
 os.environ["ERCNET_RUN_DIR"] = str(RUN_DIR)
 atexit.register(shutil.rmtree, RUN_DIR, ignore_errors=True)
 
@@ -309,7 +304,7 @@ def main():
     if words and not chosen:
         sys.exit(f"no case matches {' '.join(words)}; --list shows them")
     signal.signal(signal.SIGALRM, _out_of_time)
-    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    exit_on_signals()
     print(f"TAP version 13\n1..{len(chosen)}", flush=True)
     failed = False
     try:

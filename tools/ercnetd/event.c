@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <sys/timerfd.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "event.h"
+
+/* Bounds the work for clients between two looks at the ring. */
+#define EVENT_BATCH 16
+
+static int epoll_fd;
+static int timer_fd;
+static u64 armed_ns;
+
+u64 event_now_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return (u64)now.tv_sec * ERCNET_SECOND + (u64)now.tv_nsec;
+}
+
+int event_init(void)
+{
+	epoll_fd = epoll_create1(EPOLL_CLOEXEC);
+	timer_fd = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC);
+	if (epoll_fd < 0 || timer_fd < 0)
+		return -errno;
+	/* Edge-triggered, so that an expiry needs no read(). */
+	return event_watch(timer_fd, EPOLLIN | EPOLLET, NULL);
+}
+
+int event_watch(int fd, u32 epoll_events, struct event *event)
+{
+	struct epoll_event item = { .events = epoll_events, .data.ptr = event };
+
+	if (!epoll_ctl(epoll_fd, EPOLL_CTL_ADD, fd, &item))
+		return 0;
+	if (errno == EEXIST && !epoll_ctl(epoll_fd, EPOLL_CTL_MOD, fd, &item))
+		return 0;
+	return -errno;
+}
+
+void event_close(int *fd)
+{
+	if (*fd < 0)
+		return;
+	/* A child that is being spawned would keep the watch alive. */
+	epoll_ctl(epoll_fd, EPOLL_CTL_DEL, *fd, NULL);
+	close(*fd);
+	*fd = -1;
+}
+
+/*
+ * Most deadlines are time-outs that every frame pushes back. The timer may
+ * stay early by up to half the wait, which saves a system call for each burst.
+ */
+static void event_arm(u64 deadline_ns, u64 now_ns)
+{
+	struct itimerspec when = {
+		.it_value.tv_sec = (time_t)(deadline_ns / ERCNET_SECOND),
+		.it_value.tv_nsec = (long)(deadline_ns % ERCNET_SECOND),
+	};
+
+	if (armed_ns <= deadline_ns &&
+	    armed_ns > now_ns + (deadline_ns - now_ns) / 2)
+		return;
+	timerfd_settime(timer_fd, TFD_TIMER_ABSTIME, &when, NULL);
+	armed_ns = deadline_ns;
+}
+
+void event_wait(u64 deadline_ns)
+{
+	struct epoll_event items[EVENT_BATCH];
+	u64 now_ns = event_now_ns();
+	bool sleep = deadline_ns > now_ns;
+	int count;
+
+	if (sleep)
+		event_arm(deadline_ns, now_ns);
+	count = epoll_wait(epoll_fd, items, EVENT_BATCH, sleep ? -1 : 0);
+	for (int i = 0; i < count; i++) {
+		struct event *event = items[i].data.ptr;
+
+		if (event)
+			event->ready(event);
+	}
+}

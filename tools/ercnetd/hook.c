@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <fcntl.h>
+#include <signal.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "hook.h"
+#include "log.h"
+#include "worker.h"
+
+static struct worker runner;
+static const char *hook_command;
+
+static int hook_spawn(pid_t *child)
+{
+	char *argv[] = { (char *)"sh", (char *)"-c", (char *)hook_command,
+			 NULL };
+	posix_spawn_file_actions_t files;
+	posix_spawnattr_t attr;
+	sigset_t signals;
+	int err;
+
+	posix_spawn_file_actions_init(&files);
+	posix_spawn_file_actions_addopen(&files, STDIN_FILENO, "/dev/null",
+					 O_RDONLY, 0);
+	posix_spawnattr_init(&attr);
+	sigemptyset(&signals);
+	posix_spawnattr_setsigmask(&attr, &signals);
+	sigaddset(&signals, SIGPIPE);
+	posix_spawnattr_setsigdefault(&attr, &signals);
+	posix_spawnattr_setflags(&attr, POSIX_SPAWN_SETSIGMASK |
+						POSIX_SPAWN_SETSIGDEF);
+	err = posix_spawn(child, "/bin/sh", &files, &attr, argv, environ);
+	posix_spawnattr_destroy(&attr);
+	posix_spawn_file_actions_destroy(&files);
+	return -err;
+}
+
+static void hook_run(struct worker *worker)
+{
+	while (worker_latest(worker) >= 0) {
+		int status = 0;
+		pid_t child;
+		int err = hook_spawn(&child);
+
+		if (err) {
+			log_line("cannot run the command for lost channels: %s",
+				 strerror(-err));
+			continue;
+		}
+		waitpid(child, &status, 0);
+		if (WIFSIGNALED(status))
+			log_line(
+				"the command for lost channels died of signal %d",
+				WTERMSIG(status));
+		else
+			log_line(
+				"the command for lost channels ended with status %d",
+				WEXITSTATUS(status));
+	}
+}
+
+int hook_start(const char *command, const char *name, unsigned int node)
+{
+	char number[16];
+
+	snprintf(number, sizeof(number), "%u", node);
+	if (setenv("ERCNET_NAME", name, 1) || setenv("ERCNET_NODE", number, 1))
+		return -errno;
+	hook_command = command;
+	return worker_start(&runner, hook_run);
+}
+
+void hook_fire(void)
+{
+	if (hook_command)
+		worker_post(&runner, "", 1);
+}

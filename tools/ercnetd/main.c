@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* ercnetd: an ERCNet node on packet sockets. See docs/man/ercnetd.8. */
+#include <fcntl.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
+
+#include "event.h"
+#include "hook.h"
+#include "log.h"
+#include "node.h"
+#include "notify.h"
+
+#define EXIT_USAGE 2
+
+/* With standard error closed, the log would go into some other file. */
+static void occupy_standard_descriptors(void)
+{
+	int fd;
+
+	do {
+		fd = open("/dev/null", O_RDWR);
+	} while (fd >= 0 && fd <= STDERR_FILENO);
+	close(fd);
+}
+
+static int open_signals(void)
+{
+	struct sigaction hangup;
+	sigset_t signals;
+	int fd;
+
+	signal(SIGPIPE, SIG_IGN);
+	sigemptyset(&signals);
+	sigaddset(&signals, SIGTERM);
+	sigaddset(&signals, SIGINT);
+	/* A blocked signal is delivered even if nohup had it ignored. */
+	if (!sigaction(SIGHUP, NULL, &hangup) && hangup.sa_handler != SIG_IGN)
+		sigaddset(&signals, SIGHUP);
+	sigprocmask(SIG_BLOCK, &signals, NULL);
+	fd = signalfd(-1, &signals, SFD_CLOEXEC);
+	return fd < 0 ? -errno : fd;
+}
+
+static int start_services(const struct args *args)
+{
+	u64 node = args->setup.config.value[ERCNET_S_NODE];
+	int err = event_init();
+
+	notify_init();
+	if (!err && args->on_channels_lost)
+		err = hook_start(args->on_channels_lost, args->name,
+				 (unsigned int)node);
+	return err ? err : log_start(args->name);
+}
+
+/* For this thread alone: the others keep out of its way. */
+static int tune(const struct args *args)
+{
+	struct sched_param param = { .sched_priority = args->priority };
+	cpu_set_t cpus;
+
+	if (args->cpu >= 0) {
+		CPU_ZERO(&cpus);
+		CPU_SET(args->cpu, &cpus);
+		if (sched_setaffinity(0, sizeof(cpus), &cpus))
+			return log_fail(
+				-errno,
+				"cannot run on CPU %d; \"lscpu\" lists them, from 0",
+				args->cpu);
+	}
+	if (!args->priority)
+		return 0;
+	if (sched_setscheduler(0, SCHED_FIFO, &param))
+		return log_fail(
+			-errno,
+			"cannot run at priority %d: %s; that takes CAP_SYS_NICE or a higher RLIMIT_RTPRIO",
+			args->priority, strerror(errno));
+	if (mlockall(MCL_CURRENT | MCL_ONFAULT))
+		log_line(
+			"running with memory that may be paged out; locking it takes CAP_IPC_LOCK or a higher RLIMIT_MEMLOCK");
+	return 0;
+}
+
+static int serve(const struct args *args)
+{
+	int signal_fd = open_signals();
+	int err = signal_fd < 0 ? signal_fd : start_services(args);
+
+	if (err)
+		return log_fail(err, "cannot start: %s", strerror(-err));
+	err = node_start(args);
+	if (err)
+		return err;
+	err = tune(args);
+	if (!err)
+		err = node_run(signal_fd);
+	node_stop();
+	return err;
+}
+
+int main(int argc, char **argv)
+{
+	static struct args args;
+	int result;
+
+	occupy_standard_descriptors();
+	result = args_parse(&args, argc, argv);
+	if (result)
+		return result < 0 ? EXIT_USAGE : EXIT_SUCCESS;
+	result = serve(&args);
+	log_stop();
+	return result ? EXIT_FAILURE : EXIT_SUCCESS;
+}

@@ -1,0 +1,320 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <sys/mman.h>
+#include <sys/random.h>
+
+#include "control.h"
+#include "event.h"
+#include "hook.h"
+#include "link.h"
+#include "log.h"
+#include "memory.h"
+#include "node.h"
+#include "notify.h"
+#include "tap.h"
+
+/* How often the files in the run directory are looked at. */
+#define NODE_CHECK_NS (250 * ERCNET_MS)
+
+static struct {
+	const struct args *args;
+	struct ercnet_core *core;
+	struct ercnet_start start;
+	struct rundir dir;
+	struct memory memory;
+	struct ercnet_port_info links[ERCNET_PORTS];
+	u32 drain_limit;
+	u64 check_ns;
+	bool signalled;
+	struct port ports[ERCNET_PORTS];
+} node;
+
+/* Steps through the ports in use, from NULL to NULL. */
+static struct port *node_next_port(struct port *port)
+{
+	port = port ? port + 1 : node.ports;
+	while (port < node.ports + ERCNET_PORTS && !port->ring)
+		port++;
+	return port < node.ports + ERCNET_PORTS ? port : NULL;
+}
+
+static bool node_send(void *host, unsigned int port, const u8 *frame, u32 len)
+{
+	return !memory_faulted() && port_send(&node.ports[port], frame, len);
+}
+
+static void node_log(void *host, const struct ercnet_log *entry,
+		     const char *text)
+{
+	log_line("%s", text);
+	if (entry->kind == ERCNET_LOG_CHANNELS_LOST)
+		hook_fire();
+}
+
+static void node_packet(void *host, const u8 *packet, u32 len)
+{
+	if (!tap_deliver(packet, len))
+		ercnet_core_counters(node.core)[ERCNET_C_PACKETS_DROPPED]++;
+}
+
+static const struct ercnet_host_ops node_ops = {
+	.send = node_send,
+	.log = node_log,
+	.packet = node_packet,
+};
+
+static void node_take_links(struct event *event)
+{
+	struct link_report report;
+
+	while (link_take(&report)) {
+		node.links[report.info.port] = report.info;
+		node.ports[report.info.port].to.sll_ifindex = report.tx_ifindex;
+		ercnet_core_set_port(node.core, &report.info);
+	}
+}
+
+static void node_take_signal(struct event *event)
+{
+	node.signalled = true;
+}
+
+static int node_open_ports(void)
+{
+	static struct event changed = { node_take_links };
+	const struct ercnet_setup *setup = &node.args->setup;
+	const u64 *value = setup->config.value;
+	int err;
+
+	for (unsigned int p = 0; p < ERCNET_PORTS; p++) {
+		if (!(setup->ports >> p & 1))
+			continue;
+		err = port_open(&node.ports[p], (u16)value[ERCNET_S_ETHERTYPE],
+				(u32)value[ERCNET_S_MEMORY]);
+		if (err)
+			return log_fail(
+				err, "cannot open a packet socket: %s%s",
+				strerror(-err),
+				err == -EPERM ?
+					"; ercnetd needs root or CAP_NET_RAW" :
+					"");
+		node.drain_limit += node.ports[p].slots;
+	}
+	err = link_start(setup, node.ports, node.start.address);
+	return err ? err : event_watch(link_fd(), EPOLLIN, &changed);
+}
+
+/* Fresh pages, since most of the core's stay untouched and cost nothing. */
+static int node_start_core(void)
+{
+	size_t size = ercnet_core_size(node.start.config);
+	void *core = mmap(node.core, size, PROT_READ | PROT_WRITE,
+			  MAP_PRIVATE | MAP_ANONYMOUS |
+				  (node.core ? MAP_FIXED : 0),
+			  -1, 0);
+	u32 *incarnation = &node.start.incarnation;
+	struct port *port = NULL;
+
+	if (core == MAP_FAILED)
+		return log_fail(-ENOMEM, "cannot allocate %zu bytes", size);
+	madvise(core, size, MADV_NOHUGEPAGE);
+	if (getrandom(incarnation, sizeof(*incarnation), GRND_NONBLOCK) < 0)
+		*incarnation = (u32)event_now_ns();
+	node.core = core;
+	node.start.map = node.memory.base;
+	ercnet_core_start(node.core, &node.start, event_now_ns());
+	while ((port = node_next_port(port))) {
+		const struct ercnet_port_info *link =
+			&node.links[port - node.ports];
+
+		port->counters = ercnet_core_counters(node.core);
+		if (link->rx[0])
+			ercnet_core_set_port(node.core, link);
+	}
+	node_take_links(NULL);
+	return memory_publish(&node.memory);
+}
+
+static void node_flush(void)
+{
+	struct ercnet_wake wake = ercnet_core_wakeups(node.core);
+	struct port *port = NULL;
+
+	while ((port = node_next_port(port)))
+		port_flush(port);
+	control_wake(&wake);
+}
+
+static void node_stop_core(void)
+{
+	ercnet_core_stop(node.core, event_now_ns());
+	node_flush();
+}
+
+/* The same address at each start, so that neighbours' ARP entries hold. */
+static int node_open_tap(void)
+{
+	const u64 *value = node.start.config->value;
+	u8 address[] = ERCNET_GROUP_ADDRESS;
+
+	address[0] &= ~1;
+	address[4] = (u8)value[ERCNET_S_RING_ID];
+	address[5] = (u8)value[ERCNET_S_NODE];
+	return tap_start(node.args->name, address);
+}
+
+static int node_open(void)
+{
+	struct ercnet_layout layout;
+	int err = node_open_ports();
+
+	if (!err && node.args->tap)
+		err = node_open_tap();
+	ercnet_core_layout(node.start.config, &layout);
+	if (!err)
+		err = memory_open(&node.memory, &node.dir, &layout);
+	if (!err)
+		err = node_start_core();
+	return err ? err : control_start(&node.dir, node.core);
+}
+
+int node_start(const struct args *args)
+{
+	int err = rundir_claim(&node.dir, args->name);
+
+	if (err)
+		return err;
+	node.args = args;
+	node.start.config = &args->setup.config;
+	node.start.ports = args->setup.ports;
+	node.start.ops = &node_ops;
+	err = node_open();
+	if (err)
+		rundir_release(&node.dir);
+	return err;
+}
+
+/* A damaged memory is mended by a restart, which clients and peers can see. */
+static int node_check_files(void)
+{
+	int err = rundir_keep(&node.dir);
+
+	if (!err && !memory_sound(&node.memory)) {
+		node_stop_core();
+		control_drop_clients();
+		err = memory_repair(&node.memory);
+		if (!err)
+			err = node_start_core();
+		/* It is stopped already, and may have no memory. */
+		if (err)
+			node.core = NULL;
+	}
+	return err ? err : control_keep();
+}
+
+static struct port *node_oldest_frame(struct port_frame *oldest)
+{
+	struct port *port = NULL, *found = NULL;
+	struct port_frame frame;
+
+	while ((port = node_next_port(port))) {
+		if (port_peek(port, &frame) &&
+		    (!found || frame.order < oldest->order)) {
+			found = port;
+			*oldest = frame;
+		}
+	}
+	return found;
+}
+
+static void node_receive(struct port *port, const struct port_frame *frame,
+			 u64 now_ns)
+{
+	bool forward = false;
+
+	if (frame->foreign)
+		port->counters[ERCNET_C_FOREIGN]++;
+	else
+		forward = ercnet_core_receive(node.core,
+					      (unsigned int)(port - node.ports),
+					      frame->data, frame->len, now_ns);
+	if (forward)
+		ercnet_frame_hop(frame->data);
+	port_next(port, frame, forward);
+}
+
+/*
+ * Returns a time up to which every frame has been taken, so that a stall of
+ * this process is not mistaken for silence on the ring. Only a flood reaches
+ * the limit, and then the core must still get its turn.
+ */
+static u64 node_drain(void)
+{
+	for (u32 left = node.drain_limit;; left--) {
+		u64 now_ns = event_now_ns();
+		struct port_frame frame;
+		struct port *port = node_oldest_frame(&frame);
+
+		if (!port || !left)
+			return now_ns;
+		node_receive(port, &frame, now_ns);
+	}
+}
+
+/* Returns true if a frame is there, or has come before @until_ns. */
+static bool node_poll(u64 until_ns)
+{
+	struct port_frame frame;
+
+	while (!node_oldest_frame(&frame))
+		if (!until_ns || event_now_ns() >= until_ns)
+			return false;
+	return true;
+}
+
+static int node_step(void)
+{
+	u64 busy_ns = node.args->busy_poll_ns;
+	u64 now_ns, deadline_ns;
+
+	tap_feed(node.core);
+	now_ns = node_drain();
+	deadline_ns = ercnet_core_run(node.core, now_ns);
+	node_flush();
+	tap_set_carrier(ercnet_core_carrier(node.core));
+
+	if (now_ns >= node.check_ns || memory_faulted()) {
+		node.check_ns = now_ns + NODE_CHECK_NS;
+		return node_check_files();
+	}
+	deadline_ns = ercnet_min(deadline_ns, node.check_ns);
+	deadline_ns = ercnet_min(deadline_ns, notify_alive(now_ns));
+	if (tap_pending(node.core) ||
+	    node_poll(busy_ns ? ercnet_min(deadline_ns, now_ns + busy_ns) : 0))
+		deadline_ns = 0;
+	event_wait(deadline_ns);
+	return 0;
+}
+
+int node_run(int signal_fd)
+{
+	static struct event signalled = { node_take_signal };
+	int err = event_watch(signal_fd, EPOLLIN, &signalled);
+
+	notify_send("READY=1");
+	while (!err && !node.signalled && !control_down_requested())
+		err = node_step();
+	return err;
+}
+
+void node_stop(void)
+{
+	notify_send("STOPPING=1");
+	if (node.core)
+		node_stop_core();
+	control_stop();
+	/* After a signal the file stays, for the next start to carry on in. */
+	if (control_down_requested())
+		memory_remove(&node.memory);
+	rundir_release(&node.dir);
+	control_confirm_down();
+}
