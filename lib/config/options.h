@@ -47,7 +47,8 @@ struct ercnet_options {
 struct ercnet_setup {
 	struct ercnet_config config; /* resolved for these ports */
 	unsigned int ports; /* bit p for each enum ercnet_port in use */
-	struct ercnet_port_info port[ERCNET_PORTS]; /* port, rx and tx are set */
+	struct ercnet_port_info
+		port[ERCNET_PORTS]; /* port, rx and tx are set */
 };
 
 /* Fills @table with @own, which ends with a zeroed entry, and ours. */

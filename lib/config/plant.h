@@ -42,5 +42,12 @@ int ercnet_plant_config(const struct ercnet_plant *plant, unsigned int node,
 /* The node called @name, in any letter case, or 0. */
 unsigned int ercnet_plant_find(const struct ercnet_plant *plant,
 			       const char *name);
+/* The node that a user means by a number or a name. @plant may be NULL. */
+int ercnet_plant_node(const struct ercnet_plant *plant, const char *text,
+		      unsigned int *node, struct ercnet_problem *problem);
+
+/* Makes @config that of @node, with both channels since a file names no port. */
+int ercnet_plant_resolve(struct ercnet_config *config, unsigned int node,
+			 struct ercnet_error *error);
 
 #endif

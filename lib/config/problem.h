@@ -15,9 +15,15 @@ struct ercnet_problem {
 /* Fills @problem and returns -EINVAL. An argument may be its old text. */
 __printf(2, 3) int ercnet_complain(struct ercnet_problem *problem,
 				   const char *format, ...);
+/* Says so, and returns -ENOMEM. */
+int ercnet_out_of_memory(struct ercnet_problem *problem);
 /* Puts "PATH:LINE: " in front, or "PATH: " for line 0. Returns -EINVAL. */
 int ercnet_problem_locate(struct ercnet_problem *problem, const char *path,
 			  unsigned int line);
+
+/* Hands a failure to an application: errno, and @text unless that is NULL. */
+void ercnet_problem_export(const struct ercnet_problem *problem, int err,
+			   char *text, size_t size);
 
 /* Finds what a misspelt word meant. Set @typed and zero the rest. */
 struct ercnet_guess {
@@ -27,5 +33,8 @@ struct ercnet_guess {
 };
 
 void ercnet_guess_offer(struct ercnet_guess *guess, const char *word);
+/* Appends the guess to @problem as a question, or else @advice. -EINVAL. */
+int ercnet_problem_advise(struct ercnet_problem *problem,
+			  const struct ercnet_guess *guess, const char *advice);
 
 #endif

@@ -5,6 +5,8 @@
 
 #include "value.h"
 
+#define ERCNET_KEYS_MAX 64
+
 enum ercnet_key_kind {
 	ERCNET_KEY_VALUE, /* by unit, from min to max */
 	ERCNET_KEY_REAL,
@@ -21,9 +23,20 @@ struct ercnet_key {
 	bool repeats; /* may stand more than once in a section */
 };
 
-/* One "key = value" line. @text lasts until the handler returns. */
+#define ERCNET_KEY_RANGE(word, type, low, high)                           \
+	{                                                                 \
+		.name = (word), .unit = ERCNET_UNIT_##type, .min = (low), \
+		.max = (high)                                             \
+	}
+#define ERCNET_KEY_CHOICE(word, words)                                         \
+	{                                                                      \
+		.name = (word), .unit = ERCNET_UNIT_CHOICE, .choices = (words) \
+	}
+
+/* One "key = value" line. Its strings last until the handler returns. */
 struct ercnet_entry {
-	unsigned int key; /* index into the handler's keys; at most 63 */
+	const char *name;
+	unsigned int key; /* index into the handler's keys */
 	unsigned int line;
 	const char *text;
 	u64 value; /* ERCNET_KEY_VALUE */
@@ -37,7 +50,7 @@ struct ercnet_entry {
  */
 struct ercnet_section_handler {
 	const char *word; /* first in the heading; NULL ends a table */
-	const struct ercnet_key *keys;
+	const struct ercnet_key *keys; /* NULL: any key, as text, unchecked */
 	/* @rest follows the word. Without this callback it must be empty. */
 	int (*begin)(void *context, const char *rest, unsigned int line,
 		     struct ercnet_problem *problem);
@@ -45,5 +58,14 @@ struct ercnet_section_handler {
 		     struct ercnet_problem *problem);
 	void *context;
 };
+
+/*
+ * Checks an entry, of which name, text and line are set, against @handler's
+ * keys and passes it on. @seen has the line of each key so far in the section.
+ */
+int ercnet_section_entry(const struct ercnet_section_handler *handler,
+			 struct ercnet_entry *entry,
+			 unsigned int seen[ERCNET_KEYS_MAX],
+			 struct ercnet_problem *problem);
 
 #endif

@@ -19,6 +19,9 @@ int ercnet_parse_value(enum ercnet_unit unit, const char *const *choices,
 /* Parses @text for a setting, checks its range and sets it. */
 int ercnet_parse_setting(struct ercnet_config *config, unsigned int id,
 			 const char *text, struct ercnet_problem *problem);
+/* Checks a node's name and sets it. */
+int ercnet_parse_label(struct ercnet_config *config, const char *text,
+		       struct ercnet_problem *problem);
 /* A finite number, with a decimal point or comma, whatever the locale. */
 int ercnet_parse_real(const char *text, double *value,
 		      struct ercnet_problem *problem);

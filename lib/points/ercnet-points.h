@@ -3,12 +3,13 @@
  * libercnet-points: values in the global memory, by name, from a CSV list.
  *
  * Points are stored little-endian on every host. A point's value is the stored
- * number times its scale. Functions that return int give 0 or a negative errno.
+ * number times its scale. As in libercnet, failure is -1 or NULL with errno.
  * A loaded list never changes, so any number of threads may share it.
  */
 #ifndef ERCNET_POINTS_H
 #define ERCNET_POINTS_H
 
+#include <ercnet.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -57,6 +58,12 @@ struct ercnet_points;
  */
 struct ercnet_points *ercnet_points_load(const char *path, char *error,
 					 size_t error_size);
+/*
+ * The same for the list that a ring's configuration file names. Only then may
+ * its nodes be given by name, and are its points checked against their areas.
+ */
+struct ercnet_points *ercnet_points_load_config(const char *path, char *error,
+						size_t error_size);
 void ercnet_points_free(struct ercnet_points *points);
 
 size_t ercnet_points_count(const struct ercnet_points *points);
@@ -80,7 +87,7 @@ const char *ercnet_point_type_name(const struct ercnet_point *point);
 /* In the next four, @bytes are the point's own: point->size of them. */
 double ercnet_point_decode(const struct ercnet_point *point, const void *bytes);
 /*
- * Rounds to the nearest value that can be stored; -ERANGE if the type cannot
+ * Rounds to the nearest value that can be stored; ERANGE if the type cannot
  * hold it. A bit leaves the rest of its byte alone.
  */
 int ercnet_point_encode(const struct ercnet_point *point, double value,
@@ -91,9 +98,26 @@ int ercnet_point_encode(const struct ercnet_point *point, double value,
  */
 void ercnet_point_format(const struct ercnet_point *point, const void *bytes,
 			 char text[ERCNET_POINT_TEXT_SIZE]);
-/* From "12.5", "12,5", "0x1f" or "on": -EINVAL or -ERANGE, with a sentence. */
+/* From "12.5", "12,5", "0x1f" or "on": EINVAL or ERANGE, with a sentence. */
 int ercnet_point_parse(const struct ercnet_point *point, const char *text,
 		       void *bytes, char *error, size_t error_size);
+
+/*
+ * Where the point lies in the global memory of a running ring. ENOENT: its node
+ * has not been heard of. ERANGE: it is not within one of that node's areas.
+ */
+int ercnet_point_locate(struct ercnet *ring, const struct ercnet_point *point,
+			size_t *offset);
+/* Errors as ercnet_point_locate() and ercnet_read(). @freshness may be NULL. */
+int ercnet_point_read(struct ercnet *ring, const struct ercnet_point *point,
+		      double *value, struct ercnet_freshness *freshness);
+/*
+ * Writes a point of this node as one record. Errors as ercnet_point_locate(),
+ * ercnet_point_encode() and ercnet_write(). A bit rewrites its whole byte, so
+ * the bits of one byte need one writer.
+ */
+int ercnet_point_write(struct ercnet *ring, const struct ercnet_point *point,
+		       double value);
 
 #ifdef __cplusplus
 }

@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* A plant while it is being read, with the line that each value came from. */
+#ifndef ERCNET_CONFIG_DRAFT_H
+#define ERCNET_CONFIG_DRAFT_H
+
+#include "plant.h"
+
+/* The keys that are no setting follow those that are. */
+enum ercnet_draft_key {
+	ERCNET_DRAFT_NAME = __ERCNET_S_MAX,
+	ERCNET_DRAFT_CABLING,
+	ERCNET_DRAFT_POINTS,
+	ERCNET_DRAFT_KEYS,
+};
+
+struct ercnet_draft_node {
+	unsigned int
+		heading; /* its own section, or else the first that has it */
+	unsigned int own[ERCNET_DRAFT_KEYS]; /* lines in [node N] */
+	unsigned int shared[ERCNET_DRAFT_KEYS]; /* lines in [node N-M] */
+};
+
+struct ercnet_draft {
+	struct ercnet_plant *plant; /* each node has only its own keys so far */
+	const char *path;
+	struct ercnet_problem *problem;
+	unsigned int
+		common[ERCNET_DRAFT_KEYS]; /* lines in [ring] and [model] */
+	struct ercnet_draft_node node[ERCNET_MAX_NODES];
+	unsigned int cabled; /* entries in plant->cabling */
+};
+
+/* Resolves each node's settings and checks the nodes against each other. */
+int ercnet_draft_finish(struct ercnet_draft *draft);
+
+#endif

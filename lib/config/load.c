@@ -1,0 +1,333 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* Sorts a file's headings and keys into a draft, or to a tool's handler. */
+#include <stdlib.h>
+
+#include "draft.h"
+#include "source.h"
+#include "syntax.h"
+
+#define FILE_LIMIT_MB 4
+#define HEADINGS_MAX 1024
+
+/* The sections of tools, which every other reader passes over. */
+static const char *const tool_words[] = { "paper", "deadlines", "can" };
+static const char *const own_words[] = { "ring", "model", "node" };
+
+static const struct ercnet_setting other_keys[ERCNET_DRAFT_KEYS] = {
+	[ERCNET_DRAFT_NAME] = { .section = "node", .key = "name" },
+	[ERCNET_DRAFT_CABLING] = { .section = "model", .key = "cabling" },
+	[ERCNET_DRAFT_POINTS] = { .section = "ring", .key = "points" },
+};
+
+struct heading {
+	const char *word;
+	const char *rest;
+	unsigned int line;
+};
+
+struct reader {
+	struct ercnet_draft draft;
+	struct ercnet_problem *problem;
+	const struct ercnet_section_handler *handlers;
+	struct heading headings[HEADINGS_MAX];
+	unsigned int heading_count;
+	u64 described; /* nodes that have had a section to themselves */
+
+	/* The section that is being read. */
+	const char *word; /* NULL before the first */
+	bool is_own;
+	const struct ercnet_section_handler *handler;
+	u64 nodes;
+	unsigned int seen[ERCNET_KEYS_MAX];
+};
+
+static const char *find_word(const char *const *words, size_t count,
+			     struct ercnet_guess *guess)
+{
+	for (size_t i = 0; i < count; i++) {
+		if (ercnet_same_word(words[i], guess->typed))
+			return words[i];
+		ercnet_guess_offer(guess, words[i]);
+	}
+	return NULL;
+}
+
+static int choose_section(struct reader *reader, const char *word)
+{
+	const struct ercnet_section_handler *handler = reader->handlers;
+	struct ercnet_guess guess = { .typed = word };
+
+	while (handler && handler->word &&
+	       !ercnet_same_word(handler->word, word))
+		handler++;
+	reader->handler = handler && handler->word ? handler : NULL;
+	reader->word = find_word(own_words, ARRAY_SIZE(own_words), &guess);
+	reader->is_own = reader->word;
+	if (!reader->word)
+		reader->word = find_word(tool_words, ARRAY_SIZE(tool_words),
+					 &guess);
+	if (reader->word)
+		return 0;
+	ercnet_complain(reader->problem, "unknown section [%s]", word);
+	return ercnet_problem_advise(reader->problem, &guess,
+				     "use [ring], [model] or [node N]");
+}
+
+static int refuse_repeat(struct reader *reader, unsigned int line)
+{
+	return ercnet_complain(
+		reader->problem,
+		"this section was already on line %u; merge the two", line);
+}
+
+static int remember_heading(struct reader *reader, const char *rest,
+			    unsigned int line)
+{
+	for (unsigned int i = 0; i < reader->heading_count; i++) {
+		const struct heading *old = &reader->headings[i];
+
+		if (old->word == reader->word &&
+		    ercnet_same_word(old->rest, rest))
+			return refuse_repeat(reader, old->line);
+	}
+	if (reader->heading_count == HEADINGS_MAX)
+		return ercnet_complain(reader->problem,
+				       "a file may have at most %u sections",
+				       HEADINGS_MAX);
+	reader->headings[reader->heading_count++] =
+		(struct heading){ reader->word, rest, line };
+	return 0;
+}
+
+static int begin_nodes(struct reader *reader, const char *rest,
+		       unsigned int line)
+{
+	unsigned int node;
+	bool alone;
+
+	if (!*rest)
+		return ercnet_complain(
+			reader->problem,
+			"say which node, as in [node 1] or [node 1-8]");
+	if (ercnet_parse_value(ERCNET_UNIT_SET, NULL, rest, &reader->nodes,
+			       reader->problem))
+		return -EINVAL;
+	if (!reader->nodes)
+		return ercnet_complain(
+			reader->problem,
+			"this section is for no node; remove it");
+	alone = ercnet_popcount(reader->nodes) == 1;
+	ercnet_for_each_node(node, reader->nodes) {
+		unsigned int *heading = &reader->draft.node[node - 1].heading;
+
+		if (alone && reader->described & reader->nodes)
+			return refuse_repeat(reader, *heading);
+		if (alone || !*heading)
+			*heading = line;
+	}
+	if (alone)
+		reader->described |= reader->nodes;
+	reader->draft.plant->nodes |= reader->nodes;
+	return 0;
+}
+
+static int take_heading(void *context, const char *word, const char *rest,
+			unsigned int line)
+{
+	struct reader *reader = context;
+	const struct ercnet_section_handler *handler;
+
+	reader->nodes = 0;
+	memset(reader->seen, 0, sizeof(reader->seen));
+	if (choose_section(reader, word) ||
+	    remember_heading(reader, rest, line))
+		return -EINVAL;
+	if (!strcmp(reader->word, "node"))
+		return begin_nodes(reader, rest, line);
+	handler = reader->handler;
+	if (handler && handler->begin)
+		return handler->begin(handler->context, rest, line,
+				      reader->problem);
+	if (*rest && (handler || reader->is_own))
+		return ercnet_complain(reader->problem,
+				       "write [%s] without \"%.80s\"",
+				       reader->word, rest);
+	return 0;
+}
+
+/* NULL for a setting that no file may give. */
+static const struct ercnet_setting *describe_key(unsigned int key)
+{
+	if (key >= __ERCNET_S_MAX)
+		return &other_keys[key];
+	if (ercnet_settings[key].flags & ERCNET_SETTING_DERIVED)
+		return NULL;
+	return &ercnet_settings[key];
+}
+
+/* Returns an enum ercnet_setting_id or ercnet_draft_key, or complains and 0. */
+static unsigned int find_key(struct reader *reader, const char *name)
+{
+	struct ercnet_guess guess = { .typed = name };
+	const char *home = NULL;
+
+	for (unsigned int key = 1; key < ERCNET_DRAFT_KEYS; key++) {
+		const struct ercnet_setting *setting = describe_key(key);
+		bool here = setting && !strcmp(setting->section, reader->word);
+
+		if (here)
+			ercnet_guess_offer(&guess, setting->key);
+		if (!setting || !ercnet_same_word(setting->key, name))
+			continue;
+		if (here)
+			return key;
+		home = setting->section;
+	}
+	if (home) {
+		ercnet_complain(reader->problem,
+				"%s belongs in [%s%s]; move it", name, home,
+				strcmp(home, "node") ? "" : " N");
+		return 0;
+	}
+	ercnet_complain(reader->problem, "unknown key \"%.80s\" in [%s]", name,
+			reader->word);
+	ercnet_problem_advise(reader->problem, &guess,
+			      "ercnet.conf(5) lists the keys");
+	return 0;
+}
+
+static int claim_key(struct reader *reader, unsigned int *lines,
+		     unsigned int key, unsigned int line)
+{
+	if (lines[key])
+		return ercnet_complain(
+			reader->problem,
+			"%s was already set on line %u; keep one",
+			describe_key(key)->key, lines[key]);
+	lines[key] = line;
+	return 0;
+}
+
+/* A relative path counts from the folder of the file that has it. */
+static int set_points(struct ercnet_draft *draft, const char *text)
+{
+	const char *slash = *text == '/' ? NULL : strrchr(draft->path, '/');
+	int folder = slash ? (int)(slash + 1 - draft->path) : 0;
+
+	if (snprintf(draft->plant->points, PATH_MAX, "%.*s%s", folder,
+		     draft->path, text) < PATH_MAX)
+		return 0;
+	return ercnet_complain(draft->problem,
+			       "points: the path is longer than %u bytes",
+			       PATH_MAX - 1);
+}
+
+static int set_key(struct ercnet_draft *draft, struct ercnet_config *config,
+		   unsigned int key, const char *text)
+{
+	switch (key) {
+	case ERCNET_DRAFT_NAME:
+		return ercnet_parse_label(config, text, draft->problem);
+	case ERCNET_DRAFT_CABLING:
+		return ercnet_parse_list(text, ERCNET_MAX_NODES,
+					 draft->plant->cabling, &draft->cabled,
+					 draft->problem);
+	case ERCNET_DRAFT_POINTS:
+		return set_points(draft, text);
+	default:
+		return ercnet_parse_setting(config, key, text, draft->problem);
+	}
+}
+
+/* A node's own section wins over one that it shares, wherever each stands. */
+static int set_node_key(struct reader *reader, unsigned int node,
+			unsigned int key, const struct ercnet_entry *entry)
+{
+	struct ercnet_draft *draft = &reader->draft;
+	struct ercnet_draft_node *lines = &draft->node[node - 1];
+	struct ercnet_config *config = &draft->plant->node[node - 1];
+	bool alone = reader->nodes == ercnet_bit(node);
+	struct ercnet_config overruled = *config;
+
+	if (claim_key(reader, alone ? lines->own : lines->shared, key,
+		      entry->line))
+		return ercnet_complain(reader->problem, "node %u: %s", node,
+				       reader->problem->text);
+	return set_key(draft, alone || !lines->own[key] ? config : &overruled,
+		       key, entry->text);
+}
+
+static int take_entry(void *context, struct ercnet_entry *entry)
+{
+	struct reader *reader = context;
+	struct ercnet_draft *draft = &reader->draft;
+	unsigned int key, node;
+
+	if (!reader->word)
+		return ercnet_complain(
+			reader->problem,
+			"\"%.80s\" stands before any section; put a heading such as [ring] above it",
+			entry->name);
+	if (reader->handler)
+		return ercnet_section_entry(reader->handler, entry,
+					    reader->seen, reader->problem);
+	if (!reader->is_own)
+		return 0;
+	key = find_key(reader, entry->name);
+	if (!key)
+		return -EINVAL;
+	ercnet_for_each_node(node, reader->nodes)
+		if (set_node_key(reader, node, key, entry))
+			return -EINVAL;
+	if (reader->nodes)
+		return 0;
+	if (claim_key(reader, draft->common, key, entry->line))
+		return -EINVAL;
+	return set_key(draft, &draft->plant->common, key, entry->text);
+}
+
+int ercnet_plant_parse(struct ercnet_plant *plant, const char *path,
+		       const void *bytes, size_t size,
+		       const struct ercnet_section_handler *handlers,
+		       struct ercnet_problem *problem)
+{
+	static const struct ercnet_syntax_ops ops = { take_heading,
+						      take_entry };
+	struct reader *reader = calloc(1, sizeof(*reader));
+	char *text = NULL;
+	int err;
+
+	if (!reader)
+		return ercnet_out_of_memory(problem);
+	ercnet_plant_init(plant);
+	reader->draft.plant = plant;
+	reader->draft.path = path;
+	reader->draft.problem = problem;
+	reader->problem = problem;
+	reader->handlers = handlers;
+
+	err = ercnet_source_decode(path, bytes, size, &text, problem);
+	if (!err)
+		err = ercnet_syntax_walk(text, path, &ops, reader, problem);
+	if (!err)
+		err = ercnet_draft_finish(&reader->draft);
+	free(text);
+	free(reader);
+	return err;
+}
+
+int ercnet_plant_load(struct ercnet_plant *plant, const char *path,
+		      const struct ercnet_section_handler *handlers,
+		      struct ercnet_problem *problem)
+{
+	void *bytes;
+	size_t size;
+	int err;
+
+	err = ercnet_source_read(path, FILE_LIMIT_MB, &bytes, &size, problem);
+	if (err)
+		return err;
+	err = ercnet_plant_parse(plant, path, bytes, size, handlers, problem);
+	free(bytes);
+	return err;
+}
