@@ -17,6 +17,7 @@
 #define ERCNET_H
 
 #include <linux/ercnet.h>
+#include <linux/ercnet_red.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -55,7 +56,10 @@ void ercnet_close(struct ercnet *ring);
 const char *ercnet_last_error(void);
 const char *ercnet_version(void);
 
-enum ercnet_driver { ERCNET_DRIVER_MODULE = 1, ERCNET_DRIVER_DAEMON };
+enum ercnet_driver {
+	ERCNET_DRIVER_MODULE = 1,
+	ERCNET_DRIVER_DAEMON
+};
 
 const char *ercnet_name(const struct ercnet *ring);
 enum ercnet_driver ercnet_get_driver(const struct ercnet *ring);
@@ -73,8 +77,9 @@ uint64_t ercnet_members(struct ercnet *ring);
 
 /*
  * The whole global memory, for plain loads and stores. @size may be NULL. The
- * address stays mapped until ercnet_close(). Ask again after the driver has
- * restarted, since it may have made a new memory.
+ * address stays mapped until ercnet_close(). If a restarted driver makes a new
+ * memory, the handle's next call puts that there; if its layout differs, ask
+ * again.
  */
 void *ercnet_memory(struct ercnet *ring, size_t *size);
 
@@ -115,7 +120,8 @@ int ercnet_read(struct ercnet *ring, size_t offset, void *data, size_t size,
  * a lane holds, and for a writer's first one.
  *
  * EPERM: not within one of this node's areas. EMSGSIZE: above the record_limit
- * setting. EUSERS: every lane is taken (the writers setting).
+ * setting. EUSERS: every lane is taken (the writers setting). ENOBUFS: the
+ * driver is down and the lane is full.
  */
 int ercnet_write(struct ercnet *ring, size_t offset, const void *data,
 		 size_t size);
@@ -145,7 +151,7 @@ int ercnet_flush(struct ercnet *ring);
 /*
  * Arms the application watchdog, or with 0 disarms it. Without a kick for
  * @timeout_ns, every node sees this one as ERCNET_OWNER_INVALID. Closing the
- * handle does not disarm it.
+ * handle does not disarm it, and a kick arms a restarted driver again.
  */
 int ercnet_arm_watchdog(struct ercnet *ring, uint64_t timeout_ns);
 
@@ -170,13 +176,15 @@ int ercnet_get_fd(struct ercnet *ring);
 
 /* Urgent events */
 
+#define ERCNET_EVENTS_AT_ONCE 512
+
 /*
  * Queues @count events, all or none. Fill in id, to, and at will status, len,
  * data, time_ns and kind (ERCNET_EVENT_WANT_ACK). They are numbered from
  * *@serial on, which may be NULL; a report carries its event's serial.
  *
- * EINVAL: a bad field. EMSGSIZE: too many for one call, or too long. ENOBUFS:
- * the queue is full.
+ * EINVAL: a bad field. EMSGSIZE: too long, or above ERCNET_EVENTS_AT_ONCE.
+ * ENOBUFS: the queue is full.
  */
 int ercnet_send_events(struct ercnet *ring, const struct ercnet_event *events,
 		       size_t count, uint32_t *serial);
@@ -274,7 +282,8 @@ ercnet_remote_call(struct ercnet *ring, unsigned int node,
  */
 struct ercnet_message *ercnet_remote_accept(struct ercnet *ring,
 					    int64_t timeout_ns);
-enum ercnet_remote_op ercnet_remote_get_op(const struct ercnet_message *request);
+enum ercnet_remote_op
+ercnet_remote_get_op(const struct ercnet_message *request);
 const char *ercnet_remote_get_name(const struct ercnet_message *request);
 /* Both wait for delivery, for as long as the caller does. */
 int ercnet_remote_answer(struct ercnet_message *request, const void *data,
@@ -306,8 +315,6 @@ int ercnet_pair_read(struct ercnet_pair *pair, size_t offset, void *data,
  * many they filled. Changes need CAP_NET_ADMIN or the daemon's user, or fail
  * with EPERM.
  */
-
-struct ercnet_red_info;
 
 struct ercnet_setting_value {
 	uint64_t id; /* enum ercnet_setting_id */

@@ -1,0 +1,262 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* Making, listing, asking about and setting up instances. */
+#include <dirent.h>
+#include <net/if.h>
+#include <stdlib.h>
+
+#include "handle.h"
+
+struct names {
+	char (*name)[ERCNET_IFNAME_SIZE];
+	size_t count;
+};
+
+static int add_name(struct names *names, const char *name)
+{
+	void *longer = reallocarray(names->name, names->count + 1,
+				    sizeof(*names->name));
+
+	if (!longer)
+		return erc_fail(ENOMEM, "out of memory");
+	names->name = longer;
+	memcpy(names->name[names->count++], name, sizeof(*names->name));
+	return 0;
+}
+
+/* One that we may not use is listed too; what a dead daemon left is not. */
+static int list_daemons(struct names *names)
+{
+	DIR *dir = opendir(erc_run_dir());
+	struct erc_instance instance;
+	struct dirent *entry;
+	int result = 0, fd;
+
+	if (!dir)
+		return 0;
+	while (!result && (entry = readdir(dir))) {
+		if (erc_instance_init(&instance, entry->d_name))
+			continue;
+		fd = erc_instance_connect(&instance);
+		if (fd >= 0 || errno == EACCES || errno == ETIMEDOUT)
+			result = add_name(names, instance.name);
+		erc_close(&fd);
+	}
+	closedir(dir);
+	return result;
+}
+
+/* The module's instances are among this namespace's interfaces. */
+static int list_module(struct names *names)
+{
+	struct erc_instance instance = { 0 };
+	struct erc_link *link = erc_link_new(&instance);
+	struct if_nameindex *all = link ? if_nameindex() : NULL;
+	int result = link ? 0 : -1;
+
+	for (size_t i = 0; all && !result && all[i].if_name; i++) {
+		if (link->transport == ERC_CLOSED &&
+		    erc_link_connect_netlink(link))
+			break;
+		if (!erc_instance_init(&instance, all[i].if_name) &&
+		    !erc_link_call(link, ERCNET_CMD_GET, NULL))
+			result = add_name(names, instance.name);
+	}
+	if (all)
+		if_freenameindex(all);
+	if (link)
+		erc_link_free(link);
+	return result;
+}
+
+static int compare_names(const void *a, const void *b)
+{
+	return strverscmp(a, b);
+}
+
+char **ercnet_list(void)
+{
+	struct names names = { 0 };
+	char **list = NULL, *text;
+	size_t count = 0;
+
+	if (!list_daemons(&names) && !list_module(&names))
+		list = erc_alloc((names.count + 1) *
+				 (sizeof(*list) + sizeof(*names.name)));
+	if (list && names.count) {
+		qsort(names.name, names.count, sizeof(*names.name),
+		      compare_names);
+		text = memcpy(list + names.count + 1, names.name,
+			      names.count * sizeof(*names.name));
+		for (size_t i = 0; i < names.count; i++) {
+			if (!count || strcmp(list[count - 1], text) != 0)
+				list[count++] = text;
+			text += sizeof(*names.name);
+		}
+	}
+	free(names.name);
+	return list;
+}
+
+static int check_settings(const struct ercnet_setting_value *settings,
+			  size_t count)
+{
+	/* The driver judges those that an attribute's type can hold. */
+	for (size_t i = 0; i < count; i++)
+		if (!settings[i].id || settings[i].id > UINT8_MAX)
+			return erc_fail(EINVAL, "%llu is none of ERCNET_S_*",
+					(unsigned long long)settings[i].id);
+	return 0;
+}
+
+static int tell_module(const struct erc_instance *instance, unsigned int cmd,
+		       const struct erc_attr *attrs)
+{
+	struct erc_link *link = erc_link_new(instance);
+	int result;
+
+	if (!link)
+		return -1;
+	result = erc_link_connect_netlink(link) ?
+			 -1 :
+			 erc_link_call(link, cmd, attrs);
+	erc_link_free(link);
+	return result;
+}
+
+int ercnet_up(const char *name, const char *label,
+	      const struct ercnet_port_info *ports, size_t port_size,
+	      size_t port_count, const struct ercnet_setting_value *settings,
+	      size_t setting_count)
+{
+	const struct erc_attr attrs[] = {
+		{ ERCNET_A_PORT, ports, port_size, port_count },
+		{ ERCNET_A_SETTINGS, settings, 0, setting_count },
+		{ ERCNET_A_LABEL, label, label ? strlen(label) + 1 : 0,
+		  label && *label },
+		{ 0 },
+	};
+	struct erc_instance instance;
+
+	if (erc_instance_init(&instance, name) ||
+	    check_settings(settings, setting_count))
+		return -1;
+	return tell_module(&instance, ERCNET_CMD_UP, attrs);
+}
+
+int ercnet_down(struct ercnet *ring)
+{
+	if (erc_instance_driver(&ring->instance) == ERCNET_DRIVER_DAEMON)
+		return erc_tell(ring, ERCNET_CMD_DOWN, NULL);
+	return tell_module(&ring->instance, ERCNET_CMD_DOWN, NULL);
+}
+
+static int get_list(struct ercnet *ring, unsigned int cmd,
+		    const struct erc_attr *attrs, unsigned int type, void *out,
+		    size_t size, size_t room)
+{
+	struct erc_link *link = erc_ask(ring, cmd, attrs);
+	int count;
+
+	if (!link)
+		return -1;
+	count = erc_reply_list(link, type, out, size, room);
+	erc_give_link(ring, link);
+	return count;
+}
+
+/* A part of the reply to ERCNET_CMD_GET. What is missing reads as zero. */
+static int get_part(struct ercnet *ring, unsigned int type, void *out,
+		    size_t size)
+{
+	int count = get_list(ring, ERCNET_CMD_GET, NULL, type, out, size, 1);
+
+	if (!count)
+		memset(out, 0, size);
+	return count < 0 ? -1 : 0;
+}
+
+int ercnet_get_status(struct ercnet *ring, struct ercnet_status *status,
+		      size_t size)
+{
+	return get_part(ring, ERCNET_A_STATUS, status, size);
+}
+
+int ercnet_get_label(struct ercnet *ring, char *label, size_t size)
+{
+	if (!size)
+		return erc_fail(EINVAL, "a label needs room for its NUL");
+	if (get_part(ring, ERCNET_A_LABEL, label, size))
+		return -1;
+	label[size - 1] = '\0';
+	return 0;
+}
+
+int ercnet_get_counters(struct ercnet *ring, uint64_t *counters, size_t count)
+{
+	return get_part(ring, ERCNET_A_COUNTERS, counters,
+			count * sizeof(*counters));
+}
+
+int ercnet_get_settings(struct ercnet *ring, uint64_t *values, size_t count)
+{
+	struct erc_link *link = erc_ask(ring, ERCNET_CMD_GET, NULL);
+
+	if (!link)
+		return -1;
+	erc_reply_enter(link, ERCNET_A_SETTINGS);
+	for (size_t id = 0; id < count; id++)
+		if (!erc_reply_list(link, (unsigned int)id, &values[id],
+				    sizeof(*values), 1))
+			values[id] = 0;
+	erc_give_link(ring, link);
+	return 0;
+}
+
+int ercnet_set_settings(struct ercnet *ring,
+			const struct ercnet_setting_value *settings,
+			size_t count)
+{
+	const struct erc_attr nest = { ERCNET_A_SETTINGS, settings, 0, count };
+
+	if (check_settings(settings, count))
+		return -1;
+	return count ? erc_tell(ring, ERCNET_CMD_SET, ERC_ATTRS(nest)) : 0;
+}
+
+int ercnet_get_ports(struct ercnet *ring, struct ercnet_port_info *ports,
+		     size_t size, size_t room)
+{
+	return get_list(ring, ERCNET_CMD_GET, NULL, ERCNET_A_PORT, ports, size,
+			room);
+}
+
+int ercnet_get_reds(struct ercnet *ring, struct ercnet_red_info *reds,
+		    size_t size, size_t room)
+{
+	return get_list(ring, ERCNET_CMD_GET, NULL, ERCNET_A_RED, reds, size,
+			room);
+}
+
+int ercnet_get_nodes(struct ercnet *ring, struct ercnet_node_info *nodes,
+		     size_t size, size_t room)
+{
+	return get_list(ring, ERCNET_CMD_NODES, NULL, ERCNET_A_NODE, nodes,
+			size, room);
+}
+
+int ercnet_get_faults(struct ercnet *ring, struct ercnet_fault *faults,
+		      size_t size, size_t room)
+{
+	return get_list(ring, ERCNET_CMD_DIAGNOSE, NULL, ERCNET_A_FAULT, faults,
+			size, room);
+}
+
+int ercnet_get_log(struct ercnet *ring, uint32_t serial,
+		   struct ercnet_log *entries, size_t size, size_t room)
+{
+	const struct erc_attr first = { ERCNET_A_SERIAL, &serial,
+					sizeof(serial), serial != 0 };
+
+	return get_list(ring, ERCNET_CMD_LOG, ERC_ATTRS(first), ERCNET_A_LOG,
+			entries, size, room);
+}

@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <poll.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "core/text.h"
+#include "error.h"
+
+static __thread struct erc_error last;
+
+void erc_set_error(int code, const char *format, ...)
+{
+	struct erc_error error = { .code = code };
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(error.text, sizeof(error.text), format, args);
+	va_end(args);
+	/* It may quote a peer, and is likely to reach a terminal. */
+	ercnet_text_clean(error.text, sizeof(error.text));
+	erc_error_restore(&error);
+}
+
+int erc_fail_errno(const char *action, const char *object)
+{
+	return erc_fail(errno, "cannot %s %s: %m", action, object);
+}
+
+void erc_error_save(struct erc_error *error)
+{
+	*error = last;
+	error->code = errno;
+}
+
+void erc_error_restore(const struct erc_error *error)
+{
+	last = *error;
+	errno = error->code;
+}
+
+const char *ercnet_last_error(void)
+{
+	return last.text;
+}
+
+void *erc_alloc(size_t size)
+{
+	void *memory = calloc(1, size);
+
+	return memory ? memory : erc_fail_null(ENOMEM, "out of memory");
+}
+
+void erc_close(int *fd)
+{
+	int code = errno;
+
+	if (*fd >= 0)
+		close(*fd);
+	*fd = -1;
+	errno = code;
+}
+
+int erc_poll(int fd, u64 deadline_ns)
+{
+	u64 left_ns = ercnet_min(ercnet_excess(deadline_ns, erc_now()),
+				 INT32_MAX * ERCNET_SECOND);
+	struct pollfd poller = { .fd = fd, .events = POLLIN };
+	struct timespec left = {
+		.tv_sec = (time_t)(left_ns / ERCNET_SECOND),
+		.tv_nsec = (long)(left_ns % ERCNET_SECOND),
+	};
+	int ready = ppoll(&poller, 1,
+			  deadline_ns == ERCNET_NEVER ? NULL : &left, NULL);
+
+	return ready < 0 ? erc_fail_errno("wait for", "the driver") : ready;
+}

@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* Errors and deadlines, which every part of the library has. */
+#ifndef ERCNET_LIB_ERROR_H
+#define ERCNET_LIB_ERROR_H
+
+#include <time.h>
+
+#include "core/base.h"
+#include "ercnet.h"
+
+/* Sets errno and the last error, which may be among the arguments. */
+__printf(2, 3) void erc_set_error(int code, const char *format, ...);
+#define erc_fail(...) (erc_set_error(__VA_ARGS__), -1)
+#define erc_fail_null(...) (erc_set_error(__VA_ARGS__), NULL)
+
+/* Fails with errno: "cannot @action @object", and the C library's words. */
+int erc_fail_errno(const char *action, const char *object);
+/* Zeroed, or NULL with the error set. */
+void *erc_alloc(size_t size);
+/* Closes *@fd if it is open, sets it to -1 and keeps errno. */
+void erc_close(int *fd);
+
+/* Keeps an error across the clean-up that follows it. */
+struct erc_error {
+	int code;
+	char text[512];
+};
+
+void erc_error_save(struct erc_error *error);
+void erc_error_restore(const struct erc_error *error);
+
+static inline u64 erc_clock(clockid_t clock)
+{
+	struct timespec now;
+
+	clock_gettime(clock, &now);
+	return (u64)now.tv_sec * ERCNET_SECOND + (u64)now.tv_nsec;
+}
+
+static inline u64 erc_now(void)
+{
+	return erc_clock(CLOCK_MONOTONIC);
+}
+
+static inline u64 erc_deadline(int64_t timeout_ns)
+{
+	return timeout_ns < 0 ? ERCNET_NEVER : erc_now() + (u64)timeout_ns;
+}
+
+/* 1 if @fd (-1: none) is readable, 0 at the deadline, or -1. */
+int erc_poll(int fd, u64 deadline_ns);
+
+#endif

@@ -1,0 +1,245 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <stdlib.h>
+
+#include "handle.h"
+
+static pthread_mutex_t handles_lock = PTHREAD_MUTEX_INITIALIZER;
+static struct ercnet *handles;
+
+static void before_fork(void)
+{
+	pthread_mutex_lock(&handles_lock);
+	for (struct ercnet *ring = handles; ring; ring = ring->next) {
+		pthread_mutex_lock(&ring->waiter.lock);
+		pthread_mutex_lock(&ring->lock);
+	}
+}
+
+static void after_fork(void)
+{
+	for (struct ercnet *ring = handles; ring; ring = ring->next) {
+		pthread_mutex_unlock(&ring->lock);
+		pthread_mutex_unlock(&ring->waiter.lock);
+	}
+	pthread_mutex_unlock(&handles_lock);
+}
+
+/* Lanes, connections and wake-ups stay the parent's; the child gets its own. */
+static void in_child(void)
+{
+	for (struct ercnet *ring = handles; ring; ring = ring->next) {
+		for (struct erc_link *l = ring->links; l; l = l->next)
+			erc_link_disconnect(l);
+		if (ring->view)
+			erc_view_forget_writers(ring->view);
+		if (ring->waiter.epoll_fd >= 0)
+			erc_waiter_open(&ring->waiter);
+	}
+	after_fork();
+}
+
+static void watch_forks(void)
+{
+	pthread_atfork(before_fork, after_fork, in_child);
+}
+
+static struct ercnet *handle_new(const char *name)
+{
+	static pthread_once_t once = PTHREAD_ONCE_INIT;
+	struct ercnet *ring = erc_alloc(sizeof(*ring));
+
+	if (!ring)
+		return NULL;
+	if (erc_instance_init(&ring->instance, name)) {
+		free(ring);
+		return NULL;
+	}
+	pthread_mutex_init(&ring->lock, NULL);
+	pthread_mutex_init(&ring->waiter.lock, NULL);
+	ring->waiter.epoll_fd = -1;
+	ring->waiter.timer_fd = -1;
+	ring->waiter.wake = ERCNET_WAKE_CYCLE;
+	ring->waiter.nodes = ERCNET_ALL_NODES;
+
+	pthread_once(&once, watch_forks);
+	pthread_mutex_lock(&handles_lock);
+	ring->next = handles;
+	handles = ring;
+	pthread_mutex_unlock(&handles_lock);
+	return ring;
+}
+
+struct ercnet *ercnet_open(const char *name)
+{
+	struct ercnet *ring = handle_new(name);
+
+	if (!ring)
+		return NULL;
+	pthread_mutex_lock(&ring->lock);
+	ring->view = erc_view_open(&ring->instance);
+	pthread_mutex_unlock(&ring->lock);
+	if (!ring->view) {
+		ercnet_close(ring);
+		return NULL;
+	}
+	ring->driver = ring->view->driver;
+	ring->event_cursor = ercnet_load(&ring->view->map.shared->event_head);
+	return ring;
+}
+
+struct ercnet *ercnet_open_control(const char *name)
+{
+	struct ercnet *ring = handle_new(name);
+	struct erc_link *link = ring ? erc_take_link(ring) : NULL;
+
+	if (!link || erc_link_connect(link)) {
+		ercnet_close(ring);
+		return NULL;
+	}
+	ring->driver = link->transport == ERC_SOCKET ? ERCNET_DRIVER_DAEMON :
+						       ERCNET_DRIVER_MODULE;
+	erc_give_link(ring, link);
+	return ring;
+}
+
+void ercnet_close(struct ercnet *ring)
+{
+	struct ercnet **place = &handles;
+	struct erc_error error;
+
+	if (!ring)
+		return;
+	erc_error_save(&error);
+	/* Should this fail, the driver still finds them at its next turn. */
+	if (ring->view && erc_view_writers(ring->view) &&
+	    erc_view_alive(ring->view, erc_now()))
+		ercnet_flush(ring);
+
+	pthread_mutex_lock(&handles_lock);
+	while (*place != ring)
+		place = &(*place)->next;
+	*place = ring->next;
+	pthread_mutex_unlock(&handles_lock);
+
+	while (ring->links) {
+		struct erc_link *link = ring->links;
+
+		ring->links = link->next;
+		erc_link_free(link);
+	}
+	erc_close(&ring->waiter.epoll_fd);
+	erc_close(&ring->waiter.timer_fd);
+	erc_view_close(ring->view);
+	pthread_mutex_destroy(&ring->waiter.lock);
+	pthread_mutex_destroy(&ring->lock);
+	free(ring);
+	erc_error_restore(&error);
+}
+
+const char *ercnet_name(const struct ercnet *ring)
+{
+	return ring->instance.name;
+}
+
+enum ercnet_driver ercnet_get_driver(const struct ercnet *ring)
+{
+	return ercnet_load(&ring->driver);
+}
+
+/* All events in a new memory came after the handle was opened. */
+static u32 oldest_event(const struct ercnet_map *map)
+{
+	u32 slots = map->layout.event_slots;
+	u32 number = ercnet_load(&map->shared->event_head);
+
+	for (u32 i = 0; i < slots; i++, number--) {
+		const struct ercnet_event_slot *slot =
+			&map->events[(number - 1) & (slots - 1)];
+
+		if (ercnet_load(&slot->number) != number - 1 ||
+		    !ercnet_load(&slot->event.from))
+			break;
+	}
+	return number;
+}
+
+struct erc_view *erc_follow(struct ercnet *ring, bool at_once)
+{
+	struct erc_view *view = __atomic_load_n(&ring->view, __ATOMIC_ACQUIRE);
+	u64 now_ns = erc_clock(CLOCK_MONOTONIC_COARSE);
+	struct erc_error error;
+
+	if (!view)
+		return erc_fail_null(
+			EBADF,
+			"this needs the memory of %s; use ercnet_open(), not ercnet_open_control()",
+			ring->instance.name);
+	if (!at_once && now_ns < ercnet_load(&ring->next_look_ns))
+		return view;
+	ercnet_store(&ring->next_look_ns, now_ns + ERC_RETRY_NS);
+
+	/* Finding no new memory is no failure of the caller's. */
+	erc_error_save(&error);
+	pthread_mutex_lock(&ring->lock);
+	view = erc_view_follow(ring->view, &ring->instance);
+	if (view) {
+		ring->event_cursor = oldest_event(&view->map);
+		ercnet_store(&ring->driver, view->driver);
+		__atomic_store_n(&ring->view, view, __ATOMIC_RELEASE);
+	}
+	view = ring->view;
+	pthread_mutex_unlock(&ring->lock);
+	erc_error_restore(&error);
+	return view;
+}
+
+struct erc_link *erc_take_link(struct ercnet *ring)
+{
+	struct erc_link *link;
+
+	pthread_mutex_lock(&ring->lock);
+	for (link = ring->links; link && link->taken; link = link->next)
+		;
+	if (!link) {
+		link = erc_link_new(&ring->instance);
+		if (link) {
+			link->next = ring->links;
+			ring->links = link;
+		}
+	}
+	if (link)
+		link->taken = true;
+	pthread_mutex_unlock(&ring->lock);
+	return link;
+}
+
+void erc_give_link(struct ercnet *ring, struct erc_link *link)
+{
+	pthread_mutex_lock(&ring->lock);
+	link->taken = false;
+	pthread_mutex_unlock(&ring->lock);
+}
+
+struct erc_link *erc_ask(struct ercnet *ring, unsigned int cmd,
+			 const struct erc_attr *attrs)
+{
+	struct erc_link *link = erc_take_link(ring);
+
+	if (!link)
+		return NULL;
+	if (!erc_link_connect(link) && !erc_link_call(link, cmd, attrs))
+		return link;
+	erc_give_link(ring, link);
+	return NULL;
+}
+
+int erc_tell(struct ercnet *ring, unsigned int cmd,
+	     const struct erc_attr *attrs)
+{
+	struct erc_link *link = erc_ask(ring, cmd, attrs);
+
+	if (!link)
+		return -1;
+	erc_give_link(ring, link);
+	return 0;
+}

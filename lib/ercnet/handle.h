@@ -1,0 +1,91 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* The handle: a view that follows the driver, and a pool of links to it. */
+#ifndef ERCNET_LIB_HANDLE_H
+#define ERCNET_LIB_HANDLE_H
+
+#include <pthread.h>
+
+#include "link.h"
+#include "view.h"
+
+/* How often to look for a driver that has gone. */
+#define ERC_RETRY_NS (50 * ERCNET_MS)
+#define ERC_HINTS 4096
+
+/* Behind ercnet_get_fd(). Its lock comes before the handle's. */
+struct erc_waiter {
+	pthread_mutex_t lock;
+	int epoll_fd; /* holds the two below */
+	int timer_fd; /* runs while the link is not subscribed */
+	struct erc_link *link;
+	u32 wake;
+	u64 nodes;
+	bool lost; /* the driver's going was reported */
+};
+
+struct ercnet {
+	struct erc_view *view; /* NULL after ercnet_open_control() */
+	u64 next_look_ns;
+	u64 time_ns; /* the latest given out */
+	u64 watchdog_ns;
+	u32 watchdog_incarnation; /* of the driver that was armed */
+	u8 hint[ERC_HINTS]; /* the area that a cell was last found in */
+
+	pthread_mutex_t lock; /* for the rest, and for changing the view */
+	enum ercnet_driver driver;
+	u32 event_cursor;
+	u64 events_missed;
+	struct erc_link *links;
+
+	struct erc_waiter waiter;
+	struct erc_instance instance;
+	struct ercnet *next; /* of all handles, for fork() */
+};
+
+/* Looks for a new memory, unless it did just now and @at_once is false. */
+struct erc_view *erc_follow(struct ercnet *ring, bool at_once);
+
+/* The current view, or NULL with the error set. */
+static inline struct erc_view *erc_view_at(struct ercnet *ring, u64 now_ns,
+					   bool at_once)
+{
+	struct erc_view *view = __atomic_load_n(&ring->view, __ATOMIC_ACQUIRE);
+
+	if (view && erc_view_alive(view, now_ns))
+		return view;
+	return erc_follow(ring, at_once);
+}
+
+/* The coarse clock is the cheaper one, and good enough to notice a restart. */
+static inline struct erc_view *erc_view(struct ercnet *ring)
+{
+	return erc_view_at(ring, erc_clock(CLOCK_MONOTONIC_COARSE), false);
+}
+
+/* Lends a link, which may not be connected. */
+struct erc_link *erc_take_link(struct ercnet *ring);
+/* Keeps errno. */
+void erc_give_link(struct ercnet *ring, struct erc_link *link);
+/* Makes one request, and lends the link that has the reply. */
+struct erc_link *erc_ask(struct ercnet *ring, unsigned int cmd,
+			 const struct erc_attr *attrs);
+/* The same where the reply says nothing. */
+int erc_tell(struct ercnet *ring, unsigned int cmd,
+	     const struct erc_attr *attrs);
+
+/* Whether errno says that there is no driver now, which waiting may mend. */
+static inline bool erc_driver_absent(void)
+{
+	return errno == ENOTCONN || errno == ENOENT || errno == ETIMEDOUT;
+}
+
+/* Subscribes @link. Returns 1, 0 if there is no driver now, or -1. */
+int erc_listen(struct ercnet *ring, struct erc_link *link, u32 wake, u64 nodes);
+/* Returns 1 when @wake may have happened, 0 at the deadline, or -1. */
+int erc_await(struct ercnet *ring, struct erc_link *link, u32 wake,
+	      u64 deadline_ns);
+
+/* Makes the waiter's descriptors, keeping the number of any that it had. */
+int erc_waiter_open(struct erc_waiter *waiter);
+
+#endif

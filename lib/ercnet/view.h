@@ -1,0 +1,71 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* A mapping of a driver's memory, and the lanes that a handle holds in it. */
+#ifndef ERCNET_LIB_VIEW_H
+#define ERCNET_LIB_VIEW_H
+
+#include "core/record.h"
+#include "guard.h"
+#include "instance.h"
+
+struct erc_view {
+	struct ercnet_map map;
+	u32 generation; /* odd while a new file takes the old one's place */
+	u32 writers; /* how many of the two arrays below are in use */
+	/* Odd while a thread writes, or once the lane has been given up. */
+	u32 writer_seq[ERCNET_MAX_WRITERS];
+	struct ercnet_writer writer[ERCNET_MAX_WRITERS];
+
+	enum ercnet_driver driver;
+	int fd;
+	/* Holds the locks. Not mapped, so closing it is enough to drop them. */
+	int lock_fd;
+	struct erc_guard *guard;
+	struct erc_view *older; /* of another layout; may still be read */
+};
+
+/* The caller serialises these. */
+struct erc_view *erc_view_open(const struct erc_instance *instance);
+void erc_view_close(struct erc_view *view);
+/*
+ * Follows the instance to a new memory: in place if the layout is the same, or
+ * else to a new view. Returns NULL if there is none to follow to yet.
+ */
+struct erc_view *erc_view_follow(struct erc_view *view,
+				 const struct erc_instance *instance);
+/* Locks one more lane, and returns its writer's index, already grabbed. */
+int erc_view_add_writer(struct erc_view *view,
+			const struct erc_instance *instance);
+/* Safe in the child of a fork(), which must leave the lanes to its parent. */
+void erc_view_forget_writers(struct erc_view *view);
+
+static inline bool erc_view_grab(struct erc_view *view, unsigned int writer)
+{
+	u32 *seq = &view->writer_seq[writer];
+	u32 idle = ercnet_load(seq) & ~1U;
+
+	if (!__atomic_compare_exchange_n(seq, &idle, idle + 1, false,
+					 __ATOMIC_ACQUIRE, __ATOMIC_RELAXED))
+		return false;
+	/* A reader that sees what we store next also sees the odd number. */
+	ercnet_release();
+	return true;
+}
+
+static inline void erc_view_release(struct erc_view *view, unsigned int writer)
+{
+	u32 *seq = &view->writer_seq[writer];
+
+	__atomic_store_n(seq, ercnet_load(seq) + 1, __ATOMIC_RELEASE);
+}
+
+static inline unsigned int erc_view_writers(const struct erc_view *view)
+{
+	return __atomic_load_n(&view->writers, __ATOMIC_ACQUIRE);
+}
+
+static inline bool erc_view_alive(const struct erc_view *view, u64 now_ns)
+{
+	return now_ns < ercnet_load(&view->map.shared->valid_until_ns);
+}
+
+#endif
