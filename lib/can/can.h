@@ -1,0 +1,127 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* A CAN field bus: its description and its schedule. See docs/can.md. */
+#ifndef ERCNET_CAN_CAN_H
+#define ERCNET_CAN_CAN_H
+
+#include "config/plant.h"
+
+#define ERCNET_CAN_IDS 0x800
+#define ERCNET_CAN_CLASS_IDS 0x200 /* the top two bits are the class */
+#define ERCNET_CAN_DATA_MAX 8
+#define ERCNET_CAN_STREAMS_MAX 512
+#define ERCNET_CAN_MESSAGES_MAX 1536
+#define ERCNET_CAN_SLOTS_MAX 256 /* the sync frame numbers them in a byte */
+#define ERCNET_CAN_RECORD_SIZE 32
+
+enum ercnet_can_class {
+	ERCNET_CAN_EVENT,
+	ERCNET_CAN_CONTROL,
+	ERCNET_CAN_FILE,
+	ERCNET_CAN_CLASSES,
+};
+
+/* Which control loops get the identifiers that win arbitration. */
+enum ercnet_can_priority {
+	ERCNET_CAN_FASTEST,
+	ERCNET_CAN_SLOWEST
+};
+
+/* Indexed by the two enums; each ends with NULL. */
+extern const char *const ercnet_can_class_words[];
+extern const char *const ercnet_can_priority_words[];
+
+/* One [can NAME] section: @count messages that differ only in their number. */
+struct ercnet_can_stream {
+	char name[ERCNET_LABEL_SIZE];
+	unsigned int line;
+	u64 given; /* bit for each key that the file has */
+	enum ercnet_can_class kind;
+	bool out; /* from the ring to the bus */
+	bool fixed_id;
+	u32 count;
+	u32 length;
+	u32 id;
+	u64 deadline_ns;
+	u64 timeout_ns; /* 0: three periods */
+	double rate; /* frames a second, of each message */
+	u32 offset; /* of the first record, in the gateway's region */
+	u32 peer; /* the node that an output comes from or a file goes to */
+	u32 peer_offset;
+	u32 ring_id; /* the first ring event's id, or message port */
+};
+
+/* One identifier. */
+struct ercnet_can_message {
+	const struct ercnet_can_stream *stream; /* NULL for the sync frame */
+	enum ercnet_can_class kind;
+	u32 index; /* in its stream, from 0 */
+	u32 id;
+	u32 length;
+	u32 k; /* control: its period, in slots */
+	u32 start; /* control: its first slot */
+	u64 frame_ns;
+	u64 response_ns; /* from queued to received, at worst; 0 for a file */
+};
+
+struct ercnet_can {
+	/* As the file has it. */
+	bool present;
+	unsigned int line;
+	char interface[ERCNET_IFNAME_SIZE];
+	u32 gateway; /* a node, or 0 */
+	u64 bitrate;
+	bool stuffing;
+	bool sync;
+	bool fixed_sync_id;
+	u32 sync_id;
+	u32 event_limit;
+	u64 timeout_ns;
+	enum ercnet_can_priority priority;
+	unsigned int streams;
+	struct ercnet_can_stream stream[ERCNET_CAN_STREAMS_MAX];
+
+	/* The schedule. Messages are in the order of their identifiers. */
+	unsigned int messages;
+	struct ercnet_can_message message[ERCNET_CAN_MESSAGES_MAX];
+	u64 frame_ns; /* L: the longest frame */
+	u64 t1_ns; /* a slot; 0 without control messages */
+	u32 slots; /* after which the schedule repeats */
+	u32 windows;
+	u32 frames[ERCNET_CAN_SLOTS_MAX]; /* control frames in each slot */
+	double alpha;
+	double load; /* of the file's messages */
+	double sync_load;
+	bool feasible;
+	struct ercnet_problem advice; /* what to change, if not feasible */
+};
+
+/* Sets the defaults, and returns the handler that reads [can] into @can. */
+struct ercnet_section_handler ercnet_can_handler(struct ercnet_can *can);
+/* Checks the sections against each other and the nodes, then schedules. */
+int ercnet_can_resolve(struct ercnet_can *can, const struct ercnet_plant *plant,
+		       const char *path, struct ercnet_problem *problem);
+
+/*
+ * Works out the schedule anew. It fails, with the line at fault in *@line, only
+ * if identifiers clash: a load that does not fit just clears can->feasible.
+ */
+int ercnet_can_schedule(struct ercnet_can *can, unsigned int *line,
+			struct ercnet_problem *problem);
+
+/* Bit times of a data frame, with the space that follows it. */
+u32 ercnet_can_frame_bits(u32 length, bool stuffing);
+
+#define ERCNET_CAN_NAME_SIZE (ERCNET_LABEL_SIZE + 12)
+
+/* "level.3", or "level" if its stream has one message. Returns @buf. */
+const char *ercnet_can_name(const struct ercnet_can_message *message,
+			    char buf[ERCNET_CAN_NAME_SIZE]);
+
+static inline bool ercnet_can_due(const struct ercnet_can_message *message,
+				  u64 slot)
+{
+	return message->kind == ERCNET_CAN_CONTROL &&
+	       slot % message->k == message->start;
+}
+
+#endif

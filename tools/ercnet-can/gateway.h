@@ -1,0 +1,102 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* The gateway between a CAN bus and the ring. docs/can.md describes it. */
+#ifndef ERCNET_CAN_GATEWAY_H
+#define ERCNET_CAN_GATEWAY_H
+
+#include <ercnet.h>
+#include <time.h>
+
+#include "can/can.h"
+#include "link.h"
+
+enum record_state {
+	RECORD_NEVER,
+	RECORD_FRESH,
+	RECORD_STALE
+};
+
+/* What the global memory holds for each identifier; little-endian. */
+struct record {
+	u8 data[ERCNET_CAN_DATA_MAX];
+	__le64 time_ns; /* ring time of the last frame or file */
+	__le32 count;
+	__le32 dropped;
+	u8 length;
+	u8 state; /* enum record_state */
+	u8 reserved[6];
+};
+
+struct signal {
+	struct gateway *gateway;
+	const struct ercnet_can_message *message; /* NULL: not in the plan */
+	struct record record;
+	u64 seen_ns;
+	struct transfer *transfer; /* of a file */
+};
+
+struct gateway {
+	struct ercnet_can can;
+	struct ercnet *ring;
+	struct link link;
+	pthread_mutex_t lock; /* over all records */
+	struct signal signal[ERCNET_CAN_IDS];
+	struct ercnet_event event; /* taken from the ring, */
+	struct signal *event_signal; /* and waiting for room on the bus */
+	u64 events_missed;
+	bool unwritable; /* as last logged */
+};
+
+static inline u64 clock_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return (u64)now.tv_sec * ERCNET_SECOND + (u64)now.tv_nsec;
+}
+
+static inline struct timespec to_timespec(u64 ns)
+{
+	return (struct timespec){ (time_t)(ns / ERCNET_SECOND),
+				  (long)(ns % ERCNET_SECOND) };
+}
+
+/* records.c */
+
+/* Takes up the records that an earlier run left, as stale. */
+void records_init(struct gateway *gateway);
+/* Writes every record anew, for a driver that has restarted. */
+void records_refresh(struct gateway *gateway);
+/* Marks as stale the control signals that are overdue, or with @all each one. */
+void records_expire(struct gateway *gateway, bool all);
+/* Reads from @node's region. False if the area is not known. */
+bool region_read(struct ercnet *ring, unsigned int node, size_t offset,
+		 void *data, size_t size, struct ercnet_freshness *freshness);
+bool record_read(const struct gateway *gateway,
+		 const struct ercnet_can_message *message,
+		 struct record *record, struct ercnet_freshness *freshness);
+u64 signal_timeout_ns(const struct ercnet_can *can,
+		      const struct ercnet_can_message *message);
+/* A frame or file has passed, or could not. */
+void signal_passed(struct signal *signal, const void *data, u32 length);
+void signal_dropped(struct signal *signal, const char *why);
+void signal_stale(struct signal *signal);
+
+/* traffic.c */
+
+void traffic_from_bus(struct gateway *gateway);
+void traffic_send_slot(struct gateway *gateway, u64 slot);
+/* Returns true if events are left waiting: call again soon. */
+bool traffic_send_events(struct gateway *gateway);
+
+/* files.c */
+
+/* Starts a thread for each file identifier. Returns 0 or a negative errno. */
+int files_start(struct gateway *gateway);
+void files_take_frame(struct signal *signal, const struct can_frame *frame);
+
+/* status.c */
+
+/* Prints each signal's freshness, and returns whether no input or output lags. */
+bool status_print(const struct gateway *gateway, bool json);
+
+#endif

@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* A SocketCAN interface that may go bus-off, go down or vanish at any time. */
+#ifndef ERCNET_CAN_LINK_H
+#define ERCNET_CAN_LINK_H
+
+#include <linux/can.h>
+#include <pthread.h>
+
+#include "core/base.h"
+
+/* Any thread may send. One does all the rest. */
+struct link {
+	const char *name;
+	pthread_mutex_t lock; /* over changes to fd and session */
+	int fd; /* -1 while the bus cannot be used */
+	u32 session; /* changes whenever fd does */
+	u32 overruns; /* frames that the socket had no room for */
+	const char *trouble; /* as last logged */
+};
+
+/* Returns 0, or a negative errno if this system cannot do CAN at all. */
+int link_init(struct link *link, const char *name);
+/* Notices a bus that has gone, and brings it back. Call a few times a second. */
+void link_tend(struct link *link);
+/* Takes one waiting data frame with an 11-bit identifier, if there is one. */
+bool link_receive(struct link *link, struct can_frame *frame);
+/* Returns 0, -EAGAIN if the interface's queue is full, or -ENETDOWN. */
+int link_send(struct link *link, u32 id, const void *data, u32 len);
+
+#endif
