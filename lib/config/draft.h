@@ -14,8 +14,8 @@ enum ercnet_draft_key {
 };
 
 struct ercnet_draft_node {
-	unsigned int
-		heading; /* its own section, or else the first that has it */
+	/* The line of its own section, or else of the first that has it. */
+	unsigned int heading;
 	unsigned int own[ERCNET_DRAFT_KEYS]; /* lines in [node N] */
 	unsigned int shared[ERCNET_DRAFT_KEYS]; /* lines in [node N-M] */
 };

@@ -159,7 +159,7 @@ static int tidy(char *text, size_t size, unsigned int *line,
 		if (c == ERCNET_NO_CHARACTER)
 			return ercnet_complain(
 				problem,
-				"byte 0x%02x is not UTF-8, so the file's encoding is a code page such as CP949 or Windows-1252; save it as UTF-8",
+				"byte 0x%02x is not UTF-8; save the file with the encoding UTF-8, not a code page such as CP949 or Windows-1252",
 				(u8)text[at]);
 		if (is_invisible(c) || (c == '\r' && text[at + 1] == '\n') ||
 		    (c == DOS_END_OF_FILE && at + 1 == size))

@@ -54,10 +54,11 @@ static void store(const struct ercnet_point *point, u8 *bytes, u64 word)
 /* The largest stored number of a type that is no float. */
 static u64 largest(const struct ercnet_point *point)
 {
+	u64 ones = point->size < 8 ? (1ULL << 8 * point->size) - 1 : ~0ULL;
+
 	if (kind_of(point) == ERCNET_NUMBER_TRUTH)
 		return 1;
-	return ~0ULL >> (64 - 8 * point->size +
-			 (kind_of(point) == ERCNET_NUMBER_SIGNED));
+	return kind_of(point) == ERCNET_NUMBER_SIGNED ? ones / 2 : ones;
 }
 
 static int store_integer(const struct ercnet_point *point, u8 *bytes,

@@ -199,7 +199,7 @@ int ercnet_points_header(FILE *out, const struct ercnet_points *points,
 			" * little-endian; the stored number times the scale is the value.\n"
 			" */\n#ifndef %sH\n#define %sH\n\n#include <stdint.h>\n",
 			start, start);
-		for (size_t i = 0; i < points->count; i++)
+		for (size_t i = 0; macros[i].point; i++)
 			print_macros(out, start, &macros[i],
 				     regions[macros[i].point->node]);
 		fputs("\n#endif\n", out);

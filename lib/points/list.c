@@ -81,7 +81,7 @@ static int check_places(const struct ercnet_point **sorted, size_t count,
 	const struct ercnet_point *last[2] = {};
 
 	for (size_t i = 0; i < count; i++) {
-		for (size_t k = 0; k < ARRAY_SIZE(last); k++)
+		for (size_t k = 0; k < 2; k++)
 			if (last[k] && overlap(last[k], sorted[i]))
 				return refuse_overlap(last[k], sorted[i], line,
 						      problem);

@@ -151,7 +151,10 @@ TEST(every_unicode_encoding_gives_one_text)
 	}
 }
 
-#define BYTES(text) text, sizeof(text) - 1
+#define CASE(text, message)                     \
+	{                                       \
+		text, sizeof(text) - 1, message \
+	}
 
 TEST(other_files_are_refused_with_line_and_cause)
 {
@@ -160,16 +163,15 @@ TEST(other_files_are_refused_with_line_and_cause)
 		size_t size;
 		const char *message;
 	} cases[] = {
-		{ BYTES("a\r\nb\r\n\xba\xb8\xc0\xcf"),
-		  "f:3: byte 0xba is not UTF-8" },
-		{ BYTES("\xed\xa0\x80"), "f:1: byte 0xed is not UTF-8" },
-		{ BYTES("\xeb\xb3"), "f:1: byte 0xeb is not UTF-8" },
-		{ BYTES("a long line\nwith a NUL\0 in it"),
-		  "f:2: control character 0x00" },
-		{ BYTES("\x1b[2J"), "f:1: control character 0x1b" },
-		{ BYTES("\xff\xfe\n\0x"),
-		  "f:2: this cannot be read as UTF-16LE" },
-		{ BYTES("PK\3\4\x14"), "f: this is a workbook" },
+		CASE("a\r\nb\r\n\xba\xb8\xc0\xcf",
+		     "f:3: byte 0xba is not UTF-8"),
+		CASE("\xed\xa0\x80", "f:1: byte 0xed is not UTF-8"),
+		CASE("\xeb\xb3", "f:1: byte 0xeb is not UTF-8"),
+		CASE("a long line\nwith a NUL\0 in it",
+		     "f:2: control character 0x00"),
+		CASE("\x1b[2J", "f:1: control character 0x1b"),
+		CASE("\xff\xfe\n\0x", "f:2: this cannot be read as UTF-16LE"),
+		CASE("PK\3\4\x14", "f: this is a workbook"),
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
