@@ -146,7 +146,7 @@ class Keeper:
             run_dir.mkdir(exist_ok=True)
             with contextlib.suppress(FileExistsError):
                 (run_dir / "ercnet0").symlink_to(f"../{node.name}")
-        return {"ERCNET_RUN_DIR": str(run_dir), "ERCNET_NAME": node.name}
+        return {"ERCNET_RUN_DIR": str(run_dir), "ERCNET_DEVICE": node.name}
 
     def _carry_out(self, verb: str, args: list[Any], fds: list[int]) -> Any:
         if verb in ACTIONS or verb == "start":

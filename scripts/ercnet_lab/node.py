@@ -103,6 +103,7 @@ class DaemonNode(Node):
         super().__init__(number, name, run_dir)
         self.memory_path = run_dir / name / "memory"
         self.control_path = run_dir / name / "control"
+        self.program: Path | None = None  # in place of ercnetd
         self.log_path = run_dir / f"{name}.log"
         self.log_path.write_text("")
         self.process: subprocess.Popen[Any] | None = None
@@ -112,12 +113,12 @@ class DaemonNode(Node):
         return self.process is not None and self.process.poll() is None
 
     def launch(self, *options: object, **popen: Any) -> None:
-        command = [program("ercnetd"), "--name", self.name]
+        daemon = self.program or program("ercnetd")
         popen.setdefault("env", self.environment())
         with self.log_path.open("a") as log:
             popen.setdefault("stderr", log)
             self.process = self.spawn(
-                command + self.arguments(*options),
+                [daemon, "--name", self.name, *self.arguments(*options)],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 start_new_session=True,

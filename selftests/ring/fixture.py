@@ -52,6 +52,11 @@ DEADLINE_S = 90 if IN_GUEST else 30
 CASE_LIMIT_S = 10 * DEADLINE_S
 POLL_S = 0.05 if IN_GUEST else 0.01
 
+# For counts that must stay zero: no stall of a busy machine lasts this long.
+PATIENT = ("--watchdog", "4s", "--token-timeout", "2s")
+# Little traffic, so that an emulated CPU keeps up.
+LIGHT = ("--size", "2kB")
+
 RUN_DIR = Path(tempfile.mkdtemp(prefix="ercnet-", dir=scratch_root()))
 os.environ["ERCNET_RUN_DIR"] = str(RUN_DIR)
 atexit.register(shutil.rmtree, RUN_DIR, ignore_errors=True)
@@ -97,6 +102,16 @@ def wait_for(condition, what, timeout_s=DEADLINE_S):
             raise Failure(f"waited {timeout_s} s for {what}")
         # A dear condition is asked less often, to leave the nodes their CPU.
         time.sleep(max(POLL_S, min(2 * (now - began), 1)))
+
+
+def link(channel, source, to, kind="link"):
+    """A fault as "ercnetctl diagnose --json" has it."""
+    return {"kind": kind, "channel": channel, "from": source, "to": to}
+
+
+def cable(west, east):
+    """The two faults of a ring's cable that is cut both ways."""
+    return link("a", west, east), link("b", east, west)
 
 
 class Ring(Lab):
@@ -213,6 +228,43 @@ class Ring(Lab):
         """The sum over the nodes of a counter of "ercnetctl status"."""
         return sum(
             node.json("status")["counters"][name] for node in self.live(numbers)
+        )
+
+    def wait_faults(self, number, *wanted, only=False, key="faults"):
+        """Waits until a node's diagnosis has a fault with each set of keys."""
+        seen = {}
+
+        def matches(fault):
+            return [want.items() <= fault.items() for want in wanted]
+
+        def diagnosed():
+            seen.update(self[number].json("diagnose"))
+            table = [matches(fault) for fault in seen[key]]
+            found = sum(map(any, zip(*table)))
+            return found == len(wanted) and (not only or all(map(any, table)))
+
+        wait_for(diagnosed, lambda: f"{wanted} on node {number}, not {seen}")
+        return seen
+
+    def wait_healthy(self, numbers=None):
+        self.wait_formed(numbers)
+        for node in self.live(numbers):
+            report = self.wait_faults(node.number, only=True)
+            check(report["healthy"], f"no fault, yet not healthy: {report}")
+
+    def wait_owner(self, owner, state, numbers=None):
+        """Waits until the nodes' mappings show that state for the owner."""
+        nodes = [node for node in self.live(numbers) if node.number != owner]
+        wait_for(
+            lambda: all(node.mapping.owner(owner) == state for node in nodes),
+            f"node {owner} to be {state}",
+        )
+
+    def wait_log(self, number, text, count=1):
+        """Waits until a daemon has logged the text that many times."""
+        wait_for(
+            lambda: self[number].log().count(text) >= count,
+            f"{text!r} in the log of node {number}",
         )
 
     def restore(self):

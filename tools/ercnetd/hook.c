@@ -6,6 +6,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "core/text.h"
 #include "hook.h"
 #include "log.h"
 #include "worker.h"
@@ -67,7 +68,10 @@ int hook_start(const char *command, const char *name, unsigned int node)
 	char number[16];
 
 	snprintf(number, sizeof(number), "%u", node);
-	if (setenv("ERCNET_NAME", name, 1) || setenv("ERCNET_NODE", number, 1))
+	if (setenv("ERCNET_DEVICE", name, 1) ||
+	    setenv("ERCNET_NODE", number, 1) ||
+	    setenv("ERCNET_EVENT", ercnet_log_word(ERCNET_LOG_CHANNELS_LOST),
+		   1))
 		return -errno;
 	hook_command = command;
 	return worker_start(&runner, hook_run);
