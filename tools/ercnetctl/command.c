@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "config/value.h"
+#include "ercnet/ercnet.h"
 #include "output.h"
 
 /* getopt_long() reports option number i as LONG_BASE + i. */
@@ -61,7 +62,7 @@ const char *ctl_option(const struct ctl_call *call, const char *name)
 	return NULL;
 }
 
-int ctl_usage(const struct ctl_call *call, const char *format, ...)
+void ctl_report_usage(const struct ctl_call *call, const char *format, ...)
 {
 	char text[1024];
 	va_list args;
@@ -69,9 +70,19 @@ int ctl_usage(const struct ctl_call *call, const char *format, ...)
 	va_start(args, format);
 	vsnprintf(text, sizeof(text), format, args);
 	va_end(args);
-	return ctl_error("%s; see \"ercnetctl %s%s--help\"", text,
-			 call->command ? call->command->name : "",
-			 call->command ? " " : "");
+	ctl_report("%s; see \"ercnetctl %s%s--help\"", text,
+		   call->command ? call->command->name : "",
+		   call->command ? " " : "");
+}
+
+int ctl_refuse_options(const struct ctl_call *call, const char *form,
+		       const char *const *names)
+{
+	for (; *names; names++)
+		if (ctl_option(call, *names))
+			return ctl_usage(call, "--%s does not go with %s",
+					 *names, form);
+	return CTL_GOOD;
 }
 
 /* Takes the option at argv[optind], and its value. */
@@ -106,14 +117,21 @@ static int take_option(struct ctl_call *call, int argc, char **argv)
 
 static int take_word(struct ctl_call *call, char *word)
 {
+	struct ercnet_guess guess = { .typed = word };
+
 	if (call->command) {
 		call->argv[call->argc++] = word;
 		return CTL_GOOD;
 	}
 	for (call->command = commands; call->command;
-	     call->command = call->command->next)
+	     call->command = call->command->next) {
 		if (!strcmp(call->command->name, word))
 			return CTL_GOOD;
+		ercnet_guess_offer(&guess, call->command->name);
+	}
+	if (guess.best)
+		return ctl_error("unknown command \"%s\"; did you mean \"%s\"?",
+				 word, guess.best);
 	return ctl_usage(call, "unknown command \"%s\"", word);
 }
 
@@ -149,7 +167,7 @@ int ctl_parse(struct ctl_call *call, int argc, char **argv)
 	call->json = ctl_option(call, "json");
 	call->device = ctl_option(call, "device");
 	if (!call->device)
-		call->device = "ercnet0";
+		call->device = ERCNET_DEFAULT_NAME;
 	ctl_output_json_errors(call->json);
 	return ret;
 }
@@ -189,5 +207,30 @@ int ctl_option_time(const struct ctl_call *call, const char *name,
 	if (text && ercnet_parse_value(ERCNET_UNIT_TIME, NULL, text, value_ns,
 				       &problem))
 		return ctl_error("--%s: %s", name, problem.text);
+	return CTL_GOOD;
+}
+
+int ctl_hex_bytes(const char *text, u8 *bytes, size_t room, size_t *len)
+{
+	const char *at = text;
+
+	/* With more digits, 0x would leave the byte order in doubt. */
+	if (strlen(text) == 4 && !strncasecmp(text, "0x", 2))
+		at += 2;
+	do {
+		char pair[3] = { 0 };
+
+		if (!isxdigit((unsigned char)at[0]) ||
+		    !isxdigit((unsigned char)at[1]))
+			return ctl_error(
+				"\"%s\" is not pairs of hex digits, such as 0a1b",
+				text);
+		if (*len == room)
+			return ctl_error("at most %zu bytes fit", room);
+		memcpy(pair, at, 2);
+		bytes[(*len)++] = (u8)strtoul(pair, NULL, 16);
+		at += 2;
+		at += strspn(at, " :");
+	} while (*at);
 	return CTL_GOOD;
 }

@@ -27,6 +27,12 @@ enum ctl_exit {
 	CTL_FAILED, /* the call could not be carried out */
 };
 
+/* Lets the compiler see which way a failure goes. */
+static inline int ctl_failed(void)
+{
+	return CTL_FAILED;
+}
+
 /* The headings of --help. */
 enum ctl_group {
 	CTL_GROUP_NODE,
@@ -35,6 +41,13 @@ enum ctl_group {
 	CTL_GROUP_OBSERVE,
 	CTL_GROUP_DESIGN,
 	CTL_GROUPS
+};
+
+/* What is opened for a command before it runs, and closed after. */
+enum ctl_needs {
+	CTL_NEEDS_NOTHING,
+	CTL_NEEDS_CONTROL,
+	CTL_NEEDS_MEMORY,
 };
 
 #define CTL_OPTIONS_MAX 64
@@ -50,6 +63,7 @@ struct ctl_option {
 struct ctl_call {
 	const struct ctl_command *command;
 	const char *device;
+	struct ercnet *ring; /* the device, if the command needs it */
 	bool json;
 	int argc; /* words after the command that are not options */
 	char **argv;
@@ -66,6 +80,7 @@ struct ctl_command {
 	void (*options_help)(FILE *out); /* for options that have no help */
 	int min_args;
 	int max_args;
+	enum ctl_needs needs;
 	int (*run)(const struct ctl_call *call); /* returns enum ctl_exit */
 	struct ctl_command *next;
 };
@@ -103,9 +118,16 @@ int ctl_option_number(const struct ctl_call *call, const char *name, u64 min,
 int ctl_option_time(const struct ctl_call *call, const char *name,
 		    u64 *value_ns);
 
+/* Parses hex digits, in pairs, onto the *@len bytes in @bytes. */
+int ctl_hex_bytes(const char *text, u8 *bytes, size_t room, size_t *len);
+
+/* Refuses the options in @names, which ends with NULL, for @form of a command. */
+int ctl_refuse_options(const struct ctl_call *call, const char *form,
+		       const char *const *names);
 /* Reports a wrong call, points to --help and returns CTL_FAILED. */
-__printf(2, 3) int ctl_usage(const struct ctl_call *call, const char *format,
-			     ...);
+#define ctl_usage(...) (ctl_report_usage(__VA_ARGS__), ctl_failed())
+__printf(2, 3) void ctl_report_usage(const struct ctl_call *call,
+				     const char *format, ...);
 /* Prints the help of @command, or with NULL the list of commands. */
 void ctl_help(const struct ctl_command *command);
 

@@ -24,7 +24,8 @@ static void print_folded(int column, const char *text)
 			column = 0;
 		}
 		column += printf("%*s%.*s",
-				 column < HELP_COLUMN ? HELP_COLUMN - column : 1,
+				 column < HELP_COLUMN ? HELP_COLUMN - column :
+							1,
 				 "", len, text);
 		text += len + (text[len] == ' ');
 	}
@@ -54,7 +55,7 @@ static void print_commands(void)
 	const struct ctl_command *command;
 
 	puts("Usage: ercnetctl [-d NAME] COMMAND [ARGUMENTS] [--json]\n\n"
-	     "Runs, inspects and repairs an ERCNet ring. Alone, it prints the status.");
+	     "Runs and inspects an ERCNet ring. Alone, it prints the status.");
 	for (unsigned int group = 0; group < CTL_GROUPS; group++) {
 		printf("\n%s:\n", headings[group]);
 		for (command = ctl_commands(); command; command = command->next)

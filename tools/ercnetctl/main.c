@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* ercnetctl: finds the command, runs it, and checks that its output left. */
-#include "output.h"
+#include "view.h"
 
 static void print_version(bool json)
 {
@@ -10,6 +10,22 @@ static void print_version(bool json)
 					 ERCNET_GENL_VERSION));
 	else
 		printf("ercnetctl %s\n", ERCNET_VERSION);
+}
+
+static int run(struct ctl_call *call)
+{
+	enum ctl_needs needs = call->command->needs;
+	int ret;
+
+	if (needs == CTL_NEEDS_CONTROL)
+		call->ring = ercnet_open_control(call->device);
+	else if (needs == CTL_NEEDS_MEMORY)
+		call->ring = ercnet_open(call->device);
+	if (needs != CTL_NEEDS_NOTHING && !call->ring)
+		return ctl_ring_error();
+	ret = call->command->run(call);
+	ercnet_close(call->ring);
+	return ret;
 }
 
 static int dispatch(struct ctl_call *call)
@@ -38,7 +54,7 @@ static int dispatch(struct ctl_call *call)
 	if (call->argc > command->max_args)
 		return ctl_usage(call, "unexpected argument \"%s\"",
 				 call->argv[command->max_args]);
-	return command->run(call);
+	return run(call);
 }
 
 int main(int argc, char **argv)

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <wchar.h>
 
+#include "core/settings.h"
 #include "core/text.h"
 #include "output.h"
 
@@ -47,7 +48,7 @@ static __printf(2, 0) void format_line(char *line, const char *format,
 	ercnet_text_clean(line, LINE_SIZE);
 }
 
-int ctl_error(const char *format, ...)
+void ctl_report(const char *format, ...)
 {
 	char line[LINE_SIZE];
 	va_list args;
@@ -59,7 +60,6 @@ int ctl_error(const char *format, ...)
 	fprintf(stderr, "ercnetctl: %s\n", line);
 	if (json_errors)
 		ctl_json_print(json_pack("{s:s}", "error", line));
-	return CTL_FAILED;
 }
 
 void ctl_warn(const char *format, ...)
@@ -83,6 +83,15 @@ void ctl_say(const char *format, ...)
 	format_line(line, format, args);
 	va_end(args);
 	puts(line);
+}
+
+void ctl_put(const char *text)
+{
+	char line[LINE_SIZE];
+
+	snprintf(line, sizeof(line), "%s", text);
+	ercnet_text_clean(line, sizeof(line));
+	fputs(line, stdout);
 }
 
 json_t *ctl_json_text(const char *text)
@@ -124,6 +133,33 @@ json_t *ctl_json_nodes(u64 mask)
 	return list;
 }
 
+void ctl_json_set(json_t *object, const char *key, json_t *value)
+{
+	json_object_set_new(object, key, value);
+}
+
+void ctl_hex(char *text, const void *bytes, size_t size)
+{
+	static const char digits[] = "0123456789abcdef";
+
+	for (const u8 *byte = bytes; size--; byte++) {
+		*text++ = digits[*byte >> 4];
+		*text++ = digits[*byte & 15];
+	}
+	*text = 0;
+}
+
+json_t *ctl_json_hex(const void *bytes, size_t size)
+{
+	char *text = ctl_alloc(2 * size + 1);
+	json_t *value;
+
+	ctl_hex(text, bytes, size);
+	value = json_string(text);
+	free(text);
+	return value;
+}
+
 void ctl_json_print(json_t *value)
 {
 	/* Fifteen digits print 352.02 as that, not as 352.01999999999998. */
@@ -161,20 +197,10 @@ struct ctl_text ctl_duration(u64 ns)
 
 struct ctl_text ctl_node_list(u64 mask)
 {
-	struct ctl_text out = { "none" };
-	unsigned int node, first;
-	size_t used = 0;
+	struct ctl_text out;
 
-	ercnet_for_each_node(node, mask) {
-		first = node;
-		while (ercnet_node_above(mask, node) == node + 1)
-			node++;
-		used += snprintf(out.text + used, sizeof(out.text) - used,
-				 "%s%u", used ? "," : "", first);
-		if (node > first)
-			used += snprintf(out.text + used,
-					 sizeof(out.text) - used, "-%u", node);
-	}
+	ercnet_setting_format(out.text, sizeof(out.text), ERCNET_S_EXPECTED,
+			      mask);
 	return out;
 }
 

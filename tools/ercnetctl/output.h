@@ -15,10 +15,13 @@ void ctl_output_json_errors(bool json);
 void *ctl_alloc(size_t size);
 
 /* One line on stderr. Give no newline. ctl_error() returns CTL_FAILED. */
-__printf(1, 2) int ctl_error(const char *format, ...);
+#define ctl_error(...) (ctl_report(__VA_ARGS__), ctl_failed())
+__printf(1, 2) void ctl_report(const char *format, ...);
 __printf(1, 2) void ctl_warn(const char *format, ...);
 /* One line on stdout, in which nothing can act on the terminal. */
 __printf(1, 2) void ctl_say(const char *format, ...);
+/* The same with no newline. */
+void ctl_put(const char *text);
 
 /* A JSON string from any bytes: what is not UTF-8 becomes '?'. */
 json_t *ctl_json_text(const char *text);
@@ -27,8 +30,15 @@ json_t *ctl_json_u64(u64 value);
 json_t *ctl_json_us(u64 ns);
 /* The node numbers in @mask. */
 json_t *ctl_json_nodes(u64 mask);
+/* Adds @value, which it takes over, to @object. */
+void ctl_json_set(json_t *object, const char *key, json_t *value);
+/* @size bytes as a string of hex digits. */
+json_t *ctl_json_hex(const void *bytes, size_t size);
 /* Prints @value on one line, flushes and frees it. */
 void ctl_json_print(json_t *value);
+
+/* Two digits for each byte, and a NUL. */
+void ctl_hex(char *text, const void *bytes, size_t size);
 
 /* Short texts, returned by value: printf("%s", ctl_duration(ns).text). */
 struct ctl_text {

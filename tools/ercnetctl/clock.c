@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <signal.h>
+#include <time.h>
+
+#include "clock.h"
+
+/* Bounds the delay of a signal that comes just ahead of a wait. */
+#define SLICE_NS (200 * ERCNET_MS)
+
+static volatile sig_atomic_t stopped;
+
+static u64 read_clock(clockid_t clock)
+{
+	struct timespec now;
+
+	clock_gettime(clock, &now);
+	return (u64)now.tv_sec * ERCNET_SECOND + (u64)now.tv_nsec;
+}
+
+u64 ctl_now_ns(void)
+{
+	return read_clock(CLOCK_MONOTONIC);
+}
+
+u64 ctl_deadline(u64 timeout_ns)
+{
+	u64 now_ns = ctl_now_ns();
+
+	return now_ns + ercnet_min(timeout_ns, ERCNET_NEVER - now_ns);
+}
+
+/* Puts the date in @out, and returns the nanoseconds past its second. */
+static u64 format_date(struct ctl_text *out, u64 time_ns, bool utc)
+{
+	u64 wall_ns = read_clock(CLOCK_REALTIME) + time_ns - ctl_now_ns();
+	time_t seconds = (time_t)(wall_ns / ERCNET_SECOND);
+	struct tm date;
+
+	if (utc)
+		strftime(out->text, sizeof(out->text), "%FT%T",
+			 gmtime_r(&seconds, &date));
+	else
+		strftime(out->text, sizeof(out->text), "%F %T",
+			 localtime_r(&seconds, &date));
+	return wall_ns % ERCNET_SECOND;
+}
+
+struct ctl_text ctl_local_time(u64 time_ns)
+{
+	struct ctl_text out;
+	u64 rest_ns = format_date(&out, time_ns, false);
+	size_t used = strlen(out.text);
+
+	snprintf(out.text + used, sizeof(out.text) - used, ".%03llu",
+		 rest_ns / ERCNET_MS);
+	return out;
+}
+
+json_t *ctl_json_time(u64 time_ns)
+{
+	struct ctl_text date;
+	u64 rest_ns = format_date(&date, time_ns, true);
+
+	return json_sprintf("%s.%06lluZ", date.text, rest_ns / ERCNET_US);
+}
+
+static void on_signal(int number)
+{
+	stopped = 1;
+}
+
+void ctl_catch_signals(void)
+{
+	static const int numbers[] = { SIGINT, SIGTERM, SIGHUP, SIGPIPE };
+	struct sigaction action = { .sa_handler = on_signal }, old;
+
+	for (size_t i = 0; i < ARRAY_SIZE(numbers); i++) {
+		/* Under nohup, a hang-up must not end a recording. */
+		sigaction(numbers[i], NULL, &old);
+		if (numbers[i] != SIGHUP || old.sa_handler != SIG_IGN)
+			sigaction(numbers[i], &action, NULL);
+	}
+}
+
+bool ctl_going(u64 deadline_ns)
+{
+	return !stopped && !ferror(stdout) && ctl_now_ns() < deadline_ns;
+}
+
+s64 ctl_slice_ns(u64 deadline_ns)
+{
+	return (s64)ercnet_min(ercnet_excess(deadline_ns, ctl_now_ns()),
+			       SLICE_NS);
+}
+
+void ctl_sleep_until(u64 deadline_ns)
+{
+	while (ctl_going(deadline_ns)) {
+		struct timespec slice = { 0, (long)ctl_slice_ns(deadline_ns) };
+
+		nanosleep(&slice, NULL);
+	}
+}

@@ -1,0 +1,83 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* The values that read, write and watch are about: by address or by name. */
+#ifndef ERCNETCTL_ITEMS_H
+#define ERCNETCTL_ITEMS_H
+
+#include "pointlist.h"
+#include "view.h"
+
+/* clang-format off */
+#define CTL_OPTION_TYPE { "type", 't', "TYPE", \
+	"hex (the default), text, bool, u8 to u64, i8 to i64, f32 or f64" }
+
+#define CTL_ADDRESS_HELP \
+"An ADDRESS counts bytes from the start of the memory (0x2000), of a node's\n" \
+"region (2+16, boiler+0x10) or of this node's (+16). Any other word names a\n" \
+"POINT in the point list. Numbers are stored little-endian.\n"
+/* clang-format on */
+
+/* Types beyond enum ercnet_point_type, of any length. */
+#define CTL_TYPE_HEX 0xfe
+#define CTL_TYPE_TEXT 0xff
+
+struct ctl_item {
+	/* With node 0, the offset counts from the start of the memory. */
+	struct ercnet_point point;
+	u32 size;
+	char address_name[24];
+
+	/* From the last sample. */
+	const u8 *bytes; /* NULL unless it lies in an area that has come */
+	size_t address;
+	int area; /* an index into areas, or a negative errno */
+};
+
+struct ctl_area {
+	size_t offset, size; /* size 0: there is none */
+	size_t low, high; /* what the items span */
+	bool read;
+	struct ercnet_freshness freshness;
+};
+
+/* Start from zero, and free it even after a failure. */
+struct ctl_items {
+	struct ctl_item *item;
+	size_t count;
+	bool named; /* points, not addresses */
+	struct ctl_pointlist list;
+	struct ctl_view view;
+	struct ctl_area areas[ERCNET_MAX_NODES * ERCNET_AREA_KINDS];
+	u8 *copy;
+	size_t copy_size;
+};
+
+bool ctl_is_address(const char *word);
+/* @count values of --type at @address; hex and text make one of @count bytes. */
+int ctl_items_at(struct ctl_items *items, const struct ctl_call *call,
+		 const char *address, u64 count);
+int ctl_items_named(struct ctl_items *items, const struct ctl_call *call,
+		    char *const *patterns, int count);
+/* From the arguments "ADDRESS [COUNT]" or "POINT...". */
+int ctl_items_from_call(struct ctl_items *items, const struct ctl_call *call);
+void ctl_items_free(struct ctl_items *items);
+/* The value of --type. */
+int ctl_item_type(const struct ctl_call *call, struct ercnet_point *point);
+
+/* Reads them all. Those in one area are from the same instant. */
+void ctl_items_sample(struct ctl_items *items, struct ercnet *ring);
+/*
+ * After a sample: refuses an item that crosses an area's end or lies beyond its
+ * node's cells, and with @strict also one whose owner is not known.
+ */
+int ctl_items_check(const struct ctl_items *items, bool strict);
+
+/* How far an item of the last sample can be trusted, and what it holds. */
+struct ercnet_freshness ctl_item_freshness(const struct ctl_items *items,
+					   const struct ctl_item *item);
+/* "alive", "faulty" and so on; "stale" if the driver here is not running. */
+const char *ctl_freshness_word(const struct ercnet_freshness *freshness);
+/* "-" without a value. The caller frees it. */
+char *ctl_item_text(const struct ctl_item *item);
+json_t *ctl_items_json(const struct ctl_items *items);
+
+#endif

@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* Reads items from the memory, and puts them into text and JSON. */
+#include <stdlib.h>
+
+#include "core/record.h"
+#include "items.h"
+
+/* Nodes may move and resize their areas at any time, so each sample asks. */
+static void find_areas(struct ctl_items *items, struct ercnet *ring)
+{
+	for (unsigned int i = 0; i < ARRAY_SIZE(items->areas); i++) {
+		struct ctl_area *area = &items->areas[i];
+
+		*area = (struct ctl_area){ .low = SIZE_MAX };
+		if (ercnet_get_area(ring, i / ERCNET_AREA_KINDS + 1,
+				    i % ERCNET_AREA_KINDS, &area->offset,
+				    &area->size) < 0)
+			area->size = 0;
+	}
+}
+
+/*
+ * The index of the item's area; -ENOENT if no owner is known, -ENOSPC if it is
+ * beyond its node's cells, or -ERANGE if it crosses the end of an area.
+ */
+static int locate(const struct ctl_items *items, struct ctl_item *item)
+{
+	unsigned int node = item->point.node;
+	unsigned int first = 0, end = ARRAY_SIZE(items->areas);
+
+	item->address = item->point.offset;
+	if (node) {
+		first = ercnet_area_index(node, ERCNET_AREA_FAST);
+		end = first + ERCNET_AREA_KINDS;
+		while (first < end && !items->areas[first].size)
+			first++;
+		if (first == end)
+			return -ENOENT;
+		item->address += items->areas[first].offset;
+	}
+	for (unsigned int i = first; i < end; i++) {
+		const struct ctl_area *area = &items->areas[i];
+		size_t within = item->address - area->offset;
+
+		if (item->address >= area->offset && within < area->size)
+			return item->size <= area->size - within ? (int)i :
+								   -ERANGE;
+	}
+	return node ? -ENOSPC : -ENOENT;
+}
+
+static void read_areas(struct ctl_items *items, struct ercnet *ring)
+{
+	size_t end = 0;
+
+	for (size_t i = 0; i < ARRAY_SIZE(items->areas); i++)
+		end = ercnet_max(end, items->areas[i].high);
+	if (end > items->copy_size) {
+		free(items->copy);
+		items->copy = ctl_alloc(end);
+		items->copy_size = end;
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(items->areas); i++) {
+		struct ctl_area *area = &items->areas[i];
+
+		area->read = area->high && ercnet_read(ring, area->low,
+						       items->copy + area->low,
+						       area->high - area->low,
+						       &area->freshness) >= 0;
+	}
+}
+
+void ctl_items_sample(struct ctl_items *items, struct ercnet *ring)
+{
+	struct ctl_item *item, *end = items->item + items->count;
+	struct ctl_area *area;
+
+	find_areas(items, ring);
+	for (item = items->item; item < end; item++) {
+		item->area = locate(items, item);
+		if (item->area < 0)
+			continue;
+		area = &items->areas[item->area];
+		area->low = ercnet_min(area->low, item->address);
+		area->high = ercnet_max(area->high, item->address + item->size);
+	}
+	read_areas(items, ring);
+	for (item = items->item; item < end; item++) {
+		struct ercnet_freshness fresh = ctl_item_freshness(items, item);
+		bool own = fresh.node == items->view.status.node;
+
+		/* Zeros that no owner has sent must not pass for a value. */
+		item->bytes = NULL;
+		if (item->area >= 0 && items->areas[item->area].read &&
+		    (own || fresh.age_ns != ERCNET_AGE_NEVER))
+			item->bytes = items->copy + item->address;
+	}
+}
+
+int ctl_items_check(const struct ctl_items *items, bool strict)
+{
+	for (size_t i = 0; i < items->count; i++) {
+		const struct ctl_item *item = &items->item[i];
+		struct ctl_text node = ctl_node_text(&items->view,
+						     item->point.node);
+
+		if (item->area == -ERANGE)
+			return ctl_error(
+				"the %u bytes at %s run past the end of an area; \"ercnetctl cells\" shows the map",
+				item->size, item->point.name);
+		if (item->area == -ENOSPC)
+			return ctl_error(
+				"%s lies beyond the cells of %s; \"ercnetctl cells\" shows the map",
+				item->point.name, node.text);
+		if (item->area < 0 && strict && item->point.node)
+			return ctl_error(
+				"%s belongs to %s, of which no cells are known; see \"ercnetctl nodes\"",
+				item->point.name, node.text);
+		if (item->area < 0 && strict)
+			return ctl_error(
+				"no node sends %s; \"ercnetctl cells\" shows the map",
+				item->point.name);
+	}
+	return CTL_GOOD;
+}
+
+struct ercnet_freshness ctl_item_freshness(const struct ctl_items *items,
+					   const struct ctl_item *item)
+{
+	if (item->area >= 0 && items->areas[item->area].read)
+		return items->areas[item->area].freshness;
+	return (struct ercnet_freshness){ .age_ns = ERCNET_AGE_NEVER,
+					  .node = item->point.node,
+					  .state = ERCNET_STATE_RUNNING };
+}
+
+const char *ctl_freshness_word(const struct ercnet_freshness *freshness)
+{
+	if (freshness->state != ERCNET_STATE_RUNNING ||
+	    (freshness->owner == ERCNET_OWNER_ALIVE && !freshness->alive))
+		return "stale";
+	return ercnet_owner_word(freshness->owner);
+}
+
+char *ctl_item_text(const struct ctl_item *item)
+{
+	size_t room = 2 * (size_t)item->size + ERCNET_POINT_TEXT_SIZE;
+	char *text = ctl_alloc(room);
+
+	if (!item->bytes) {
+		text[0] = '-';
+	} else if (item->point.type == CTL_TYPE_HEX) {
+		ctl_hex(text, item->bytes, item->size);
+	} else if (item->point.type == CTL_TYPE_TEXT) {
+		memcpy(text, item->bytes, item->size);
+		ercnet_text_clean(text, room);
+	} else {
+		ercnet_point_format(&item->point, item->bytes, text);
+	}
+	return text;
+}
+
+/*
+ * A number where JSON has one for it, else the text: "nan", "inf", or an integer
+ * beyond 2^63 - 1.
+ */
+static json_t *value_json(const struct ctl_item *item)
+{
+	json_t *value = NULL;
+	char *text;
+
+	if (!item->bytes)
+		return json_null();
+	text = ctl_item_text(item);
+	if (item->point.type < CTL_TYPE_HEX)
+		value = json_loads(text, JSON_DECODE_ANY, NULL);
+	if (!value)
+		value = json_string(text);
+	free(text);
+	return value;
+}
+
+static const char *type_word(const struct ercnet_point *point)
+{
+	if (point->type < CTL_TYPE_HEX)
+		return ercnet_point_type_name(point);
+	return point->type == CTL_TYPE_HEX ? "hex" : "text";
+}
+
+static json_t *item_json(const struct ctl_items *items,
+			 const struct ctl_item *item)
+{
+	struct ercnet_freshness fresh = ctl_item_freshness(items, item);
+	bool placed = item->area >= 0 || !item->point.node;
+	json_t *out = json_object();
+
+	ctl_json_set(out, "name", ctl_json_text(item->point.name));
+	ctl_json_set(out, "value", value_json(item));
+	ctl_json_set(out, "unit", ctl_json_text(item->point.unit));
+	ctl_json_set(out, "type", json_string(type_word(&item->point)));
+	ctl_json_set(out, "address",
+		     placed ? ctl_json_u64(item->address) : json_null());
+	ctl_json_set(out, "node", ctl_json_node(fresh.node));
+	ctl_json_set(out, "age_us", ctl_json_us(fresh.age_ns));
+	ctl_json_set(out, "state", json_string(ctl_freshness_word(&fresh)));
+	ctl_json_set(out, "alive", json_boolean(fresh.alive));
+	return out;
+}
+
+json_t *ctl_items_json(const struct ctl_items *items)
+{
+	json_t *list = json_array();
+
+	for (size_t i = 0; i < items->count; i++)
+		json_array_append_new(list, item_json(items, &items->item[i]));
+	return list;
+}
