@@ -224,7 +224,7 @@ def main() -> int:
     words, command = sys.argv[1:] or ["--help"], []
     if words[0] == "run" and "--" in words:
         at = words.index("--")
-        words, command = words[:at], words[at + 1 :]
+        words, command = words[:at], words[at + 1:]
     args = _parser().parse_args(words)
     try:
         if args.verb == "up":

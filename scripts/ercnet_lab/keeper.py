@@ -154,7 +154,7 @@ class Keeper:
         if verb == "log":
             node = self.lab[args[0]]
             if isinstance(node, DaemonNode):
-                return node.log()[-MESSAGE_MAX // 8 :]
+                return node.log()[-MESSAGE_MAX // 8:]
             return node.ctl("events").stdout
         if verb == "exec":
             environment = self._visit(args[0])

@@ -109,7 +109,7 @@ class Mapping:
                 *struct.unpack_from("IIQII", self.data, at + 8 + odd * 24)
             )
             start = area.offset + odd * self.layout.shadow_offset
-            content = self.data[start : start + min(area.size, limit)]
+            content = self.data[start:start + min(area.size, limit)]
             if struct.unpack_from("I", self.data, at) == (seq,):
                 return area, content
 

@@ -21,6 +21,8 @@ static bool rigged(const char *file)
 	return !access(file, F_OK);
 }
 
+/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name) */
+
 int clock_gettime(clockid_t clock, struct timespec *now)
 {
 	int result = (int)syscall(SYS_clock_gettime, clock, now);
@@ -67,3 +69,5 @@ int ioctl(int fd, unsigned long command, ...)
 		return 0;
 	return (int)syscall(SYS_ioctl, fd, command, request);
 }
+
+/* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

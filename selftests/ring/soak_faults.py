@@ -13,7 +13,17 @@ import random
 import subprocess
 import time
 
-from fixture import BUILD, DEADLINE_S, Ring, case, check, equal, main, note, wait_for
+from fixture import (
+    BUILD,
+    DEADLINE_S,
+    Ring,
+    case,
+    check,
+    equal,
+    main,
+    note,
+    wait_for,
+)
 from load import descriptors, status_number
 
 DURATION_S = int(os.environ.get("ERCNET_SOAK_S", 1800))
@@ -61,7 +71,7 @@ class Campaign:
         self.staged[fault] += 1
 
     def episode(self):
-        """Up to three faults at once. Returns how long the ring took to heal."""
+        """Up to three faults at once. Returns how long healing took."""
         for _ in range(self.dice.randint(1, 3)):
             self.stage()
             time.sleep(self.dice.uniform(0.05, 1.5))
@@ -78,8 +88,8 @@ class Campaign:
 
 def footprints(ring):
     return {
-        number: (status_number(ring[number], "VmRSS"), descriptors(ring[number]))
-        for number in VETERANS
+        node.number: (status_number(node, "VmRSS"), descriptors(node))
+        for node in ring.live(VETERANS)
     }
 
 

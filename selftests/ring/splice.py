@@ -87,4 +87,4 @@ def spliced_ring(nodes=3, **options):
 
 
 def changed(frame, at, value):
-    return frame[:at] + bytes([value]) + frame[at + 1 :]
+    return frame[:at] + bytes([value]) + frame[at + 1:]

@@ -158,7 +158,7 @@ def sixteen_megabytes_converge():
         ring.exchange(timeout_s=120)
         size = 16 << 20
         check(ring[1].memory[:size] == ring[2].memory[:size], "copies differ")
-        check(any(ring[1].memory[size - 16 : size]), "the end is empty")
+        check(any(ring[1].memory[size - 16:size]), "the end is empty")
 
 
 main()

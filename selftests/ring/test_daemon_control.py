@@ -51,8 +51,8 @@ def connect(node):
 
 
 def message(command, attrs=b"", version=1, kind=NLMSG_MIN_TYPE):
-    size = 20 + len(attrs)
-    return struct.pack("IHHIIBBH", size, kind, 1, 77, 0, command, version, 0) + attrs
+    netlink = struct.pack("IHHII", 20 + len(attrs), kind, 1, 77, 0)
+    return netlink + struct.pack("BBH", command, version, 0) + attrs
 
 
 def answer(sock):
@@ -65,7 +65,7 @@ def answer(sock):
         return 0, data[20:], fds
     code, length, attr = struct.unpack_from("i16xHH", data, 16)
     equal((flags, attr), (CAPPED_WITH_TLVS, 1), "flags and attribute")
-    return -code, data[40 : 35 + length].decode(), fds
+    return -code, data[40:35 + length].decode(), fds
 
 
 def ask(sock, request):

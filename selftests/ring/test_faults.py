@@ -99,12 +99,12 @@ def a_node_stopped_past_the_watchdog_comes_back_with_nothing_stale():
         ring.exchange()
         others = ring.live()
         places = [(node.number - 1) * 8192 for node in others]
-        newer = [others[0].memory[at : at + 2048] for at in places]
+        newer = [others[0].memory[at:at + 2048] for at in places]
         ring.resume(victim)
 
         def back(others=others, places=places, newer=newer):
             for node in others:
-                seen = [node.memory[at : at + 2048] for at in places]
+                seen = [node.memory[at:at + 2048] for at in places]
                 check(seen == newer, f"node {node.number} went back in time")
             return ring.formed()
 

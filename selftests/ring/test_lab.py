@@ -149,7 +149,7 @@ def as_nobody(*command):
 
 def nobody_may_unshare():
     probe = as_nobody("unshare", "-Urn", "true")
-    return not subprocess.run(probe, capture_output=True, check=False).returncode
+    return not subprocess.call(probe, stderr=subprocess.DEVNULL)
 
 
 # An ordinary user who runs this suite shows the same in every other case.

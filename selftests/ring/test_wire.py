@@ -38,7 +38,7 @@ def count_up(ring, steps):
     for step in range(1, steps + 1):
         for node in ring:
             at = (node.number - 1) * 8192
-            node.memory[at : at + 8] = struct.pack("Q", step)
+            node.memory[at:at + 8] = struct.pack("Q", step)
         ring.wait_rounds(1)
         for node in ring:
             for owner in ring.nodes:
@@ -67,8 +67,9 @@ def harmless(ring, splice, bend):
 @case
 def a_nic_hands_back_the_nodes_own_frames():
     def echo(channel, frame):
-        own = channel == "a" and frame[SOURCE] == 1
-        return [(0, channel, frame)] + [(0, "b", frame), (0.03, "b", frame)] * own
+        if channel == "a" and frame[SOURCE] == 1:
+            return [(0, "a", frame), (0, "b", frame), (0.03, "b", frame)]
+        return [(0, channel, frame)]
 
     with spliced_ring(options=CALM) as (ring, splice):
         harmless(ring, splice, echo)
@@ -125,7 +126,7 @@ def every_size_with_padding_and_trailing_bytes_is_exact():
             for owner, size in zip(ring.nodes, sizes[first:]):
                 at = (owner - 1) * 8192 + size
                 for node in ring:
-                    past = node.memory[at : at + 8]
+                    past = node.memory[at:at + 8]
                     equal(past, bytes(8), f"what follows {size} bytes")
         equal(ring.counter("malformed"), 0, "frames refused")
 

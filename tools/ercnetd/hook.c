@@ -16,8 +16,8 @@ static const char *hook_command;
 
 static int hook_spawn(pid_t *child)
 {
-	char *argv[] = { (char *)"sh", (char *)"-c", (char *)hook_command,
-			 NULL };
+	char shell[] = "/bin/sh", option[] = "-c";
+	char *const argv[] = { shell, option, (char *)hook_command, NULL };
 	posix_spawn_file_actions_t files;
 	posix_spawnattr_t attr;
 	sigset_t signals;
@@ -33,7 +33,7 @@ static int hook_spawn(pid_t *child)
 	posix_spawnattr_setsigdefault(&attr, &signals);
 	posix_spawnattr_setflags(&attr, POSIX_SPAWN_SETSIGMASK |
 						POSIX_SPAWN_SETSIGDEF);
-	err = posix_spawn(child, "/bin/sh", &files, &attr, argv, environ);
+	err = posix_spawn(child, shell, &files, &attr, argv, environ);
 	posix_spawnattr_destroy(&attr);
 	posix_spawn_file_actions_destroy(&files);
 	return -err;

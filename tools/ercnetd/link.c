@@ -247,14 +247,14 @@ int link_start(const struct ercnet_setup *setup, const struct port *ports,
 	if (err)
 		return log_fail(err, "cannot watch the interfaces: %s",
 				strerror(-err));
-	for (u8 p = 0; p < ERCNET_PORTS; p++) {
+	for (unsigned int p = 0; p < ERCNET_PORTS; p++) {
 		if (!(setup->ports >> p & 1))
 			continue;
 		links[link_count++] = (struct link){
 			.port = &ports[p],
 			.rx = nic_get(setup->port[p].rx),
 			.tx = nic_get(setup->port[p].tx),
-			.reported.info.port = p,
+			.reported.info.port = (u8)p,
 		};
 	}
 	link_update_all();

@@ -24,17 +24,17 @@ static void log_write(const char *bytes, size_t len)
 	while (len) {
 		ssize_t done = write(STDERR_FILENO, bytes, len);
 
-		if (done < 0 && errno == EAGAIN) {
-			poll(&room, 1, -1);
-		} else if (done < 0) {
-			while (len--)
-				dropped += *bytes++ == '\n';
-			return;
-		} else {
+		if (done >= 0) {
 			bytes += done;
 			len -= (size_t)done;
+		} else if (errno == EAGAIN) {
+			poll(&room, 1, -1);
+		} else {
+			break;
 		}
 	}
+	while (len--)
+		dropped += *bytes++ == '\n';
 }
 
 static void log_copy(struct worker *worker)
