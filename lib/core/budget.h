@@ -61,6 +61,10 @@ struct ercnet_meter ercnet_turn_meter(const struct ercnet_load *load, u32 cell,
 u32 ercnet_turn_reserve(const struct ercnet_load *load, u32 cell,
 			unsigned int senders, bool drop_soft);
 
+/* How many of @nodes, other than @except, have reserved events. */
+unsigned int ercnet_event_senders(const struct ercnet_load *loads, u64 nodes,
+				  unsigned int except);
+
 struct ercnet_budget {
 	enum ercnet_admission admission;
 	u64 reserved_ns; /* a round in which every node uses its reserve */

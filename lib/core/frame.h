@@ -186,7 +186,7 @@ struct ercnet_notice {
 	char label[ERCNET_LABEL_SIZE];
 };
 
-#define ERCNET_NOTICE_LEN 236 /* the whole frame */
+#define ERCNET_NOTICE_LEN 244 /* the whole frame */
 
 static inline u16 ercnet_get16(const u8 *p)
 {

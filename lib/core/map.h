@@ -126,7 +126,7 @@ static inline u64 ercnet_clock_read(const struct ercnet_clock *clock,
 
 	/* In two steps, so that the product holds for days of silence. */
 	return clock->ring_ns + (u64)elapsed +
-	       (u64)((elapsed >> 8) * clock->rate >> 24);
+	       (u64)((s64)((u64)(elapsed >> 8) * (u64)clock->rate) >> 24);
 }
 
 #endif

@@ -5,6 +5,8 @@
 
 #include "frame.h"
 
+#define ERCNET_TOKEN_TIMEOUT_MIN_NS (100 * ERCNET_US)
+
 enum ercnet_unit {
 	ERCNET_UNIT_COUNT,
 	ERCNET_UNIT_HEX,

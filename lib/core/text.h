@@ -29,6 +29,10 @@ void ercnet_fault_text(char *buf, size_t size, const struct ercnet_fault *fault,
 void ercnet_log_text(char *buf, size_t size, const struct ercnet_log *entry,
 		     const struct ercnet_names *names);
 
+/* Only the reason of an ERCNET_FAULT_REFUSED. */
+void ercnet_refusal_text(char *buf, size_t size,
+			 const struct ercnet_fault *fault);
+
 /*
  * Ends @text within @size, and replaces with '?' each byte that is not part of
  * printable UTF-8.

@@ -174,8 +174,8 @@ struct ercnet_event {
 };
 
 /*
- * Event number k lies in slot k % event_slots. It is whole if number reads k
- * both before and after it is copied.
+ * Event number k, below event_head, lies in slot k % event_slots. It is whole
+ * if number still reads k after it is copied.
  */
 struct ercnet_event_slot {
 	__u32 number;

@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* What turns and rounds cost on the wire. docs/timing.md derives it. */
+#include "budget.h"
+
+#define FRAME_COST (ERCNET_WIRE_OVERHEAD + ERCNET_HEADER_LEN)
+#define TOKEN_TIMEOUT_MAX_NS (20 * ERCNET_MS)
+/* What a round with no deadline may grow by, for the lower classes. */
+#define LOOSE_SPARE_NS ERCNET_MS
+
+static void meter_frames(struct ercnet_meter *meter, u32 frames, u32 used)
+{
+	meter->frames += frames;
+	meter->bytes += frames * (FRAME_COST + used);
+	meter->used = used;
+	meter->longest = (u32)ercnet_max(meter->longest, used);
+}
+
+void ercnet_meter_add(struct ercnet_meter *meter, u32 head, u32 unit, u32 len)
+{
+	u32 full = (ERCNET_SECTIONS_MAX - head) / unit * unit;
+	u32 left = meter->frames ? ERCNET_SECTIONS_MAX - meter->used : 0;
+
+	if (len && left >= head + unit) {
+		u32 piece = (u32)ercnet_min(len, (left - head) / unit * unit);
+
+		meter->used += head + piece;
+		meter->bytes += head + piece;
+		meter->longest = (u32)ercnet_max(meter->longest, meter->used);
+		len -= piece;
+	}
+	if (len >= full)
+		meter_frames(meter, len / full, head + full);
+	if (len % full)
+		meter_frames(meter, 1, head + len % full);
+}
+
+void ercnet_model_from_config(struct ercnet_model *model,
+			      const struct ercnet_config *config)
+{
+	const u64 *v = config->value;
+
+	*model = (struct ercnet_model){
+		.speed = v[ERCNET_S_LINK_SPEED],
+		.cell = (u32)v[ERCNET_S_CELL],
+		.turnaround_ns = (u32)v[ERCNET_S_TURNAROUND],
+		.forward_delay_ns = (u32)v[ERCNET_S_FORWARD_DELAY],
+		.hops = (u32)v[ERCNET_S_HOPS],
+		.cut_through = v[ERCNET_S_FORWARDING] == ERCNET_FORWARDING_RED,
+		.bus = v[ERCNET_S_TOPOLOGY] == ERCNET_TOPOLOGY_BUS,
+	};
+}
+
+u64 ercnet_wire_ns(const struct ercnet_model *model, u64 bytes)
+{
+	return ercnet_div(bytes * 8 * ERCNET_SECOND + model->speed - 1,
+			  model->speed);
+}
+
+u32 ercnet_slow_share(const struct ercnet_load *load, u32 cell, u32 step)
+{
+	u32 cells = load->area[ERCNET_AREA_SLOW] / cell;
+
+	return (cells / load->slow_every + (step < cells % load->slow_every)) *
+	       cell;
+}
+
+struct ercnet_meter ercnet_turn_meter(const struct ercnet_load *load, u32 cell,
+				      unsigned int senders, enum ercnet_mix mix)
+{
+	u32 event = ERCNET_EVENT_LEN + ercnet_align(load->event_size, 4);
+	u32 slow = load->area[ERCNET_AREA_SLOW];
+	bool urgent = mix != ERCNET_MIX_PERIODIC;
+	struct ercnet_meter meter = { 0 };
+
+	if (!urgent || !load->events || slow > ERCNET_SLOW_FLUSH_MAX)
+		slow = mix == ERCNET_MIX_URGENT ?
+			       0 :
+			       ercnet_slow_share(load, cell, 0);
+
+	ercnet_meter_add(&meter, ERCNET_AREA_HEAD, 8,
+			 load->area[ERCNET_AREA_FAST]);
+	ercnet_meter_add(&meter, ERCNET_AREA_HEAD, 8, slow);
+	if (urgent) {
+		ercnet_meter_add(&meter, ERCNET_SECTION_LEN,
+				 ERCNET_EVENT_ACK_LEN,
+				 senders * ERCNET_EVENT_ACK_LEN);
+		ercnet_meter_add(&meter, ERCNET_EVENTS_HEAD, event,
+				 load->events * event);
+	}
+	if (!meter.frames)
+		meter_frames(&meter, 1, 0);
+	return meter;
+}
+
+u32 ercnet_turn_reserve(const struct ercnet_load *load, u32 cell,
+			unsigned int senders, bool drop_soft)
+{
+	u32 periodic, urgent;
+
+	periodic = ercnet_turn_meter(load, cell, senders, ERCNET_MIX_PERIODIC)
+			   .bytes;
+	urgent = ercnet_turn_meter(load, cell, senders,
+				   drop_soft ? ERCNET_MIX_URGENT :
+					       ERCNET_MIX_ALL)
+			 .bytes;
+	return (u32)ercnet_max(periodic, urgent) + ERCNET_TOKEN_LEN;
+}
+
+unsigned int ercnet_event_senders(const struct ercnet_load *loads, u64 nodes,
+				  unsigned int except)
+{
+	unsigned int node, senders = 0;
+
+	ercnet_for_each_node(node, nodes)
+		senders += node != except && loads[node - 1].events;
+	return senders;
+}
+
+/* All reserves together. Raises *@longest to their longest frame. */
+static u64 round_bytes(const struct ercnet_model *model,
+		       const struct ercnet_load *loads, u64 nodes,
+		       bool drop_soft, u32 *longest)
+{
+	unsigned int all = ercnet_event_senders(loads, nodes, 0);
+	unsigned int node;
+	u64 bytes = 0;
+
+	ercnet_for_each_node(node, nodes) {
+		const struct ercnet_load *load = &loads[node - 1];
+		unsigned int senders = all - !!load->events;
+		struct ercnet_meter meter = ercnet_turn_meter(
+			load, model->cell, senders, ERCNET_MIX_ALL);
+
+		bytes += ercnet_turn_reserve(load, model->cell, senders,
+					     drop_soft);
+		*longest = (u32)ercnet_max(*longest, ERCNET_HEADER_LEN +
+							     meter.longest +
+							     ERCNET_TOKEN_LEN);
+	}
+	return bytes;
+}
+
+/* A round of @bytes in turns, with frames of up to @longest bytes. */
+static u64 round_ns(const struct ercnet_model *model, unsigned int count,
+		    u64 bytes, u32 longest)
+{
+	u64 hops = model->bus ? count : ercnet_max(model->hops, count);
+	u32 notices = (count + ERCNET_SWEEP_STEPS - 1) / ERCNET_SWEEP_STEPS;
+	u64 turn_ns = model->turnaround_ns;
+	u64 hop_ns;
+
+	if (model->cut_through && !model->bus) {
+		turn_ns += ERCNET_RED_ACCESS_NS;
+		hop_ns = ERCNET_RED_HOP_NS;
+	} else {
+		/* A train of frames moves at the pace of its longest. */
+		hop_ns = ercnet_wire_ns(model, ercnet_wire_bytes(longest)) +
+			 model->forward_delay_ns;
+	}
+	bytes += (u64)notices * ercnet_wire_bytes(ERCNET_NOTICE_LEN);
+	return ercnet_wire_ns(model, bytes) + count * turn_ns + hops * hop_ns;
+}
+
+void ercnet_round_budget(struct ercnet_budget *budget,
+			 const struct ercnet_model *model,
+			 const struct ercnet_rules *rules,
+			 const struct ercnet_load *loads, u64 nodes)
+{
+	u64 cycle_ns = rules->cycle_us * ERCNET_US;
+	unsigned int count = ercnet_popcount(nodes);
+	u32 longest = ERCNET_NOTICE_LEN;
+	u64 bytes = round_bytes(model, loads, nodes, false, &longest);
+	/* Lower classes bring full frames, and so longer hops. */
+	u64 base_ns = round_ns(model, count, bytes, ERCNET_FRAME_MAX);
+	u64 target_ns = cycle_ns - ercnet_div(cycle_ns, 10);
+	u64 spare;
+
+	if (rules->ttrt_us)
+		target_ns = rules->ttrt_us * ERCNET_US;
+	else if (!rules->strict)
+		target_ns = ercnet_max(target_ns, base_ns + LOOSE_SPARE_NS);
+	if (rules->strict)
+		target_ns = ercnet_min(target_ns, cycle_ns);
+	spare = ercnet_div(ercnet_div(ercnet_excess(target_ns, base_ns), 8) *
+				   ercnet_div(model->speed, 1000),
+			   ERCNET_MS);
+
+	*budget = (struct ercnet_budget){
+		.reserved_ns = round_ns(model, count, bytes, longest),
+		.target_ns = target_ns,
+	};
+	if (spare >= ERCNET_BULK_MIN) {
+		budget->admission = ERCNET_ADMIT_ALL;
+		budget->spare = (u32)ercnet_min(spare, 1U << 30);
+	} else if (!rules->strict || budget->reserved_ns <= cycle_ns) {
+		budget->admission = ERCNET_ADMIT_DROP_BULK;
+	} else {
+		bytes = round_bytes(model, loads, nodes, true, &longest);
+		budget->reserved_ns = round_ns(model, count, bytes, longest);
+		budget->admission = budget->reserved_ns <= cycle_ns ?
+					    ERCNET_ADMIT_DROP_SOFT :
+					    ERCNET_ADMIT_REFUSE;
+	}
+}
+
+u64 ercnet_round_floor_ns(const struct ercnet_model *model,
+			  const struct ercnet_load *loads, u64 nodes)
+{
+	u32 longest = 0;
+
+	return ercnet_wire_ns(model,
+			      round_bytes(model, loads, nodes, true, &longest));
+}
+
+u64 ercnet_token_timeout_ns(const struct ercnet_rules *rules)
+{
+	if (rules->token_timeout_us)
+		return rules->token_timeout_us * ERCNET_US;
+	return ercnet_min(rules->watchdog_us / 5 * ERCNET_US,
+			  TOKEN_TIMEOUT_MAX_NS);
+}

@@ -1,0 +1,293 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* The frame codec: header, check, sections, token and notice. */
+#include "frame.h"
+
+/* One member of a structure; the wire has them in the order of their table. */
+struct field {
+	u8 at;
+	u8 size;
+	bool text;
+};
+
+#define MEMBER_SIZE(type, member) sizeof(((struct type *)0)->member)
+#define FIELD(type, member, is_text)                                     \
+	{                                                                \
+		offsetof(struct type, member), MEMBER_SIZE(type, member), \
+			is_text                                          \
+	}
+#define TOKEN(member) FIELD(ercnet_token, member, false)
+#define NOTICE(member) FIELD(ercnet_notice, member, false)
+#define NOTICE_BYTES(member) FIELD(ercnet_notice, member, true)
+
+static const struct field token_fields[] = {
+	TOKEN(members), TOKEN(active),	TOKEN(epoch),  TOKEN(round),
+	TOKEN(spare),	TOKEN(manager), TOKEN(next),   TOKEN(flags),
+	TOKEN(channels), TOKEN(sweep),	TOKEN(askers), TOKEN(hungry),
+	TOKEN(reserved),
+};
+
+static const struct field notice_fields[] = {
+	NOTICE(op),
+	NOTICE(target),
+	NOTICE(refusal),
+	NOTICE(other),
+	NOTICE(target_incarnation),
+	NOTICE(value[0]),
+	NOTICE(value[1]),
+	NOTICE(state),
+	NOTICE(manager),
+	NOTICE(active),
+	NOTICE(access),
+	NOTICE(epoch),
+	NOTICE(round),
+	NOTICE(uptime_s),
+	NOTICE(time_ns),
+	NOTICE(hop_ns),
+	NOTICE(memory),
+	NOTICE(cell),
+	NOTICE_BYTES(address),
+	NOTICE(groups),
+	NOTICE(load.offset),
+	NOTICE(load.size),
+	NOTICE(load.area[0]),
+	NOTICE(load.area[1]),
+	NOTICE(load.slow_every),
+	NOTICE(load.events),
+	NOTICE(rules.generation),
+	NOTICE(rules.cycle_us),
+	NOTICE(rules.watchdog_us),
+	NOTICE(rules.token_timeout_us),
+	NOTICE(rules.ttrt_us),
+	NOTICE(port[0].sent),
+	NOTICE(port[0].loss),
+	NOTICE(port[0].flags),
+	NOTICE(port[0].upstream),
+	NOTICE_BYTES(port[0].rx),
+	NOTICE_BYTES(port[0].tx),
+	NOTICE(port[1].sent),
+	NOTICE(port[1].loss),
+	NOTICE(port[1].flags),
+	NOTICE(port[1].upstream),
+	NOTICE_BYTES(port[1].rx),
+	NOTICE_BYTES(port[1].tx),
+	NOTICE_BYTES(label),
+	NOTICE(load.event_size),
+	NOTICE(rules.redundancy),
+	NOTICE(rules.strict),
+};
+
+static void fields_encode(u8 *wire, const void *object,
+			  const struct field *field, size_t count)
+{
+	for (; count--; wire += field->size, field++) {
+		const void *member = (const u8 *)object + field->at;
+
+		if (field->text || field->size == 1)
+			memcpy(wire, member, field->size);
+		else if (field->size == 2)
+			ercnet_put16(wire, *(const u16 *)member);
+		else if (field->size == 4)
+			ercnet_put32(wire, *(const u32 *)member);
+		else
+			ercnet_put64(wire, *(const u64 *)member);
+	}
+}
+
+static void fields_decode(void *object, const u8 *wire,
+			  const struct field *field, size_t count)
+{
+	for (; count--; wire += field->size, field++) {
+		void *member = (u8 *)object + field->at;
+
+		if (field->text || field->size == 1)
+			memcpy(member, wire, field->size);
+		else if (field->size == 2)
+			*(u16 *)member = ercnet_get16(wire);
+		else if (field->size == 4)
+			*(u32 *)member = ercnet_get32(wire);
+		else
+			*(u64 *)member = ercnet_get64(wire);
+	}
+}
+
+struct sums {
+	u64 all, all_weighted;
+	u64 high, high_weighted;
+};
+
+static inline void sums_add(struct sums *sums, u64 word)
+{
+	sums->all += word;
+	sums->all_weighted += sums->all;
+	sums->high += word >> 32;
+	sums->high_weighted += sums->high;
+}
+
+static inline u64 get_le64(const u8 *p)
+{
+	return (u64)p[0] | (u64)p[1] << 8 | (u64)p[2] << 16 | (u64)p[3] << 24 |
+	       (u64)p[4] << 32 | (u64)p[5] << 40 | (u64)p[6] << 48 |
+	       (u64)p[7] << 56;
+}
+
+/*
+ * Each software hop makes a new FCS, which would bless whatever its PC did to
+ * the frame. This check runs from end to end, for a few additions a word.
+ */
+static u32 frame_check(const u8 *frame, u32 len)
+{
+	const u64 odd = 0x9e3779b97f4a7c15ULL;
+	struct sums sums = { 0 };
+	u8 tail[8] = { 0 };
+	u32 pos;
+	u64 mix;
+
+	/* Hops and channel change on the way, and the check is not its own. */
+	sums_add(&sums, get_le64(frame) & 0xffff0000ffffffffULL);
+	sums_add(&sums, get_le64(frame + 8));
+	sums_add(&sums, get_le64(frame + 16) & 0xffffffff);
+	for (pos = ERCNET_HEADER_LEN; pos + 8 <= len; pos += 8)
+		sums_add(&sums, get_le64(frame + pos));
+	memcpy(tail, frame + pos, len - pos);
+	sums_add(&sums, get_le64(tail));
+
+	mix = sums.all * odd;
+	mix = ((mix ^ mix >> 32) + sums.all_weighted) * odd;
+	mix = ((mix ^ mix >> 32) + sums.high) * odd;
+	mix = ((mix ^ mix >> 32) + sums.high_weighted) * odd;
+	return (u32)(mix >> 32);
+}
+
+int ercnet_header_decode(struct ercnet_header *h, const u8 *frame, size_t len)
+{
+	if (len < ERCNET_HEADER_LEN ||
+	    ercnet_get16(frame + ERCNET_H_MAGIC) != ERCNET_MAGIC)
+		return -ENOMSG;
+
+	h->version = frame[ERCNET_H_VERSION];
+	h->type = frame[ERCNET_H_TYPE];
+	h->hops = frame[ERCNET_H_HOPS];
+	h->channel = frame[ERCNET_H_CHANNEL];
+	h->ring = frame[ERCNET_H_RING];
+	h->source = frame[ERCNET_H_SOURCE];
+	h->incarnation = ercnet_get32(frame + ERCNET_H_INCARNATION);
+	h->seq = ercnet_get32(frame + ERCNET_H_SEQ);
+	h->len = ercnet_get16(frame + ERCNET_H_LEN);
+	h->flags = frame[ERCNET_H_FLAGS];
+	h->generation = frame[ERCNET_H_GENERATION];
+
+	if (h->version != ERCNET_WIRE_VERSION)
+		return -EPROTONOSUPPORT;
+	if (h->len < ERCNET_HEADER_LEN || h->len > len ||
+	    h->len > ERCNET_FRAME_MAX || !ercnet_is_node(h->source))
+		return -EBADMSG;
+	return 0;
+}
+
+void ercnet_frame_seal(u8 *frame, const struct ercnet_header *h)
+{
+	ercnet_put16(frame + ERCNET_H_MAGIC, ERCNET_MAGIC);
+	frame[ERCNET_H_VERSION] = h->version;
+	frame[ERCNET_H_TYPE] = h->type;
+	frame[ERCNET_H_HOPS] = h->hops;
+	frame[ERCNET_H_CHANNEL] = h->channel;
+	frame[ERCNET_H_RING] = h->ring;
+	frame[ERCNET_H_SOURCE] = h->source;
+	ercnet_put32(frame + ERCNET_H_INCARNATION, h->incarnation);
+	ercnet_put32(frame + ERCNET_H_SEQ, h->seq);
+	ercnet_put16(frame + ERCNET_H_LEN, h->len);
+	frame[ERCNET_H_FLAGS] = h->flags;
+	frame[ERCNET_H_GENERATION] = h->generation;
+	ercnet_put32(frame + ERCNET_H_CHECK, 0);
+	ercnet_put32(frame + ERCNET_H_CHECK, frame_check(frame, h->len));
+}
+
+bool ercnet_frame_intact(const u8 *frame, const struct ercnet_header *h)
+{
+	return ercnet_get32(frame + ERCNET_H_CHECK) ==
+	       frame_check(frame, h->len);
+}
+
+int ercnet_section_next(struct ercnet_section *s, const u8 *frame, u32 len,
+			u32 *pos)
+{
+	if (*pos >= len)
+		return 0;
+	if (len - *pos < ERCNET_SECTION_LEN)
+		return -EBADMSG;
+
+	s->type = frame[*pos];
+	s->arg = frame[*pos + 1];
+	s->len = ercnet_get16(frame + *pos + 2);
+	s->body = frame + *pos + ERCNET_SECTION_LEN;
+	if (s->len > len - *pos - ERCNET_SECTION_LEN)
+		return -EBADMSG;
+
+	*pos += ERCNET_SECTION_LEN + ercnet_align(s->len, 4);
+	return 1;
+}
+
+void ercnet_section_encode(u8 *at, u8 type, u8 arg, u32 body_len)
+{
+	at[0] = type;
+	at[1] = arg;
+	ercnet_put16(at + 2, (u16)body_len);
+}
+
+void ercnet_token_encode(u8 *at, const struct ercnet_token *token)
+{
+	ercnet_section_encode(at, ERCNET_SECTION_TOKEN, 0,
+			      ERCNET_TOKEN_LEN - ERCNET_SECTION_LEN);
+	fields_encode(at + ERCNET_SECTION_LEN, token, token_fields,
+		      ARRAY_SIZE(token_fields));
+}
+
+int ercnet_token_decode(struct ercnet_token *token,
+			const struct ercnet_section *s)
+{
+	if (s->len < ERCNET_TOKEN_LEN - ERCNET_SECTION_LEN)
+		return -EBADMSG;
+	fields_decode(token, s->body, token_fields, ARRAY_SIZE(token_fields));
+
+	if (!ercnet_is_node(token->manager) || !ercnet_is_node(token->next) ||
+	    token->active & ~token->members ||
+	    !(token->active & ercnet_bit(token->manager)) ||
+	    !(token->active & ercnet_bit(token->next)) || !token->channels ||
+	    token->channels >> ERCNET_CHANNELS)
+		return -EBADMSG;
+	return 0;
+}
+
+void ercnet_notice_encode(u8 *frame, const struct ercnet_notice *notice)
+{
+	memset(frame + ERCNET_HEADER_LEN, 0,
+	       ERCNET_NOTICE_LEN - ERCNET_HEADER_LEN);
+	fields_encode(frame + ERCNET_HEADER_LEN, notice, notice_fields,
+		      ARRAY_SIZE(notice_fields));
+}
+
+int ercnet_notice_decode(struct ercnet_notice *notice, const u8 *frame, u32 len)
+{
+	unsigned int channel;
+
+	if (len < ERCNET_NOTICE_LEN)
+		return -EBADMSG;
+	memset(notice, 0, sizeof(*notice));
+	fields_decode(notice, frame + ERCNET_HEADER_LEN, notice_fields,
+		      ARRAY_SIZE(notice_fields));
+
+	if (notice->target > ERCNET_MAX_NODES ||
+	    notice->other > ERCNET_MAX_NODES ||
+	    notice->manager > ERCNET_MAX_NODES)
+		return -EBADMSG;
+	for (channel = 0; channel < ERCNET_CHANNELS; channel++) {
+		struct ercnet_notice_port *port = &notice->port[channel];
+
+		if (port->upstream > ERCNET_MAX_NODES)
+			return -EBADMSG;
+		port->rx[sizeof(port->rx) - 1] = '\0';
+		port->tx[sizeof(port->tx) - 1] = '\0';
+	}
+	notice->label[sizeof(notice->label) - 1] = '\0';
+	return 0;
+}

@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* Lays the mapping out, and finds its parts again. */
+#include "map.h"
+#include "core.h"
+
+/* The largest page size in use, so that one layout suits every CPU. */
+#define PART_ALIGN 65536
+#define EVENT_SLOTS 2048
+/* Beyond the longest record, so that many short ones fit as well. */
+#define BUFFER_EXTRA 16384
+
+void ercnet_core_layout(const struct ercnet_config *config,
+			struct ercnet_layout *layout)
+{
+	struct ercnet_layout l = {
+		.magic = ERCNET_LAYOUT_MAGIC,
+		.version = ERCNET_LAYOUT_VERSION,
+		.memory_size = (u32)config->value[ERCNET_S_MEMORY],
+		.cell_size = (u32)config->value[ERCNET_S_CELL],
+		.event_slots = EVENT_SLOTS,
+		.lanes = (u32)config->value[ERCNET_S_WRITERS],
+		.record_limit = (u32)config->value[ERCNET_S_RECORD_LIMIT],
+	};
+	u32 end;
+
+	l.buffer_size = ercnet_align(l.record_limit + BUFFER_EXTRA, 4096);
+	l.shadow_offset = ercnet_align(l.memory_size, PART_ALIGN);
+	l.shared_offset = 2 * l.shadow_offset;
+	l.areas_offset = l.shared_offset + 4096;
+	l.lanes_offset =
+		l.areas_offset + ERCNET_AREAS * sizeof(struct ercnet_area);
+	l.events_offset = l.lanes_offset +
+			  ERCNET_MAX_WRITERS * sizeof(struct ercnet_lane);
+	l.buffers_offset = l.events_offset +
+			   EVENT_SLOTS * sizeof(struct ercnet_event_slot);
+	end = l.buffers_offset + l.lanes * ERCNET_LANE_BUFFERS * l.buffer_size;
+	l.total_size = ercnet_align(end + ERCNET_LAYOUT_SIZE, PART_ALIGN);
+	*layout = l;
+}
+
+size_t ercnet_core_map_size(const struct ercnet_config *config)
+{
+	struct ercnet_layout layout;
+
+	ercnet_core_layout(config, &layout);
+	return layout.total_size;
+}
+
+void ercnet_map_locate(struct ercnet_map *map, void *base,
+		       const struct ercnet_layout *layout)
+{
+	u8 *bytes = base;
+
+	map->layout = *layout;
+	map->memory = bytes;
+	map->shadow = bytes + layout->shadow_offset;
+	map->shared = (void *)(bytes + layout->shared_offset);
+	map->areas = (void *)(bytes + layout->areas_offset);
+	map->events = (void *)(bytes + layout->events_offset);
+	map->lanes = (void *)(bytes + layout->lanes_offset);
+	map->buffers = bytes + layout->buffers_offset;
+}
+
+static bool part_fits(const struct ercnet_layout *l, u32 offset, u64 size)
+{
+	return !(offset & 63) && offset + size <= l->total_size;
+}
+
+static bool layout_sound(const struct ercnet_layout *l)
+{
+	return part_fits(l, l->shadow_offset, l->memory_size) &&
+	       part_fits(l, l->shared_offset, sizeof(struct ercnet_shared)) &&
+	       part_fits(l, l->areas_offset,
+			 ERCNET_AREAS * sizeof(struct ercnet_area)) &&
+	       l->event_slots && !(l->event_slots & (l->event_slots - 1)) &&
+	       part_fits(l, l->events_offset,
+			 (u64)l->event_slots *
+				 sizeof(struct ercnet_event_slot)) &&
+	       l->lanes && l->lanes <= ERCNET_MAX_WRITERS &&
+	       part_fits(l, l->lanes_offset,
+			 l->lanes * sizeof(struct ercnet_lane)) &&
+	       !(l->buffer_size % ERCNET_LANE_UNIT) &&
+	       l->buffer_size >= l->record_limit + 2ULL * ERCNET_LANE_UNIT &&
+	       part_fits(l, l->buffers_offset,
+			 (u64)l->lanes * ERCNET_LANE_BUFFERS * l->buffer_size);
+}
+
+int ercnet_map_attach(struct ercnet_map *map, void *base, size_t size)
+{
+	struct ercnet_layout layout;
+
+	if (size < ERCNET_LAYOUT_SIZE)
+		return -EPROTO;
+	memcpy(&layout, (u8 *)base + size - ERCNET_LAYOUT_SIZE, sizeof(layout));
+
+	if (layout.magic != ERCNET_LAYOUT_MAGIC)
+		return -EPROTO;
+	if (layout.version != ERCNET_LAYOUT_VERSION) {
+		map->layout.version = layout.version;
+		return -EPROTONOSUPPORT;
+	}
+	if (layout.total_size != size || !layout_sound(&layout))
+		return -EPROTO;
+
+	ercnet_map_locate(map, base, &layout);
+	return 0;
+}

@@ -1,0 +1,393 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* The table of settings, their defaults and their checks against each other. */
+#include "settings.h"
+
+#define KB 1024ULL
+#define MB (1024 * KB)
+#define MEMORY_MAX (64 * MB)
+#define REGION_DEFAULT (8 * KB)
+#define LIVE ERCNET_SETTING_LIVE
+#define AUTO ERCNET_SETTING_AUTO
+#define DERIVED ERCNET_SETTING_DERIVED
+
+static const char *const topologies[] = { "ring", "bus", NULL };
+static const char *const accesses[] = { "token", "tdma", NULL };
+static const char *const redundancies[] = { "none", "standby", "parallel",
+					    NULL };
+static const char *const forwardings[] = { "software", "red", NULL };
+
+/* clang-format off */
+const struct ercnet_setting ercnet_settings[__ERCNET_S_MAX] = {
+	[ERCNET_S_RING_ID] = {
+		"ring", "ring_id", ERCNET_UNIT_COUNT, 0, 1, 0, 255, NULL,
+		"tells rings on one cable or switch apart" },
+	[ERCNET_S_ETHERTYPE] = {
+		"ring", "ethertype", ERCNET_UNIT_HEX, 0,
+		ERCNET_ETHERTYPE, 0x600, 0xffff, NULL,
+		"EtherType of the ring's frames" },
+	[ERCNET_S_MEMORY] = {
+		"ring", "memory", ERCNET_UNIT_BYTES, 0,
+		512 * KB, KB, MEMORY_MAX, NULL,
+		"size of the global memory" },
+	[ERCNET_S_CELL] = {
+		"ring", "cell", ERCNET_UNIT_BYTES, 0, 128, 8, KB, NULL,
+		"size of a cell, a power of two" },
+	[ERCNET_S_TOPOLOGY] = {
+		"ring", "topology", ERCNET_UNIT_CHOICE, 0,
+		ERCNET_TOPOLOGY_RING, 0, 1, topologies,
+		"ring: nodes forward; bus: a switch does" },
+	[ERCNET_S_ACCESS] = {
+		"ring", "access", ERCNET_UNIT_CHOICE, 0,
+		ERCNET_ACCESS_TOKEN, 0, 1, accesses,
+		"how nodes take turns" },
+	[ERCNET_S_LINK_SPEED] = {
+		"ring", "link_speed", ERCNET_UNIT_SPEED, 0,
+		100000000, 1000000, 100000000000ULL, NULL,
+		"speed of the cables" },
+	[ERCNET_S_CYCLE] = {
+		"ring", "cycle", ERCNET_UNIT_TIME, LIVE,
+		10 * ERCNET_MS, 0, 10 * ERCNET_SECOND, NULL,
+		"time between rounds, a deadline once set; 0 runs the token free" },
+	[ERCNET_S_REDUNDANCY] = {
+		"ring", "redundancy", ERCNET_UNIT_CHOICE, LIVE | AUTO,
+		ERCNET_REDUNDANCY_PARALLEL, 0, 2, redundancies,
+		"channels to send on; by default parallel with two, else none" },
+	[ERCNET_S_WATCHDOG] = {
+		"ring", "watchdog", ERCNET_UNIT_TIME, LIVE,
+		500 * ERCNET_MS, ERCNET_MS, 600 * ERCNET_SECOND, NULL,
+		"silence after which a node is declared faulty" },
+	[ERCNET_S_TOKEN_TIMEOUT] = {
+		"ring", "token_timeout", ERCNET_UNIT_TIME, LIVE | AUTO,
+		0, 0, 10 * ERCNET_SECOND, NULL,
+		"silence after which a node is passed over; by default a fifth of the watchdog, at most 20 ms" },
+	[ERCNET_S_TTRT] = {
+		"ring", "ttrt", ERCNET_UNIT_TIME, LIVE | AUTO,
+		0, 0, 10 * ERCNET_SECOND, NULL,
+		"length to which bulk traffic may fill a round; by default 90 % of the cycle" },
+	[ERCNET_S_EXPECTED] = {
+		"ring", "expected", ERCNET_UNIT_SET, DERIVED, 0, 0, ~0ULL, NULL,
+		"nodes whose absence is a fault: those that the file lists" },
+	[ERCNET_S_FORWARDING] = {
+		"model", "forwarding", ERCNET_UNIT_CHOICE, 0,
+		ERCNET_FORWARDING_SOFTWARE, 0, 1, forwardings,
+		"software stores and forwards; a RED cuts through" },
+	[ERCNET_S_TURNAROUND] = {
+		"model", "turnaround", ERCNET_UNIT_TIME, 0,
+		10 * ERCNET_US, 0, 100 * ERCNET_MS, NULL,
+		"from token in to first frame out" },
+	[ERCNET_S_FORWARD_DELAY] = {
+		"model", "forward_delay", ERCNET_UNIT_TIME, 0,
+		10 * ERCNET_US, 0, 100 * ERCNET_MS, NULL,
+		"from a frame's end in to its start out, in software or a switch" },
+	[ERCNET_S_HOPS] = {
+		"model", "hops", ERCNET_UNIT_COUNT, DERIVED, 0, 0, 4096, NULL,
+		"hops that the token takes in a round, from the cable order" },
+	[ERCNET_S_NODE] = {
+		"node", "node", ERCNET_UNIT_COUNT, DERIVED,
+		0, 1, ERCNET_MAX_NODES, NULL,
+		"this node's number" },
+	[ERCNET_S_OFFSET] = {
+		"node", "offset", ERCNET_UNIT_BYTES, LIVE | AUTO,
+		0, 0, MEMORY_MAX, NULL,
+		"start of the node's region; by default (node - 1) x 8 kB" },
+	[ERCNET_S_SIZE] = {
+		"node", "size", ERCNET_UNIT_BYTES, LIVE,
+		REGION_DEFAULT, 0, MEMORY_MAX, NULL,
+		"size of the node's region" },
+	[ERCNET_S_FAST] = {
+		"node", "fast", ERCNET_UNIT_BYTES, LIVE | AUTO,
+		0, 0, MEMORY_MAX, NULL,
+		"bytes sent in every cycle; by default all that is not slow" },
+	[ERCNET_S_SLOW] = {
+		"node", "slow", ERCNET_UNIT_BYTES, LIVE, 0, 0, MEMORY_MAX, NULL,
+		"bytes after the fast ones, sent over slow_every cycles" },
+	[ERCNET_S_SLOW_EVERY] = {
+		"node", "slow_every", ERCNET_UNIT_COUNT, LIVE,
+		5, 1, 10000, NULL,
+		"cycles that one refresh of the slow area takes" },
+	[ERCNET_S_EVENTS] = {
+		"node", "events", ERCNET_UNIT_COUNT, LIVE, 0, 0, 1024, NULL,
+		"urgent events for which each turn keeps room" },
+	[ERCNET_S_EVENT_SIZE] = {
+		"node", "event_size", ERCNET_UNIT_BYTES, LIVE,
+		8, 0, ERCNET_EVENT_DATA_MAX, NULL,
+		"data in each of those events" },
+	[ERCNET_S_GROUPS] = {
+		"node", "groups", ERCNET_UNIT_SET, LIVE,
+		0, 0, 0xffffffff, NULL,
+		"event groups, 1 to 32, that the node belongs to" },
+	[ERCNET_S_APP_WATCHDOG] = {
+		"node", "app_watchdog", ERCNET_UNIT_TIME, LIVE,
+		0, 0, 3600 * ERCNET_SECOND, NULL,
+		"time without a kick after which the node's data is invalid; 0 is off" },
+	[ERCNET_S_WRITERS] = {
+		"node", "writers", ERCNET_UNIT_COUNT, 0,
+		16, 1, ERCNET_MAX_WRITERS, NULL,
+		"programs or threads that can write records at once" },
+	[ERCNET_S_RECORD_LIMIT] = {
+		"node", "record_limit", ERCNET_UNIT_BYTES, AUTO,
+		0, 16, 4 * MB, NULL,
+		"longest record; by default the region's size, within 32 kB to 1 MB" },
+	[ERCNET_S_MESSAGE_QUEUE] = {
+		"node", "message_queue", ERCNET_UNIT_BYTES, 0,
+		4 * MB, 0, 64 * MB, NULL,
+		"room for waiting messages, in each direction" },
+};
+
+/* clang-format on */
+
+int ercnet_fail(struct ercnet_error *error, int code, unsigned int setting,
+		const char *format, ...)
+{
+	va_list args;
+
+	error->setting = setting;
+	va_start(args, format);
+	vsnprintf(error->text, sizeof(error->text), format, args);
+	va_end(args);
+	return code;
+}
+
+struct scale {
+	u64 factor;
+	const char *suffix;
+};
+
+/* @scale runs from the largest unit down to a factor of 1. */
+static void format_scaled(char *buf, size_t size, u64 value,
+			  const struct scale *scale)
+{
+	while (ercnet_div(value, scale->factor) * scale->factor != value)
+		scale++;
+	snprintf(buf, size, "%llu%s", ercnet_div(value, scale->factor),
+		 value ? scale->suffix : "");
+}
+
+static void format_set(char *buf, size_t size, u64 mask)
+{
+	unsigned int first, last = 0;
+	size_t len = 0;
+
+	snprintf(buf, size, "none");
+	while (len < size && (first = ercnet_node_above(mask, last))) {
+		for (last = first; ercnet_node_above(mask, last) == last + 1;)
+			last++;
+		len += snprintf(buf + len, size - len, "%s%u", len ? "," : "",
+				first);
+		if (last > first && len < size)
+			len += snprintf(buf + len, size - len, "-%u", last);
+	}
+}
+
+void ercnet_setting_format(char *buf, size_t size, unsigned int id, u64 value)
+{
+	static const struct scale bytes[] = { { MB, "MB" },
+					      { KB, "kB" },
+					      { 1, "" } };
+	static const struct scale times[] = { { ERCNET_SECOND, "s" },
+					      { ERCNET_MS, "ms" },
+					      { ERCNET_US, "us" },
+					      { 1, "ns" } };
+	static const struct scale speeds[] = { { 1000000000, "Gbit/s" },
+					       { 1000000, "Mbit/s" },
+					       { 1, "bit/s" } };
+	const struct ercnet_setting *setting =
+		&ercnet_settings[id < __ERCNET_S_MAX ? id : 0];
+
+	if (setting->unit == ERCNET_UNIT_HEX)
+		snprintf(buf, size, "0x%llx", value);
+	else if (setting->unit == ERCNET_UNIT_BYTES)
+		format_scaled(buf, size, value, bytes);
+	else if (setting->unit == ERCNET_UNIT_TIME)
+		format_scaled(buf, size, value, times);
+	else if (setting->unit == ERCNET_UNIT_SPEED)
+		format_scaled(buf, size, value, speeds);
+	else if (setting->unit == ERCNET_UNIT_SET)
+		format_set(buf, size, value);
+	else if (setting->unit == ERCNET_UNIT_CHOICE && value <= setting->max)
+		snprintf(buf, size, "%s", setting->choices[value]);
+	else
+		snprintf(buf, size, "%llu", value);
+}
+
+void ercnet_config_init(struct ercnet_config *config)
+{
+	unsigned int id;
+
+	memset(config, 0, sizeof(*config));
+	for (id = 1; id < __ERCNET_S_MAX; id++)
+		config->value[id] = ercnet_settings[id].initial;
+}
+
+int ercnet_config_set(struct ercnet_config *config, unsigned int id, u64 value,
+		      struct ercnet_error *error)
+{
+	const struct ercnet_setting *setting;
+	char given[24], min[24], max[24];
+
+	if (!id || id >= __ERCNET_S_MAX)
+		return ercnet_fail(error, -EOPNOTSUPP, 0,
+				   "setting %u is unknown; upgrade the driver",
+				   id);
+
+	setting = &ercnet_settings[id];
+	if (value < setting->min || value > setting->max) {
+		ercnet_setting_format(given, sizeof(given), id, value);
+		ercnet_setting_format(min, sizeof(min), id, setting->min);
+		ercnet_setting_format(max, sizeof(max), id, setting->max);
+		return ercnet_fail(error, -ERANGE, id,
+				   "%s is %s, but must be from %s to %s",
+				   setting->key, given, min, max);
+	}
+	config->value[id] = value;
+	config->given |= 1ULL << id;
+	return 0;
+}
+
+static void config_default(struct ercnet_config *config, unsigned int id,
+			   u64 value)
+{
+	if (!ercnet_config_given(config, id))
+		config->value[id] = value;
+}
+
+static int resolve_ring(struct ercnet_config *config, unsigned int ports,
+			struct ercnet_error *error)
+{
+	static const u8 in_us[] = { ERCNET_S_CYCLE, ERCNET_S_WATCHDOG,
+				    ERCNET_S_TOKEN_TIMEOUT, ERCNET_S_TTRT };
+	const u64 *v = config->value;
+	u64 type = v[ERCNET_S_ETHERTYPE];
+	unsigned int i;
+
+	if (!(ports & 1U << ERCNET_PORT_A))
+		return ercnet_fail(
+			error, -EINVAL, 0,
+			"channel A has no interface; give west and east, or a");
+	if (type == 0x8100 || type == 0x88a8 || type == 0x0800 ||
+	    type == 0x0806 || type == 0x86dd)
+		return ercnet_fail(error, -EINVAL, ERCNET_S_ETHERTYPE,
+				   "ethertype 0x%04llx belongs to VLANs or IP",
+				   type);
+	if (v[ERCNET_S_CELL] & (v[ERCNET_S_CELL] - 1))
+		return ercnet_fail(error, -EINVAL, ERCNET_S_CELL,
+				   "cell is %llu, but must be a power of two",
+				   v[ERCNET_S_CELL]);
+	if (v[ERCNET_S_MEMORY] & (v[ERCNET_S_CELL] - 1))
+		return ercnet_fail(
+			error, -EINVAL, ERCNET_S_MEMORY,
+			"memory must be a whole number of %llu-byte cells",
+			v[ERCNET_S_CELL]);
+
+	for (i = 0; i < ARRAY_SIZE(in_us); i++)
+		if (ercnet_to_us(v[in_us[i]]) * ERCNET_US != v[in_us[i]])
+			return ercnet_fail(
+				error, -EINVAL, in_us[i],
+				"%s must be a whole number of microseconds",
+				ercnet_settings[in_us[i]].key);
+	if (v[ERCNET_S_TOKEN_TIMEOUT] &&
+	    v[ERCNET_S_TOKEN_TIMEOUT] < ERCNET_TOKEN_TIMEOUT_MIN_NS)
+		return ercnet_fail(error, -EINVAL, ERCNET_S_TOKEN_TIMEOUT,
+				   "token_timeout must be at least 100us");
+	if (v[ERCNET_S_TOKEN_TIMEOUT] * 2 > v[ERCNET_S_WATCHDOG])
+		return ercnet_fail(
+			error, -EINVAL, ERCNET_S_TOKEN_TIMEOUT,
+			"the watchdog must be at least twice token_timeout");
+
+	config_default(config, ERCNET_S_REDUNDANCY,
+		       ports & 1U << ERCNET_PORT_B ?
+			       ERCNET_REDUNDANCY_PARALLEL :
+			       ERCNET_REDUNDANCY_NONE);
+	return 0;
+}
+
+static int resolve_region(struct ercnet_config *config,
+			  struct ercnet_error *error)
+{
+	u64 *v = config->value;
+	u32 cell = (u32)v[ERCNET_S_CELL];
+	unsigned int id;
+
+	config_default(config, ERCNET_S_OFFSET,
+		       (v[ERCNET_S_NODE] - 1) * REGION_DEFAULT);
+	for (id = ERCNET_S_OFFSET; id <= ERCNET_S_SIZE; id++)
+		if (v[id] & (cell - 1))
+			return ercnet_fail(
+				error, -EINVAL, id,
+				"%s is %llu, but must be a multiple of the %u-byte cell",
+				ercnet_settings[id].key, v[id], cell);
+	if (v[ERCNET_S_OFFSET] + v[ERCNET_S_SIZE] > v[ERCNET_S_MEMORY])
+		return ercnet_fail(
+			error, -EINVAL,
+			ercnet_config_given(config, ERCNET_S_OFFSET) ?
+				ERCNET_S_OFFSET :
+				ERCNET_S_SIZE,
+			"node %llu ends at 0x%llx, past the memory's 0x%llx bytes; move it or raise \"memory\"",
+			v[ERCNET_S_NODE], v[ERCNET_S_OFFSET] + v[ERCNET_S_SIZE],
+			v[ERCNET_S_MEMORY]);
+
+	v[ERCNET_S_SLOW] = ercnet_align((u32)v[ERCNET_S_SLOW], cell);
+	config_default(config, ERCNET_S_FAST,
+		       ercnet_excess(v[ERCNET_S_SIZE], v[ERCNET_S_SLOW]));
+	v[ERCNET_S_FAST] = ercnet_align((u32)v[ERCNET_S_FAST], cell);
+	if (v[ERCNET_S_FAST] + v[ERCNET_S_SLOW] > v[ERCNET_S_SIZE])
+		return ercnet_fail(
+			error, -EINVAL,
+			v[ERCNET_S_SLOW] ? ERCNET_S_SLOW : ERCNET_S_FAST,
+			"fast and slow cells of node %llu take %llu bytes, but its region has %llu; raise \"size\"",
+			v[ERCNET_S_NODE], v[ERCNET_S_FAST] + v[ERCNET_S_SLOW],
+			v[ERCNET_S_SIZE]);
+	return 0;
+}
+
+int ercnet_config_resolve(struct ercnet_config *config, unsigned int ports,
+			  struct ercnet_error *error)
+{
+	const u64 *v = config->value;
+	int err;
+
+	if (!ercnet_is_node(v[ERCNET_S_NODE]))
+		return ercnet_fail(error, -EINVAL, ERCNET_S_NODE,
+				   "the node needs a number, from 1 to %u",
+				   ERCNET_MAX_NODES);
+
+	err = resolve_ring(config, ports, error);
+	if (!err)
+		err = resolve_region(config, error);
+	if (err)
+		return err;
+
+	config_default(config, ERCNET_S_RECORD_LIMIT,
+		       ercnet_min(ercnet_max(v[ERCNET_S_SIZE], 32 * KB), MB));
+	return 0;
+}
+
+void ercnet_config_load(const struct ercnet_config *config,
+			struct ercnet_load *load)
+{
+	const u64 *v = config->value;
+
+	memset(load, 0, sizeof(*load));
+	load->offset = (u32)v[ERCNET_S_OFFSET];
+	load->size = (u32)v[ERCNET_S_SIZE];
+	load->area[ERCNET_AREA_FAST] = (u32)v[ERCNET_S_FAST];
+	load->area[ERCNET_AREA_SLOW] = (u32)v[ERCNET_S_SLOW];
+	load->slow_every = (u16)v[ERCNET_S_SLOW_EVERY];
+	load->events = (u16)v[ERCNET_S_EVENTS];
+	load->event_size = (u8)v[ERCNET_S_EVENT_SIZE];
+}
+
+void ercnet_config_rules(const struct ercnet_config *config,
+			 struct ercnet_rules *rules)
+{
+	const u64 *v = config->value;
+
+	memset(rules, 0, sizeof(*rules));
+	rules->cycle_us = ercnet_to_us(v[ERCNET_S_CYCLE]);
+	rules->watchdog_us = ercnet_to_us(v[ERCNET_S_WATCHDOG]);
+	rules->token_timeout_us = ercnet_to_us(v[ERCNET_S_TOKEN_TIMEOUT]);
+	rules->ttrt_us = ercnet_to_us(v[ERCNET_S_TTRT]);
+	rules->redundancy = (u8)v[ERCNET_S_REDUNDANCY];
+	rules->strict = rules->cycle_us &&
+			ercnet_config_given(config, ERCNET_S_CYCLE);
+}
