@@ -27,8 +27,10 @@ FIXTURE_VARIANT(alone)
 	struct station_clocks clocks;
 };
 
-FIXTURE_VARIANT_ADD(alone, a_slow){ { ERCNET_PORT_A, -100 } };
-FIXTURE_VARIANT_ADD(alone, b_fast){ { ERCNET_PORT_B, 100 } };
+/* clang-format off */
+FIXTURE_VARIANT_ADD(alone, a_slow) { { ERCNET_PORT_A, -100 } };
+FIXTURE_VARIANT_ADD(alone, b_fast) { { ERCNET_PORT_B, 100 } };
+/* clang-format on */
 
 FIXTURE_SETUP(alone)
 {

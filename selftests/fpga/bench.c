@@ -143,8 +143,9 @@ static void observe(struct link *link, u64 now_ps)
 	}
 
 	if (!link->carrier) {
-		packet->gap = ercnet_min(
-			(now_ps - packet->end_ps) / link->period_ps, ~0U);
+		packet->gap =
+			ercnet_min((now_ps - packet->end_ps) / link->period_ps,
+				   ~0U);
 		packet->start_ps = now_ps;
 		packet->preamble = 0;
 		packet->error = false;
@@ -247,8 +248,8 @@ void bench_run(struct bench *bench, u64 until_ps)
 	bench->interrupted = false;
 	while (bench->now_ps < until_ps && !bench->interrupted) {
 		/* Long enough for every clock to take a tick or a new packet. */
-		u64 stride_ps =
-			ercnet_min(until_ps, bench->now_ps + 4 * CYCLE_PS);
+		u64 stride_ps = ercnet_min(until_ps,
+					   bench->now_ps + 4 * CYCLE_PS);
 
 		while (step(bench, stride_ps) && !bench->interrupted)
 			;

@@ -18,6 +18,14 @@ $(B)/fpga/librtl.a: $(wildcard fpga/*.v fpga/*.vh selftests/fpga/rtl.*)
 $(call test-sources,selftests/fpga/,selftests/fpga/bench.c \
 	selftests/fpga/station.c)
 
-RTL_USERS := $(addprefix $(B)/,$(basename $(wildcard selftests/fpga/test_*.c)))
+# Not a test-program: only the suites that use it need Verilator.
+RED_MODEL := $(B)/selftests/fpga/red_model
+$(eval $(call link-rule,selftests/fpga/red_model,selftests/fpga/red_model.c \
+	selftests/fpga/bench.c,core))
+TEST_fpga += $(RED_MODEL)
+TEST_kernel += $(RED_MODEL)
+
+RTL_USERS := $(RED_MODEL) \
+	$(addprefix $(B)/,$(basename $(wildcard selftests/fpga/test_*.c)))
 $(RTL_USERS): $(B)/fpga/librtl.a
-$(RTL_USERS): private LDLIBS += -lstdc++
+$(RTL_USERS): private LDLIBS += -lstdc++ -lm

@@ -12,12 +12,12 @@ struct mii {
 	CData &clock, &valid, &error, &data;
 };
 
-#define RX(p)                                                      \
-	{                                                          \
+#define RX(p)                                                             \
+	{                                                                 \
 		top.p##_rx_clk, top.p##_rx_dv, top.p##_rx_er, top.p##_rxd \
 	}
-#define TX(p)                                                      \
-	{                                                          \
+#define TX(p)                                                             \
+	{                                                                 \
 		top.p##_tx_clk, top.p##_tx_en, top.p##_tx_er, top.p##_txd \
 	}
 
@@ -44,8 +44,8 @@ struct rtl {
 	void drive(unsigned int clocks)
 	{
 		for (int i = 0; i < 2 * RTL_PORTS; i++)
-			port[i / RTL_PORTS][i % RTL_PORTS].clock =
-				clocks >> i & 1;
+			port[i / RTL_PORTS][i % RTL_PORTS].clock = clocks >> i &
+								   1;
 		high = clocks;
 		top.eval();
 	}

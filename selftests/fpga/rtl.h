@@ -11,7 +11,13 @@
 #define MII_ERROR 0x20
 
 /* A channel's ports, each with a clock of its own. */
-enum rtl_port { RING_IN, RING_OUT, HOST_IN, HOST_OUT, RTL_PORTS };
+enum rtl_port {
+	RING_IN,
+	RING_OUT,
+	HOST_IN,
+	HOST_OUT,
+	RTL_PORTS
+};
 
 #define RTL_CLOCK(channel, port) (1U << ((channel)*RTL_PORTS + (port)))
 

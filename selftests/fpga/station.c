@@ -32,21 +32,24 @@ static void add_host(struct station *station, struct bench *bench,
 		.watchdog_ms = 1000,
 		.turn_kb = 0xffff,
 	};
-	station->link[HOST_IN] = add_link(
-		bench, BENCH_NIC,
-		bench_port(bench, red, clocks.channel, HOST_IN), -clocks.ppm);
-	station->link[HOST_OUT] = add_link(
-		bench, bench_port(bench, red, clocks.channel, HOST_OUT),
-		BENCH_NIC, -clocks.ppm);
+	station->link[HOST_IN] =
+		add_link(bench, BENCH_NIC,
+			 bench_port(bench, red, clocks.channel, HOST_IN),
+			 -clocks.ppm);
+	station->link[HOST_OUT] =
+		add_link(bench,
+			 bench_port(bench, red, clocks.channel, HOST_OUT),
+			 BENCH_NIC, -clocks.ppm);
 }
 
 void station_alone(struct station *station, struct bench *bench,
 		   struct station_clocks clocks)
 {
 	add_host(station, bench, clocks);
-	station->link[RING_IN] = add_link(
-		bench, BENCH_NIC, bench_port(bench, 0, clocks.channel, RING_IN),
-		-clocks.ppm);
+	station->link[RING_IN] =
+		add_link(bench, BENCH_NIC,
+			 bench_port(bench, 0, clocks.channel, RING_IN),
+			 -clocks.ppm);
 	station->link[RING_OUT] =
 		add_link(bench, bench_port(bench, 0, clocks.channel, RING_OUT),
 			 BENCH_NIC, clocks.ppm);
@@ -65,10 +68,12 @@ void station_ring(struct station *stations, unsigned int count,
 	clocks.ppm = count % 2 ? -clocks.ppm : clocks.ppm;
 	for (unsigned int i = 0; i < count; i++) {
 		unsigned int next = (i + 1) % count;
-		struct link *link = add_link(
-			bench, bench_port(bench, i, clocks.channel, RING_OUT),
-			bench_port(bench, next, clocks.channel, RING_IN),
-			i % 2 ? -clocks.ppm : clocks.ppm);
+		struct link *link =
+			add_link(bench,
+				 bench_port(bench, i, clocks.channel, RING_OUT),
+				 bench_port(bench, next, clocks.channel,
+					    RING_IN),
+				 i % 2 ? -clocks.ppm : clocks.ppm);
 
 		link->delay = CABLE_CYCLES;
 		stations[i].link[RING_OUT] = link;

@@ -189,8 +189,9 @@ TEST_RED(answers_cost_the_host_no_frame)
 
 		ASSERT_TRUE(packet_good(up));
 		if (up->data[AT(ERCNET_H_TYPE)] != ERCNET_FRAME_RED)
-			ASSERT_TRUE(packet_equal(
-				up, &self->ring_in->seen[copies++]));
+			ASSERT_TRUE(packet_equal(up,
+						 &self->ring_in
+							  ->seen[copies++]));
 	}
 	EXPECT_EQ(copies, 300);
 	EXPECT_GT(self->host_out->seen_count, copies);
@@ -207,7 +208,8 @@ static bool merged(FIXTURE_DATA(alone) * self, size_t *ring, size_t *host)
 		const struct packet *out = &self->ring_out->seen[i];
 
 		if (out->data[AT(ERCNET_H_SOURCE)] == self->other.source) {
-			if (!packet_repeats(out, &self->ring_in->seen[*ring], 1))
+			if (!packet_repeats(out, &self->ring_in->seen[*ring],
+					    1))
 				return false;
 			++*ring;
 			continue;

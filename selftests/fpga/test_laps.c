@@ -91,12 +91,14 @@ TEST_RING(each_host_gets_each_frame_once)
 		ASSERT_EQ(up->seen_count, turns * frames);
 		for (size_t i = 0; i < up->seen_count; i++) {
 			int from = up->seen[i].data[AT(ERCNET_H_SOURCE)] - 1;
-			const struct link *down = self->node[from].link[HOST_IN];
+			const struct link *down =
+				self->node[from].link[HOST_IN];
 
 			/* The host's first frame was its kick. */
-			ASSERT_TRUE(packet_repeats(
-				&up->seen[i], &down->seen[++next[from]],
-				(n - from - 1 + NODES) % NODES));
+			ASSERT_TRUE(packet_repeats(&up->seen[i],
+						   &down->seen[++next[from]],
+						   (n - from - 1 + NODES) %
+							   NODES));
 		}
 	}
 	EXPECT_EQ(total(self, ERCNET_RED_C_RETURNED), turns * frames);
@@ -108,8 +110,8 @@ static u64 last_delay_ns(const struct station *node)
 	const struct link *in = node->link[RING_IN];
 	const struct link *out = node->link[RING_OUT];
 
-	return (out->seen[out->seen_count - 1].start_ps - out->delay * CYCLE_PS -
-		in->seen[in->seen_count - 1].start_ps) /
+	return (out->seen[out->seen_count - 1].start_ps -
+		out->delay * CYCLE_PS - in->seen[in->seen_count - 1].start_ps) /
 	       PS_PER_NS;
 }
 
@@ -193,8 +195,8 @@ TEST_RING(orphans_of_every_kind_die)
 /* It is longer than the ring, so it has to queue behind its own tail. */
 TEST_RING(a_full_frame_with_a_damaged_source_dies)
 {
-	self->node[0].link[RING_OUT]->flip_at =
-		PREAMBLE_NIBBLES + 2 * (AT(ERCNET_H_SOURCE) + 1);
+	self->node[0].link[RING_OUT]->flip_at = PREAMBLE_NIBBLES +
+						2 * (AT(ERCNET_H_SOURCE) + 1);
 	station_send(&self->node[0], ERCNET_FRAME_MAX, 0);
 	DRAIN();
 

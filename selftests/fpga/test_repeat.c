@@ -52,8 +52,9 @@ TEST_RED(every_size_back_to_back)
 		ASSERT_GE(copy->gap, GAP_NIBBLES - 2);
 		least_ns = ercnet_min(least_ns, ns);
 		most_ns = ercnet_max(most_ns, ns);
-		to_host_ns = ercnet_max(
-			to_host_ns, delay_ns(self->ring_in, self->host_out, i));
+		to_host_ns =
+			ercnet_max(to_host_ns,
+				   delay_ns(self->ring_in, self->host_out, i));
 	}
 	TH_LOG("RX_DV to TX_EN, PHYs excluded: ring %llu to %llu ns, host %llu ns",
 	       least_ns, most_ns, to_host_ns);
@@ -217,8 +218,8 @@ TEST_RED(reset_in_mid_frame)
 		ASSERT_TRUE(packet_repeats(
 			&self->ring_out->seen[self->ring_out->seen_count - 1],
 			&packet, 1));
-		ASSERT_FALSE(
-			rtl_led_active(self->red.rtl, variant->clocks.channel));
+		ASSERT_FALSE(rtl_led_active(self->red.rtl,
+					    variant->clocks.channel));
 	}
 	KICK();
 	EXPECT_EQ(COUNTER(RING_FRAMES), 1);
