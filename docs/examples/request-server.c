@@ -86,7 +86,7 @@ static int status(void)
 /* By way of a new file, so that the old one is whole until the new one is. */
 static int upload(const char *name, const void *data, size_t size)
 {
-	char temporary[] = ".upload-XXXXXX";
+	char temporary[] = ".part-XXXXXX";
 	int fd, error = 0;
 
 	if (find(name))
@@ -154,7 +154,7 @@ static int create(const char *name)
 
 static int start(struct program *program)
 {
-	char *arguments[] = { program->name, NULL };
+	char *const arguments[2] = { program->name, NULL };
 	posix_spawnattr_t how;
 	int error;
 

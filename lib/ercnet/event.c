@@ -51,8 +51,7 @@ static int take_event(struct ercnet *ring, struct ercnet_event *event)
 	if (!erc_view_at(ring, erc_now(), true))
 		return -1;
 	pthread_mutex_lock(&ring->lock);
-	found = ercnet_event_next(&ring->view->map, &ring->event_cursor, event,
-				  &ring->events_missed);
+	found = erc_inbox_take(&ring->inbox, &ring->view->map, event);
 	pthread_mutex_unlock(&ring->lock);
 	return found;
 }
@@ -85,7 +84,7 @@ uint64_t ercnet_missed_events(struct ercnet *ring)
 	u64 missed;
 
 	pthread_mutex_lock(&ring->lock);
-	missed = ring->events_missed;
+	missed = ring->inbox.missed;
 	pthread_mutex_unlock(&ring->lock);
 	return missed;
 }

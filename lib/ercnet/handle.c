@@ -83,7 +83,7 @@ struct ercnet *ercnet_open(const char *name)
 		return NULL;
 	}
 	ring->driver = ring->view->driver;
-	ring->event_cursor = ercnet_load(&ring->view->map.shared->event_head);
+	erc_inbox_start(&ring->inbox, &ring->view->map);
 	return ring;
 }
 
@@ -146,23 +146,6 @@ enum ercnet_driver ercnet_get_driver(const struct ercnet *ring)
 	return ercnet_load(&ring->driver);
 }
 
-/* All events in a new memory came after the handle was opened. */
-static u32 oldest_event(const struct ercnet_map *map)
-{
-	u32 slots = map->layout.event_slots;
-	u32 number = ercnet_load(&map->shared->event_head);
-
-	for (u32 i = 0; i < slots; i++, number--) {
-		const struct ercnet_event_slot *slot =
-			&map->events[(number - 1) & (slots - 1)];
-
-		if (ercnet_load(&slot->number) != number - 1 ||
-		    !ercnet_load(&slot->event.from))
-			break;
-	}
-	return number;
-}
-
 struct erc_view *erc_follow(struct ercnet *ring, bool at_once)
 {
 	struct erc_view *view = __atomic_load_n(&ring->view, __ATOMIC_ACQUIRE);
@@ -183,7 +166,6 @@ struct erc_view *erc_follow(struct ercnet *ring, bool at_once)
 	pthread_mutex_lock(&ring->lock);
 	view = erc_view_follow(ring->view, &ring->instance);
 	if (view) {
-		ring->event_cursor = oldest_event(&view->map);
 		ercnet_store(&ring->driver, view->driver);
 		__atomic_store_n(&ring->view, view, __ATOMIC_RELEASE);
 	}

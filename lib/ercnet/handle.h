@@ -5,6 +5,7 @@
 
 #include <pthread.h>
 
+#include "inbox.h"
 #include "link.h"
 #include "view.h"
 
@@ -33,8 +34,7 @@ struct ercnet {
 
 	pthread_mutex_t lock; /* for the rest, and for changing the view */
 	enum ercnet_driver driver;
-	u32 event_cursor;
-	u64 events_missed;
+	struct erc_inbox inbox;
 	struct erc_link *links;
 
 	struct erc_waiter waiter;
