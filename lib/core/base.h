@@ -23,6 +23,7 @@
 #define ercnet_load(p) READ_ONCE(*(p))
 #define ercnet_store(p, v) WRITE_ONCE(*(p), v)
 #define ercnet_cas64(p, old, new) (cmpxchg64(p, old, new) == (old))
+#define ercnet_and64(p, mask) atomic64_and(mask, (atomic64_t *)(p))
 /* The virt_ forms stay barriers on a uniprocessor build. */
 #define ercnet_acquire() virt_rmb()
 #define ercnet_release() virt_wmb()
@@ -52,6 +53,7 @@ typedef __s64 s64;
 #define ercnet_load(p) __atomic_load_n(p, __ATOMIC_RELAXED)
 #define ercnet_store(p, v) __atomic_store_n(p, v, __ATOMIC_RELAXED)
 #define ercnet_cas64(p, old, new) __sync_bool_compare_and_swap(p, old, new)
+#define ercnet_and64(p, mask) __atomic_fetch_and(p, mask, __ATOMIC_RELAXED)
 #define ercnet_acquire() __atomic_thread_fence(__ATOMIC_ACQUIRE)
 #define ercnet_release() __atomic_thread_fence(__ATOMIC_RELEASE)
 #define ercnet_fence() __atomic_thread_fence(__ATOMIC_SEQ_CST)

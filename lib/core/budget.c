@@ -128,8 +128,9 @@ static u64 round_bytes(const struct ercnet_model *model,
 	ercnet_for_each_node(node, nodes) {
 		const struct ercnet_load *load = &loads[node - 1];
 		unsigned int senders = all - !!load->events;
-		struct ercnet_meter meter = ercnet_turn_meter(
-			load, model->cell, senders, ERCNET_MIX_ALL);
+		struct ercnet_meter meter = ercnet_turn_meter(load, model->cell,
+							      senders,
+							      ERCNET_MIX_ALL);
 
 		bytes += ercnet_turn_reserve(load, model->cell, senders,
 					     drop_soft);

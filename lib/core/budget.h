@@ -17,7 +17,7 @@
 /* Allowed for a hop through cable, PHYs and a RED. */
 #define ERCNET_RED_HOP_NS 1000
 /* Allowed for getting from a host through its RED and out of another's. */
-#define ERCNET_RED_ACCESS_NS 2000
+#define ERCNET_RED_ACCESS_NS 3500
 
 /* Counts frames as the sender fills them. Start from zero. */
 struct ercnet_meter {

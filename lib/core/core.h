@@ -44,7 +44,7 @@ struct ercnet_start {
 	 */
 	void *map;
 	unsigned int ports; /* bit p for each enum ercnet_port in use */
-	u32 incarnation; /* random; counters start from it too */
+	u32 incarnation; /* random */
 	u8 address[6]; /* of a NIC: tells a restart from a duplicate id */
 };
 

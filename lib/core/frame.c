@@ -10,19 +10,19 @@ struct field {
 };
 
 #define MEMBER_SIZE(type, member) sizeof(((struct type *)0)->member)
-#define FIELD(type, member, is_text)                                     \
-	{                                                                \
+#define FIELD(type, member, is_text)                                      \
+	{                                                                 \
 		offsetof(struct type, member), MEMBER_SIZE(type, member), \
-			is_text                                          \
+			is_text                                           \
 	}
 #define TOKEN(member) FIELD(ercnet_token, member, false)
 #define NOTICE(member) FIELD(ercnet_notice, member, false)
 #define NOTICE_BYTES(member) FIELD(ercnet_notice, member, true)
 
 static const struct field token_fields[] = {
-	TOKEN(members), TOKEN(active),	TOKEN(epoch),  TOKEN(round),
-	TOKEN(spare),	TOKEN(manager), TOKEN(next),   TOKEN(flags),
-	TOKEN(channels), TOKEN(sweep),	TOKEN(askers), TOKEN(hungry),
+	TOKEN(members),	 TOKEN(active),	 TOKEN(epoch),	TOKEN(round),
+	TOKEN(spare),	 TOKEN(manager), TOKEN(next),	TOKEN(flags),
+	TOKEN(channels), TOKEN(sweep),	 TOKEN(askers), TOKEN(hungry),
 	TOKEN(reserved),
 };
 

@@ -79,7 +79,8 @@ enum ercnet_section_type {
 /* Bytes ahead of a section's data, ERCNET_SECTION_LEN included. */
 #define ERCNET_AREA_HEAD 12 /* version, offset in the area */
 #define ERCNET_EVENTS_HEAD 20 /* first, oldest, fast and slow version */
-#define ERCNET_MESSAGE_HEAD 28 /* receiver, oldest, number, size, offset, port */
+#define ERCNET_MESSAGE_HEAD \
+	28 /* receiver, oldest, number, size, offset, port */
 #define ERCNET_PACKET_HEAD 12 /* number, size, offset */
 
 #define ERCNET_TOKEN_LEN 40
@@ -100,6 +101,7 @@ struct ercnet_section {
 
 #define ERCNET_TOKEN_F_REPEAT 0x01 /* sent again after silence */
 #define ERCNET_TOKEN_F_DROP_SOFT 0x02 /* slow cells yield to events */
+#define ERCNET_TOKEN_F_OVERRUN 0x04 /* the last round missed its deadline */
 
 struct ercnet_token {
 	u64 members;

@@ -27,8 +27,8 @@ void ercnet_core_layout(const struct ercnet_config *config,
 	l.shadow_offset = ercnet_align(l.memory_size, PART_ALIGN);
 	l.shared_offset = 2 * l.shadow_offset;
 	l.areas_offset = l.shared_offset + 4096;
-	l.lanes_offset =
-		l.areas_offset + ERCNET_AREAS * sizeof(struct ercnet_area);
+	l.lanes_offset = l.areas_offset +
+			 ERCNET_AREAS * sizeof(struct ercnet_area);
 	l.events_offset = l.lanes_offset +
 			  ERCNET_MAX_WRITERS * sizeof(struct ercnet_lane);
 	l.buffers_offset = l.events_offset +

@@ -119,6 +119,11 @@ static inline bool ercnet_within(u32 offset, u32 len, u32 start, u32 size)
 	return offset >= start && len <= size && offset - start <= size - len;
 }
 
+static inline bool ercnet_overlap(u32 a, u32 a_size, u32 b, u32 b_size)
+{
+	return a_size && b_size && a < (u64)b + b_size && b < (u64)a + a_size;
+}
+
 static inline u64 ercnet_clock_read(const struct ercnet_clock *clock,
 				    u64 now_ns)
 {

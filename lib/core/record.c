@@ -88,59 +88,99 @@ int ercnet_area_find(const struct ercnet_map *map, u32 offset,
 	return -ENOENT;
 }
 
-static void overlay(u8 *data, u32 offset, u32 len, const u8 *buffer, u32 used)
-{
-	struct ercnet_record record;
-	u32 pos;
+/* What is left of one of a lane's buffers. */
+struct waiting {
+	const u8 *buffer;
+	u32 pos, used;
+};
 
-	for (pos = 0; ercnet_record_at(&record, buffer, pos, used);
-	     pos += ercnet_record_span(record.len)) {
+/* Takes the record with the lowest ticket, and returns its data or NULL. */
+static const u8 *take_oldest(struct waiting *lists, unsigned int count,
+			     struct ercnet_record *oldest)
+{
+	struct waiting *list, *from = NULL;
+	struct ercnet_record record;
+	const u8 *data;
+
+	for (list = lists; list < lists + count; list++) {
+		if (ercnet_record_at(&record, list->buffer, list->pos,
+				     list->used) &&
+		    (!from || ercnet_after(oldest->ticket, record.ticket))) {
+			*oldest = record;
+			from = list;
+		}
+	}
+	if (!from)
+		return NULL;
+	data = from->buffer + from->pos + sizeof(record);
+	from->pos += ercnet_record_span(oldest->len);
+	return data;
+}
+
+static void overlay(const struct ercnet_writer *own, const u64 *words,
+		    unsigned int count, u8 *data, u32 offset, u32 len)
+{
+	const struct ercnet_map *map = own->map;
+	struct waiting lists[2 * ERCNET_MAX_WRITERS], *end = lists;
+	struct ercnet_record record = { 0 };
+	const u8 *bytes;
+	unsigned int i;
+
+	for (i = 0; i < count; i++) {
+		struct ercnet_lane_state s = ercnet_lane_unpack(map, words[i]);
+
+		if (s.sealed_used)
+			*end++ = (struct waiting){
+				ercnet_lane_buffer(map, own[i].lane, s.sealed),
+				0, s.sealed_used
+			};
+		if (s.used)
+			*end++ = (struct waiting){
+				ercnet_lane_buffer(map, own[i].lane, s.open), 0,
+				s.used
+			};
+	}
+	while ((bytes = take_oldest(lists, end - lists, &record))) {
 		u64 from = ercnet_max(offset, record.offset);
 		u64 to = ercnet_min((u64)offset + len,
 				    (u64)record.offset + record.len);
 
 		if (from < to)
 			memcpy(data + (from - offset),
-			       buffer + pos + sizeof(record) +
-				       (from - record.offset),
-			       to - from);
+			       bytes + (from - record.offset), to - from);
 	}
 }
 
-static void overlay_lane(const struct ercnet_writer *writer, u64 word, u8 *data,
-			 u32 offset, u32 len)
+static bool lanes_unchanged(const struct ercnet_writer *own, const u64 *words,
+			    unsigned int count)
 {
-	const struct ercnet_map *map = writer->map;
-	struct ercnet_lane_state s = ercnet_lane_unpack(map, word);
-
-	overlay(data, offset, len,
-		ercnet_lane_buffer(map, writer->lane, s.sealed), s.sealed_used);
-	overlay(data, offset, len,
-		ercnet_lane_buffer(map, writer->lane, s.open), s.used);
+	while (count--)
+		if (ercnet_load(&own->map->lanes[own[count].lane].state) !=
+		    words[count])
+			return false;
+	return true;
 }
 
 int ercnet_record_read(const struct ercnet_map *map, unsigned int index,
 		       u32 offset, void *data, u32 len,
 		       struct ercnet_area_meta *meta,
-		       const struct ercnet_writer *own)
+		       const struct ercnet_writer *own, unsigned int own_count)
 {
 	const struct ercnet_area *area = &map->areas[index];
-	const u64 *state = own ? &map->lanes[own->lane].state : NULL;
-	unsigned int tries;
+	u64 words[ERCNET_MAX_WRITERS];
+	unsigned int tries, i;
 
 	if (!ercnet_within(offset, len, 0, map->layout.memory_size))
 		return -ERANGE;
 
 	for (tries = 0; tries < READ_TRIES; tries++) {
-		u64 word = 0;
 		bool inside;
 		u32 seq;
 
-		if (state) {
-			word = ercnet_load(state);
-			/* The driver empties a lane after it has stored it. */
-			ercnet_acquire();
-		}
+		for (i = 0; i < own_count; i++)
+			words[i] = ercnet_load(&map->lanes[own[i].lane].state);
+		/* The driver empties a lane after it has stored it. */
+		ercnet_acquire();
 		seq = area_begin(area, meta);
 		inside = ercnet_within(offset, len, meta->offset, meta->size);
 		if (inside)
@@ -148,12 +188,12 @@ int ercnet_record_read(const struct ercnet_map *map, unsigned int index,
 			       (seq & 1 ? map->shadow : map->memory) + offset,
 			       len);
 		if (!area_unchanged(area, seq) ||
-		    (state && ercnet_load(state) != word))
+		    !lanes_unchanged(own, words, own_count))
 			continue;
 		if (!inside)
 			return -ERANGE;
-		if (state)
-			overlay_lane(own, word, data, offset, len);
+		if (own_count)
+			overlay(own, words, own_count, data, offset, len);
 		return 0;
 	}
 	return -EAGAIN;
@@ -248,8 +288,8 @@ int ercnet_record_write(struct ercnet_writer *writer, u32 offset,
 		return -EMSGSIZE;
 
 	/* Acquires, so the epoch below is as new as any earlier record saw. */
-	head.ticket =
-		__atomic_add_fetch(&map->shared->ticket, 1, __ATOMIC_ACQ_REL);
+	head.ticket = __atomic_add_fetch(&map->shared->ticket, 1,
+					 __ATOMIC_ACQ_REL);
 	do {
 		u32 epoch, spare;
 		u8 *at;
@@ -275,11 +315,12 @@ int ercnet_record_write(struct ercnet_writer *writer, u32 offset,
 			s.open = spare;
 			s.used = 0;
 		} else if (span > map->layout.buffer_size - s.used) {
-			s.used = compact(
-				writer,
-				ercnet_lane_buffer(map, writer->lane, spare),
-				ercnet_lane_buffer(map, writer->lane, s.open),
-				s.used, offset, len);
+			s.used = compact(writer,
+					 ercnet_lane_buffer(map, writer->lane,
+							    spare),
+					 ercnet_lane_buffer(map, writer->lane,
+							    s.open),
+					 s.used, offset, len);
 			s.open = spare;
 			if (span > map->layout.buffer_size - s.used)
 				return -ENOSPC;

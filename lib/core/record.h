@@ -46,14 +46,14 @@ void ercnet_area_describe(const struct ercnet_map *map, unsigned int index,
 
 /*
  * Copies @len bytes at @offset in the global memory out of area @index, whole.
- * With @own, that writer's waiting records are laid over them. Returns 0,
- * -ERANGE if the bytes do not lie in the area, or -EAGAIN if the area changed
- * during each of many tries.
+ * The waiting records of @own_count writers are laid over them; the result only
+ * counts if none of those wrote meanwhile. Returns 0, -ERANGE if the bytes do
+ * not lie in the area, or -EAGAIN if the area changed in each of many tries.
  */
 int ercnet_record_read(const struct ercnet_map *map, unsigned int index,
 		       u32 offset, void *data, u32 len,
 		       struct ercnet_area_meta *meta,
-		       const struct ercnet_writer *own);
+		       const struct ercnet_writer *own, unsigned int own_count);
 
 /*
  * Takes the event at *@cursor (start from shared->event_head) and advances.

@@ -132,6 +132,10 @@ const struct ercnet_setting ercnet_settings[__ERCNET_S_MAX] = {
 		"node", "message_queue", ERCNET_UNIT_BYTES, 0,
 		4 * MB, 0, 64 * MB, NULL,
 		"room for waiting messages, in each direction" },
+	[ERCNET_S_FIRST_ROUND] = {
+		"ring", "first_round", ERCNET_UNIT_COUNT, 0,
+		0, 0, 0xffffffff, NULL,
+		"where the round number and the other counters start, to test their wrap" },
 };
 
 /* clang-format on */

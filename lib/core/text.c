@@ -4,7 +4,8 @@
 #include "settings.h"
 
 #define WORD(table, index) word(table, ARRAY_SIZE(table), index)
-#define NAME_SIZE (sizeof("node 255 (, )") + ERCNET_LABEL_SIZE + ERCNET_IFNAME_SIZE)
+#define NAME_SIZE \
+	(sizeof("node 255 (, )") + ERCNET_LABEL_SIZE + ERCNET_IFNAME_SIZE)
 
 static const char *const states[] = { "down", "listening", "joining", "running",
 				      "refused" };
@@ -15,30 +16,30 @@ static const char *const refusals[] = { "none",	   "duplicate", "overlap",
 					"memory",  "access",	"load" };
 static const char *const admissions[] = { "all", "drop_bulk", "drop_soft",
 					  "refuse" };
-static const char *const faults[] = { "none",	 "link",  "node",     "application",
-				      "swapped", "lossy", "refused",  "split",
-				      "isolated", "overrun", "port", "red",
-				      "nic",	 "mapping" };
+static const char *const faults[] = { "none",	     "link",	"node",
+				      "application", "swapped", "lossy",
+				      "refused",     "split",	"isolated",
+				      "overrun",     "port",	"red",
+				      "nic",	     "mapping" };
 static const char *const logs[] = {
-	"none",		 "state",	  "manager",	 "joined",
-	"reborn",	 "left",	  "faulty",	 "passed_over",
-	"refused",	 "link_down",	  "link_up",	 "channel",
-	"channels_lost", "channels_back", "app_expired", "app_alive",
-	"setting",	 "cells",	  "overrun",	 "mapping",
-	"split",	 "red",
+	"none",	     "state",	"manager",	 "joined",	  "reborn",
+	"left",	     "faulty",	"passed_over",	 "refused",	  "link_down",
+	"link_up",   "channel", "channels_lost", "channels_back", "app_expired",
+	"app_alive", "setting", "cells",	 "overrun",	  "mapping",
+	"split",     "red",
 };
 
 static const char *const counters[] = {
-	"rx_frames",	    "rx_bytes",	       "tx_frames",
-	"tx_bytes",	    "forwarded",       "duplicates",
-	"foreign",	    "malformed",       "rejected",
-	"orphans",	    "updates",	       "lost_updates",
-	"tokens_repeated",  "tokens_recovered", "tokens_stale",
-	"evictions",	    "overruns",	       "soft_deferred",
-	"bad_records",	    "events_sent",     "events_received",
-	"events_failed",    "messages_sent",   "messages_received",
-	"messages_failed",  "packets_sent",    "packets_received",
-	"packets_dropped",  "tx_errors",       "rx_dropped",
+	"rx_frames",	   "rx_bytes",	       "tx_frames",
+	"tx_bytes",	   "forwarded",	       "duplicates",
+	"foreign",	   "malformed",	       "rejected",
+	"orphans",	   "updates",	       "lost_updates",
+	"tokens_repeated", "tokens_recovered", "tokens_stale",
+	"evictions",	   "overruns",	       "soft_deferred",
+	"bad_records",	   "events_sent",      "events_received",
+	"events_failed",   "messages_sent",    "messages_received",
+	"messages_failed", "packets_sent",     "packets_received",
+	"packets_dropped", "tx_errors",	       "rx_dropped",
 	"log_dropped",
 };
 
@@ -134,7 +135,11 @@ void ercnet_text_clean(char *text, size_t size)
 	}
 }
 
-enum side { SIDE_NONE, SIDE_RX, SIDE_TX };
+enum side {
+	SIDE_NONE,
+	SIDE_RX,
+	SIDE_TX
+};
 
 /* "node 4 (boiler, eth1)", with as much as is known. */
 static const char *name(char *buf, const struct ercnet_names *names,
@@ -176,31 +181,36 @@ void ercnet_refusal_text(char *buf, size_t size, const struct ercnet_fault *f)
 
 	switch (f->cause) {
 	case ERCNET_REFUSAL_DUPLICATE:
-		snprintf(buf, size,
-			 "duplicate id: another PC already runs as node %u; give the newcomer a free number",
-			 f->node);
+		snprintf(
+			buf, size,
+			"duplicate id: another PC already runs as node %u; give the newcomer a free number",
+			f->node);
 		break;
 	case ERCNET_REFUSAL_OVERLAP:
-		snprintf(buf, size,
-			 "its region overlaps node %u (0x%x-0x%x); change its \"offset\" or \"size\"",
-			 f->other, f->value[0], f->value[1]);
+		snprintf(
+			buf, size,
+			"its region overlaps node %u (0x%x-0x%x); change its \"offset\" or \"size\"",
+			f->other, f->value[0], f->value[1]);
 		break;
 	case ERCNET_REFUSAL_VERSION:
 	case ERCNET_REFUSAL_RING_ID:
 	case ERCNET_REFUSAL_CELL:
 	case ERCNET_REFUSAL_MEMORY:
-		snprintf(buf, size,
-			 "its %s is %u but the ring's is %u; make them the same",
-			 fields[f->cause], f->value[1], f->value[0]);
+		snprintf(
+			buf, size,
+			"its %s is %u but the ring's is %u; make them the same",
+			fields[f->cause], f->value[1], f->value[0]);
 		break;
 	case ERCNET_REFUSAL_ACCESS:
-		snprintf(buf, size, "the ring has \"access = %s\" and it has not",
+		snprintf(buf, size,
+			 "the ring has \"access = %s\" and it has not",
 			 f->value[0] == ERCNET_ACCESS_TDMA ? "tdma" : "token");
 		break;
 	case ERCNET_REFUSAL_LOAD:
-		snprintf(buf, size,
-			 "the load would take %u us of a %u us cycle; lengthen the cycle or send less",
-			 f->value[1], f->value[0]);
+		snprintf(
+			buf, size,
+			"the load would take %u us of a %u us cycle; lengthen the cycle or send less",
+			f->value[1], f->value[0]);
 		break;
 	default:
 		snprintf(buf, size, "reason %u; upgrade to have it explained",
@@ -237,10 +247,9 @@ void ercnet_fault_text(char *buf, size_t size, const struct ercnet_fault *f,
 	bool at_port = f->kind == ERCNET_FAULT_PORT ||
 		       f->kind == ERCNET_FAULT_NIC;
 	/* Under a duplicate's number stands the good node's name. */
-	const char *node = name(room,
-				f->kind == ERCNET_FAULT_REFUSED ? NULL : names,
-				f->node, f->channel,
-				at_port ? SIDE_RX : SIDE_NONE);
+	const char *node =
+		name(room, f->kind == ERCNET_FAULT_REFUSED ? NULL : names,
+		     f->node, f->channel, at_port ? SIDE_RX : SIDE_NONE);
 
 	switch (f->kind) {
 	case ERCNET_FAULT_LINK:
@@ -251,18 +260,21 @@ void ercnet_fault_text(char *buf, size_t size, const struct ercnet_fault *f,
 		snprintf(buf, size, "%s %s", node, node_fault_text(f->cause));
 		break;
 	case ERCNET_FAULT_APPLICATION:
-		snprintf(buf, size,
-			 "the application on %s has stopped kicking its watchdog, so its data is invalid",
-			 node);
+		snprintf(
+			buf, size,
+			"the application on %s has stopped kicking its watchdog, so its data is invalid",
+			node);
 		break;
 	case ERCNET_FAULT_SWAPPED:
 		if (f->other)
-			link_text(buf, size, f, names, "meets the other channel",
+			link_text(buf, size, f, names,
+				  "meets the other channel",
 				  "; one end is in the wrong port");
 		else
-			snprintf(buf, size,
-				 "%s has its two cables swapped; exchange east and west (A and B) there",
-				 node);
+			snprintf(
+				buf, size,
+				"%s has its two cables swapped; exchange east and west (A and B) there",
+				node);
 		break;
 	case ERCNET_FAULT_LOSSY:
 		snprintf(part, sizeof(part), "loses %u.%u %% of its frames",
@@ -275,40 +287,47 @@ void ercnet_fault_text(char *buf, size_t size, const struct ercnet_fault *f,
 		snprintf(buf, size, "%s is refused: %s", node, part);
 		break;
 	case ERCNET_FAULT_SPLIT:
-		snprintf(buf, size,
-			 "the ring is split: this part runs with %u of %u nodes, and the rest may run as another",
-			 f->value[0], f->value[0] + f->value[1]);
+		snprintf(
+			buf, size,
+			"the ring is split: this part runs with %u of %u nodes, and the rest may run as another",
+			f->value[0], f->value[0] + f->value[1]);
 		break;
 	case ERCNET_FAULT_ISOLATED:
-		snprintf(buf, size,
-			 "%s hears nobody on any channel; check its cables and its neighbours",
-			 node);
+		snprintf(
+			buf, size,
+			"%s hears nobody on any channel; check its cables and its neighbours",
+			node);
 		break;
 	case ERCNET_FAULT_OVERRUN:
-		snprintf(buf, size,
-			 "a round took %u us, but the cycle is %u us; lengthen the cycle or send less",
-			 f->value[1], f->value[0]);
+		snprintf(
+			buf, size,
+			"a round took %u us, but the cycle is %u us; lengthen the cycle or send less",
+			f->value[1], f->value[0]);
 		break;
 	case ERCNET_FAULT_PORT:
-		snprintf(buf, size,
-			 "an interface of channel %c on %s is down or gone; bring it up",
-			 letter(f->channel), node);
+		snprintf(
+			buf, size,
+			"an interface of channel %c on %s is down or gone; bring it up",
+			letter(f->channel), node);
 		break;
 	case ERCNET_FAULT_RED:
-		snprintf(buf, size,
-			 "the RED on channel %c of %s has cut its host off; check that PC",
-			 letter(f->channel), node);
+		snprintf(
+			buf, size,
+			"the RED on channel %c of %s has cut its host off; check that PC",
+			letter(f->channel), node);
 		break;
 	case ERCNET_FAULT_NIC:
-		snprintf(buf, size, "%s delays frames; turn off %s", node,
-			 f->cause & ERCNET_PORT_F_EEE ?
-				 "Energy-Efficient Ethernet (ethtool --set-eee)" :
-				 "interrupt coalescing (ethtool -C)");
+		snprintf(
+			buf, size, "%s delays frames; turn off %s", node,
+			f->cause & ERCNET_PORT_F_EEE ?
+				"Energy-Efficient Ethernet (ethtool --set-eee)" :
+				"interrupt coalescing (ethtool -C)");
 		break;
 	case ERCNET_FAULT_MAPPING:
-		snprintf(buf, size,
-			 "a program on %s wrote over the status words past the global memory; they were restored",
-			 node);
+		snprintf(
+			buf, size,
+			"a program on %s wrote over the status words past the global memory; they were restored",
+			node);
 		break;
 	default:
 		snprintf(buf, size, "fault %u; upgrade to have it explained",
@@ -374,7 +393,8 @@ void ercnet_log_text(char *buf, size_t size, const struct ercnet_log *e,
 	else if (e->kind == ERCNET_LOG_STATE)
 		snprintf(buf, size, "%s is %s (was %s): %s", node,
 			 ercnet_state_word(e->value[1]),
-			 ercnet_state_word(e->value[0]), WORD(causes, e->cause));
+			 ercnet_state_word(e->value[0]),
+			 WORD(causes, e->cause));
 	else if (e->kind == ERCNET_LOG_MANAGER && e->other)
 		snprintf(buf, size, "%s is the manager, in place of node %u",
 			 node, e->other);

@@ -55,12 +55,12 @@ static inline int read_once(struct erc_view *view, unsigned int writers,
 	u32 stamp = writers_stamp(view, writers);
 	int err;
 
-	if ((generation | stamp) & 1 || writers > 1)
+	if ((generation | stamp) & 1)
 		return -EAGAIN;
 	/* A sequence lock: both pair with erc_view_grab() and _release(). */
 	ercnet_acquire();
 	err = ercnet_record_read(&view->map, area, offset, data, size, meta,
-				 writers ? view->writer : NULL);
+				 view->writer, writers);
 	ercnet_acquire();
 	if (writers_stamp(view, writers) != stamp ||
 	    ercnet_load(&view->generation) != generation)

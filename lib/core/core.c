@@ -1,0 +1,166 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* A node's life: start, the timers, stop. */
+#include "parts.h"
+#include "text.h"
+
+#define TICK_NS (50 * ERCNET_MS)
+/* A tick may run this early, to share a wake-up with the cycle. */
+#define TICK_SLACK_NS (20 * ERCNET_MS)
+/* More steps than any one instant needs: recover, hold, pass, wait. */
+#define STEPS_MAX 6
+
+size_t ercnet_core_size(const struct ercnet_config *config)
+{
+	return sizeof(struct ercnet_core) + config->value[ERCNET_S_MEMORY] +
+	       2 * config->value[ERCNET_S_MESSAGE_QUEUE];
+}
+
+static void buffers_start(struct ercnet_core *core)
+{
+	struct ercnet_messages *messages = &core->messages;
+
+	core->snapshot = (u8 *)(core + 1);
+	messages->tx.size = (u32)core->config.value[ERCNET_S_MESSAGE_QUEUE];
+	messages->tx.bytes = core->snapshot +
+			     core->config.value[ERCNET_S_MEMORY];
+	messages->rx.size = messages->tx.size;
+	messages->rx.bytes = messages->tx.bytes + messages->tx.size;
+}
+
+static void counters_start(struct ercnet_core *core, u32 first)
+{
+	unsigned int kind;
+
+	core->seq = first;
+	core->ring.token.epoch = first;
+	core->ring.token.round = first;
+	core->events.oldest = first;
+	core->events.stamped = first;
+	core->events.cursor = first;
+	core->events.next = first;
+	core->messages.last_id = first;
+	for (kind = 0; kind < ERCNET_AREA_KINDS; kind++) {
+		core->area[kind].version = first;
+		core->area[kind].whole = first;
+	}
+}
+
+static void core_tick(struct ercnet_core *core)
+{
+	core->tick_ns = core->now_ns + TICK_NS;
+	ercnet_shared_audit(core);
+	ercnet_share(core, valid_until_ns,
+		     core->tick_ns + ercnet_watchdog_ns(core));
+
+	/* Local readers see records even when the node gets no turn. */
+	if (!core->turn.running && core->now_ns - core->turn_ns > TICK_NS)
+		ercnet_lanes_drain(core);
+	ercnet_app_check(core);
+	ercnet_link_tick(core);
+	ercnet_messages_tick(core);
+	ercnet_packets_tick(core);
+	ercnet_health_tick(core);
+}
+
+void ercnet_core_start(struct ercnet_core *core,
+		       const struct ercnet_start *start, u64 now_ns)
+{
+	unsigned int port;
+
+	core->ops = start->ops;
+	core->host = start->host;
+	core->now_ns = now_ns;
+	core->deadline_ns = ERCNET_NEVER;
+	core->started_ns = now_ns;
+	core->kicked_ns = now_ns;
+	core->config = *start->config;
+	/* The mapping is laid out for this limit, whatever the region becomes. */
+	core->config.given |= 1ULL << ERCNET_S_RECORD_LIMIT;
+	ercnet_text_clean(core->config.label, sizeof(core->config.label));
+	core->node = (u8)core->config.value[ERCNET_S_NODE];
+	core->ring_id = (u8)core->config.value[ERCNET_S_RING_ID];
+	core->ports = (u8)start->ports;
+	core->incarnation = start->incarnation;
+	memcpy(core->address, start->address, sizeof(core->address));
+
+	for (port = 0; port < ERCNET_PORTS; port++) {
+		struct ercnet_link *link = &core->link[port];
+
+		link->info.port = (u8)port;
+		link->heard_ns = now_ns + !now_ns;
+		if (core->ports & 1U << port)
+			link->info.flags = ERCNET_PORT_F_PRESENT;
+	}
+
+	buffers_start(core);
+	counters_start(core, (u32)core->config.value[ERCNET_S_FIRST_ROUND]);
+	ercnet_model_from_config(&core->model, &core->config);
+	ercnet_config_rules(&core->config, &core->rules);
+	ercnet_shared_start(core, start->map);
+	ercnet_load_own(core);
+	ercnet_join_state(core, ERCNET_STATE_LISTENING, ERCNET_CAUSE_START);
+	core_tick(core);
+}
+
+void ercnet_core_stop(struct ercnet_core *core, u64 now_ns)
+{
+	if (core->state == ERCNET_STATE_DOWN)
+		return;
+	core->now_ns = now_ns;
+	ercnet_notice_send(core, ERCNET_OP_LEAVE, 0);
+	ercnet_events_forget(core, ~0ULL);
+	ercnet_messages_forget(core, ~0ULL);
+	ercnet_join_state(core, ERCNET_STATE_DOWN, ERCNET_CAUSE_STOP);
+	ercnet_lanes_drain(core);
+	ercnet_share(core, valid_until_ns, 0);
+}
+
+u64 ercnet_core_run(struct ercnet_core *core, u64 now_ns)
+{
+	u64 late_ns = ercnet_excess(now_ns, core->deadline_ns);
+	unsigned int steps;
+	u64 due_ns = 0;
+
+	if (core->state == ERCNET_STATE_DOWN)
+		return ERCNET_NEVER;
+	core->now_ns = now_ns;
+	if (late_ns > core->timeout_ns / 4) {
+		ercnet_token_late(core, late_ns);
+		ercnet_link_late(core, late_ns);
+	}
+
+	/* A RED passes nothing of ours until it is kicked. */
+	ercnet_link_run_reds(core, false);
+	for (steps = 0; steps < STEPS_MAX && due_ns <= now_ns; steps++) {
+		if (core->relayout && !core->turn.running) {
+			ercnet_lanes_drain(core);
+			ercnet_load_own(core);
+		}
+		due_ns = ercnet_running(core) ? ercnet_token_run(core) :
+						ercnet_join_run(core);
+	}
+
+	if (now_ns + TICK_SLACK_NS >= core->tick_ns)
+		core_tick(core);
+	due_ns = ercnet_min(due_ns, ercnet_link_reds_due(core));
+	core->deadline_ns = ercnet_min(due_ns, core->tick_ns);
+	return core->deadline_ns;
+}
+
+struct ercnet_wake ercnet_core_wakeups(struct ercnet_core *core)
+{
+	struct ercnet_wake wake = core->wake;
+
+	memset(&core->wake, 0, sizeof(core->wake));
+	return wake;
+}
+
+bool ercnet_core_carrier(const struct ercnet_core *core)
+{
+	return ercnet_members(core) & ~ercnet_self(core);
+}
+
+u64 *ercnet_core_counters(struct ercnet_core *core)
+{
+	return core->counter;
+}

@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* A frame's way in: whether to believe it, and whether to send it on. */
+#include "parts.h"
+
+static int section_receive(struct ercnet_core *core,
+			   const struct ercnet_header *h,
+			   const struct ercnet_section *s)
+{
+	switch (s->type) {
+	case ERCNET_SECTION_AREA:
+		return ercnet_area_receive(core, h, s);
+	case ERCNET_SECTION_EVENTS:
+		return ercnet_events_receive(core, h, s);
+	case ERCNET_SECTION_EVENT_ACKS:
+		ercnet_event_acks_receive(core, h, s);
+		return 0;
+	case ERCNET_SECTION_MESSAGE:
+		return ercnet_message_receive(core, h, s);
+	case ERCNET_SECTION_MESSAGE_ACKS:
+		ercnet_message_acks_receive(core, h, s);
+		return 0;
+	case ERCNET_SECTION_PACKET:
+		return ercnet_packet_receive(core, h, s);
+	default:
+		/* Later releases may add sections that we can do without. */
+		return 0;
+	}
+}
+
+static void data_receive(struct ercnet_core *core,
+			 const struct ercnet_header *h, const u8 *frame,
+			 bool bound)
+{
+	bool member = ercnet_is_member(core, h->source);
+	u32 pos = ERCNET_HEADER_LEN;
+	struct ercnet_section s;
+	struct ercnet_token token;
+	int err = 0, more;
+
+	/* Another incarnation under a member's number has no say at all. */
+	if (member && !bound &&
+	    (h->source == core->node || ercnet_peer(core, h->source)->known)) {
+		core->counter[ERCNET_C_REJECTED]++;
+		return;
+	}
+	if (member && bound)
+		ercnet_peer_set_invalid(core, h->source,
+					h->flags & ERCNET_F_INVALID);
+
+	while ((more = ercnet_section_next(&s, frame, h->len, &pos)) > 0 &&
+	       s.type != ERCNET_SECTION_TOKEN) {
+		int result = member && bound ? section_receive(core, h, &s) :
+					       -EPERM;
+
+		err = err ? err : result;
+	}
+
+	/* A token alone may be a repeat, which shows no turn in progress. */
+	if (!more || pos > ERCNET_HEADER_LEN + ERCNET_TOKEN_LEN)
+		ercnet_token_activity(core, h->source);
+	if (more > 0 && !ercnet_token_decode(&token, &s))
+		ercnet_token_receive(core, h, &token);
+	else if (more)
+		err = -EBADMSG;
+
+	if (err)
+		core->counter[err == -EPERM ? ERCNET_C_REJECTED :
+					      ERCNET_C_MALFORMED]++;
+}
+
+static void own_returned(struct ercnet_core *core, unsigned int port,
+			 const struct ercnet_header *h)
+{
+	/* With no hop counted, it is the NIC that handed the frame back. */
+	if (h->type != ERCNET_FRAME_NOTICE || !h->hops)
+		return;
+	core->link[port].looped_ns = core->now_ns;
+	core->link[port].heard_ns = core->now_ns;
+	ercnet_clock_looped(core, h);
+}
+
+/* A sound header with our ring id. Returns false if the frame ends here. */
+static bool frame_receive(struct ercnet_core *core, unsigned int port,
+			  const struct ercnet_header *h, const u8 *frame)
+{
+	enum ercnet_seen seen = ERCNET_SEEN_NEW;
+	bool bound = ercnet_peer_is(core, h);
+
+	if (bound)
+		seen = ercnet_peer_seen(ercnet_peer(core, h->source), port,
+					h->seq);
+	if (seen == ERCNET_SEEN_HERE) {
+		core->counter[ERCNET_C_ORPHANS]++;
+		return false;
+	}
+	/* A second copy of data is only passed on, so it costs no check. */
+	if ((seen == ERCNET_SEEN_NEW || h->type != ERCNET_FRAME_DATA) &&
+	    !ercnet_frame_intact(frame, h)) {
+		core->counter[ERCNET_C_MALFORMED]++;
+		return false;
+	}
+
+	core->link[port].heard_ns = core->now_ns;
+	if (bound)
+		ercnet_peer_mark(core, h, port);
+	if (h->source == core->node)
+		core->join.twin_ns = core->now_ns + ERCNET_REFUSAL_NS;
+	if (seen != ERCNET_SEEN_NEW)
+		core->counter[ERCNET_C_DUPLICATES]++;
+
+	if (h->type == ERCNET_FRAME_NOTICE)
+		ercnet_notice_receive(core, port, h, frame,
+				      seen != ERCNET_SEEN_NEW);
+	if (h->type != ERCNET_FRAME_DATA)
+		return true;
+	if (seen == ERCNET_SEEN_NEW)
+		data_receive(core, h, frame, bound);
+	return !bound || !ercnet_link_last_hop(core, port, h->source);
+}
+
+bool ercnet_core_receive(struct ercnet_core *core, unsigned int port,
+			 const u8 *frame, size_t len, u64 now_ns)
+{
+	struct ercnet_header h;
+	int err;
+
+	if (port >= ERCNET_CHANNELS || core->state == ERCNET_STATE_DOWN)
+		return false;
+	core->now_ns = now_ns;
+	core->counter[ERCNET_C_RX_FRAMES]++;
+	core->counter[ERCNET_C_RX_BYTES] += len;
+
+	err = ercnet_header_decode(&h, frame, len);
+	if (err == -ENOMSG || err == -EBADMSG) {
+		core->counter[err == -ENOMSG ? ERCNET_C_FOREIGN :
+					       ERCNET_C_MALFORMED]++;
+		return false;
+	}
+	if (h.type == ERCNET_FRAME_RED) {
+		if (!err)
+			ercnet_red_receive(&core->link[port].red, frame, &h,
+					   now_ns);
+		return false;
+	}
+
+	/* Strangers' frames are sent on, so a wrong node breaks no ring. */
+	if (err || h.ring != core->ring_id) {
+		core->counter[ERCNET_C_FOREIGN]++;
+		if (h.type == ERCNET_FRAME_NOTICE &&
+		    (err || ercnet_frame_intact(frame, &h)))
+			ercnet_refusal_stranger(core, port, &h);
+	} else if (h.source == core->node &&
+		   h.incarnation == core->incarnation) {
+		own_returned(core, port, &h);
+		return false;
+	} else if (!frame_receive(core, port, &h, frame)) {
+		return false;
+	}
+
+	if (core->model.bus || core->link[port].info.flags & ERCNET_PORT_F_RED)
+		return false;
+	if (h.hops >= ERCNET_HOP_LIMIT) {
+		core->counter[ERCNET_C_ORPHANS]++;
+		return false;
+	}
+	core->counter[ERCNET_C_FORWARDED]++;
+	return true;
+}

@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/*
+ * Notices: each describes its sender in full and may carry a command. They go
+ * out on every channel, so they also show which links work.
+ */
+#include "parts.h"
+
+void ercnet_notice_fill(struct ercnet_core *core, struct ercnet_notice *notice,
+			enum ercnet_op op, unsigned int target)
+{
+	const struct ercnet_token *token = &core->ring.token;
+	unsigned int channel;
+
+	*notice = (struct ercnet_notice){
+		.op = (u8)op,
+		.target = (u8)target,
+		.state = core->state,
+		.manager = ercnet_running(core) ? token->manager : 0,
+		.active = (u8)ercnet_popcount(ercnet_active(core)),
+		.access = (u8)core->config.value[ERCNET_S_ACCESS],
+		.epoch = token->epoch,
+		.round = token->round,
+		.uptime_s = (u32)ercnet_div(core->now_ns - core->started_ns,
+					    ERCNET_SECOND),
+		.memory = core->map.layout.memory_size,
+		.cell = (u16)core->model.cell,
+		.groups = (u32)core->config.value[ERCNET_S_GROUPS],
+		.load = *ercnet_own_load(core),
+		.rules = core->rules,
+	};
+	if (target)
+		notice->target_incarnation =
+			ercnet_peer(core, target)->incarnation;
+	memcpy(notice->address, core->address, sizeof(notice->address));
+	memcpy(notice->label, core->config.label, sizeof(notice->label));
+
+	for (channel = 0; channel < ERCNET_CHANNELS; channel++) {
+		const struct ercnet_link *link = &core->link[channel];
+		struct ercnet_notice_port *port = &notice->port[channel];
+
+		port->sent = link->sent;
+		port->loss = (u16)(link->info.loss_ppm / 100);
+		port->flags = link->info.flags;
+		port->upstream = link->info.upstream;
+		memcpy(port->rx, link->info.rx, sizeof(port->rx));
+		memcpy(port->tx, link->info.tx, sizeof(port->tx));
+	}
+}
+
+void ercnet_notice_output(struct ercnet_core *core,
+			  const struct ercnet_notice *notice)
+{
+	u8 frame[ERCNET_NOTICE_LEN];
+
+	ercnet_notice_encode(frame, notice);
+	ercnet_output(core, frame, sizeof(frame), ERCNET_FRAME_NOTICE, 0,
+		      ERCNET_BOTH_CHANNELS);
+	core->announce = false;
+}
+
+void ercnet_notice_send(struct ercnet_core *core, enum ercnet_op op,
+			unsigned int target)
+{
+	struct ercnet_notice notice;
+
+	ercnet_notice_fill(core, &notice, op, target);
+	ercnet_notice_output(core, &notice);
+}
+
+static bool from_our_ring(const struct ercnet_core *core,
+			  const struct ercnet_notice *notice)
+{
+	return ercnet_running(core) && notice->state == ERCNET_STATE_RUNNING &&
+	       !ercnet_token_rank(core, notice->epoch, notice->manager);
+}
+
+/* Whether the sender may take its number from the incarnation that we know. */
+static bool may_bind(struct ercnet_core *core, const struct ercnet_header *h,
+		     const struct ercnet_notice *notice)
+{
+	const struct ercnet_peer *peer = ercnet_peer(core, h->source);
+	u64 bit = ercnet_bit(h->source);
+
+	if (h->source == core->node || ercnet_peer_retired(core, h))
+		return false;
+	if (!((ercnet_members(core) | core->manager.admit) & bit))
+		return true;
+	if (!from_our_ring(core, notice))
+		return false;
+	/* We missed its Reborn_Node; the manager, who sent it, cannot have. */
+	return !peer->known || (!ercnet_is_manager(core) &&
+				core->now_ns - peer->heard_ns >
+					2 * core->period_ns + core->timeout_ns);
+}
+
+static void obey_manager(struct ercnet_core *core,
+			 const struct ercnet_notice *notice)
+{
+	unsigned int target = notice->target;
+
+	if (notice->op == ERCNET_OP_ERROR_POSITION)
+		core->announce = true;
+	if (!target)
+		return;
+
+	if (notice->op == ERCNET_OP_REBORN_NODE) {
+		ercnet_peer_bind(core, target, notice->target_incarnation);
+	} else if (notice->op == ERCNET_OP_PING && target == core->node) {
+		core->ring.hello_ns = 0;
+		core->announce = true;
+	} else if (notice->op == ERCNET_OP_PING &&
+		   ercnet_peer_owner(core, target) == ERCNET_OWNER_UNKNOWN) {
+		/* It failed before our time. */
+		core->lost |= ercnet_bit(target);
+		ercnet_shared_members(core);
+	}
+}
+
+static void member_notice(struct ercnet_core *core,
+			  const struct ercnet_header *h,
+			  const struct ercnet_notice *notice)
+{
+	bool manager = h->source == notice->manager;
+	const struct ercnet_rules *rules = &notice->rules;
+
+	/* Two changes at once have one generation, and the manager's wins. */
+	if (ercnet_after(rules->generation, core->rules.generation) ||
+	    (manager && rules->generation == core->rules.generation &&
+	     !ercnet_rules_equal(rules, &core->rules)))
+		ercnet_rules_adopt(core, rules, h->source);
+
+	if (manager && notice->time_ns)
+		ercnet_clock_sample(core, h, notice);
+}
+
+static void peer_left(struct ercnet_core *core, unsigned int node)
+{
+	if (core->left & ercnet_bit(node) ||
+	    ercnet_peer_owner(core, node) == ERCNET_OWNER_UNKNOWN)
+		return;
+	core->left |= ercnet_bit(node);
+	core->lost &= ~ercnet_bit(node);
+	ercnet_shared_members(core);
+	ercnet_log(core, ERCNET_LOG_LEFT, .node = (u8)node);
+}
+
+static void refusal_heard(struct ercnet_core *core,
+			  const struct ercnet_notice *notice)
+{
+	const struct ercnet_fault why = {
+		.kind = ERCNET_FAULT_REFUSED,
+		.node = notice->target,
+		.other = notice->other,
+		.cause = notice->refusal,
+		.value = { notice->value[0], notice->value[1] },
+	};
+
+	if (notice->target != core->node ||
+	    notice->target_incarnation != core->incarnation) {
+		if (from_our_ring(core, notice))
+			ercnet_refusal_note(core, &why,
+					    notice->target_incarnation, false);
+	} else if (from_our_ring(core, notice) ||
+		   notice->active >= ercnet_popcount(ercnet_active(core))) {
+		ercnet_join_refused(core, &why);
+	}
+}
+
+/* With @again, the other channel has brought this notice already. */
+void ercnet_notice_receive(struct ercnet_core *core, unsigned int port,
+			   const struct ercnet_header *h, const u8 *frame,
+			   bool again)
+{
+	struct ercnet_peer *peer = ercnet_peer(core, h->source);
+	struct ercnet_notice notice;
+	bool bound;
+
+	if (ercnet_notice_decode(&notice, frame, h->len)) {
+		core->counter[ERCNET_C_MALFORMED]++;
+		return;
+	}
+
+	bound = ercnet_peer_is(core, h);
+	if (!bound && may_bind(core, h, &notice)) {
+		ercnet_peer_bind(core, h->source, h->incarnation);
+		ercnet_peer_mark(core, h, port);
+		bound = true;
+	}
+	ercnet_link_notice(core, port, h, &notice);
+	if (again || (bound && peer->described &&
+		      !ercnet_after(h->seq, peer->notice_seq)))
+		return;
+
+	if (bound)
+		ercnet_peer_describe(core, h, &notice);
+	if (notice.op == ERCNET_OP_LEAVE) {
+		ercnet_refusal_clear(core, h->incarnation);
+		if (bound)
+			peer_left(core, h->source);
+		return;
+	}
+	if (notice.op == ERCNET_OP_REFUSE && notice.target)
+		refusal_heard(core, &notice);
+
+	if (bound && ercnet_is_member(core, h->source) &&
+	    notice.state == ERCNET_STATE_RUNNING) {
+		if (from_our_ring(core, &notice))
+			member_notice(core, h, &notice);
+		/* A command may open a new epoch, ahead of its first token. */
+		if (h->source == notice.manager &&
+		    ercnet_token_rank(core, notice.epoch, notice.manager) >= 0)
+			obey_manager(core, &notice);
+	}
+	ercnet_join_notice(core, h, &notice);
+	if (ercnet_is_manager(core))
+		ercnet_member_notice(core, h, &notice);
+}

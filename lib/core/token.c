@@ -1,0 +1,366 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/*
+ * The token. Every node hears every token, and tokens have a total order: by
+ * ring (epoch, then manager), round, and position in the round. A node acts
+ * only on one that is newer than all it has seen, so of two tokens the older
+ * dies, and anyone may safely make a new one when the holder is silent.
+ */
+#include "parts.h"
+
+/* The position of a token on its way back to the manager. */
+#define POSITION_END ERCNET_MAX_NODES
+/* What a node leaves of the spare time for each one behind it. */
+#define SPARE_LEFT_EACH 128
+
+/* Positive if the ring with @epoch and @manager outranks ours, 0 if it is. */
+int ercnet_token_rank(const struct ercnet_core *core, u32 epoch,
+		      unsigned int manager)
+{
+	const struct ercnet_token *ours = &core->ring.token;
+
+	if (epoch != ours->epoch)
+		return ercnet_after(epoch, ours->epoch) ? 1 : -1;
+	return (int)ours->manager - (int)manager;
+}
+
+/* The numbers from @first up to but not including @end, going round. */
+u64 ercnet_nodes_between(unsigned int first, unsigned int end)
+{
+	u64 mask = (ercnet_bit(first) - 1) ^ (ercnet_bit(end) - 1);
+
+	return first <= end ? mask : ~mask;
+}
+
+static u32 position_of(const struct ercnet_token *token)
+{
+	u32 position = (u32)(token->next - token->manager) % ERCNET_MAX_NODES;
+
+	return position ? position : POSITION_END;
+}
+
+/* Makes @token this node's view of the ring. */
+void ercnet_token_view(struct ercnet_core *core,
+		       const struct ercnet_token *token, u32 position)
+{
+	struct ercnet_ring *ring = &core->ring;
+	struct ercnet_token old = ring->token;
+
+	ring->token = *token;
+	ring->token.flags &= (u8)~ERCNET_TOKEN_F_REPEAT;
+	ring->position = position;
+	ring->ours = false;
+	ring->repeated = false;
+	ring->graced = false;
+	ring->seen_ns = core->now_ns;
+	ring->quiet_ns = core->now_ns;
+
+	if (old.round != token->round) {
+		ring->began_ns = ring->first_ns ? ring->first_ns : core->now_ns;
+		ercnet_share(core, round, token->round);
+		ercnet_health_round(core,
+				    token->flags & ERCNET_TOKEN_F_OVERRUN);
+	}
+	ring->first_ns = 0;
+
+	if (old.manager != token->manager) {
+		ercnet_round_take_office(core);
+		ercnet_log(core, ERCNET_LOG_MANAGER, .node = token->manager,
+			   .other = old.manager, .value = { token->epoch });
+	}
+	if (old.channels != token->channels && old.channels)
+		ercnet_log(core, ERCNET_LOG_CHANNEL,
+			   .value = { token->channels });
+	if (old.members != token->members || old.active != token->active ||
+	    old.manager != token->manager)
+		ercnet_peers_changed(core, old.members, old.active);
+}
+
+/* Starts a ring with this node alone on it. */
+void ercnet_token_found(struct ercnet_core *core)
+{
+	const struct ercnet_token token = {
+		.members = ercnet_self(core),
+		.active = ercnet_self(core),
+		.epoch = core->ring.token.epoch,
+		.round = core->ring.token.round,
+		.manager = core->node,
+		.next = core->node,
+		.channels = core->ring.token.channels,
+	};
+
+	ercnet_join_state(core, ERCNET_STATE_RUNNING, ERCNET_CAUSE_NO_RING);
+	ercnet_token_view(core, &token, POSITION_END);
+	ercnet_round_take_office(core);
+}
+
+/* A data frame from @source shows that a turn is going on. */
+void ercnet_token_activity(struct ercnet_core *core, unsigned int source)
+{
+	struct ercnet_ring *ring = &core->ring;
+	u64 longest_ns = ercnet_max(core->budget.target_ns,
+				    core->budget.reserved_ns) +
+			 ercnet_round_pace_ns(core) + ercnet_watchdog_ns(core);
+
+	/* A node that talks on and never passes the token is not waited for. */
+	if (!(ercnet_active(core) & ercnet_bit(source)) ||
+	    core->now_ns - ring->seen_ns > longest_ns)
+		return;
+	ring->quiet_ns = ercnet_max(ring->quiet_ns, core->now_ns);
+	if (source == ring->token.manager && ring->position == POSITION_END &&
+	    !ring->first_ns && source != core->node)
+		ring->first_ns = core->now_ns;
+}
+
+static void token_follow(struct ercnet_core *core,
+			 const struct ercnet_token *token)
+{
+	/* We were passed over in the middle of a long turn. */
+	if (core->turn.running)
+		ercnet_turn_end(core, NULL);
+	if (!ercnet_running(core))
+		ercnet_join_state(core, ERCNET_STATE_RUNNING,
+				  ERCNET_CAUSE_ADMITTED);
+	core->join.manager = 0;
+	if (!(token->active & ercnet_self(core)))
+		core->announce = true;
+
+	ercnet_token_view(core, token, position_of(token));
+	if (token->manager == core->node && token->next == core->node)
+		ercnet_round_end(core);
+}
+
+static bool token_newer(const struct ercnet_core *core,
+			const struct ercnet_token *token)
+{
+	const struct ercnet_ring *ring = &core->ring;
+
+	if (token->round != ring->token.round)
+		return ercnet_after(token->round, ring->token.round);
+	return position_of(token) > ring->position;
+}
+
+void ercnet_token_receive(struct ercnet_core *core,
+			  const struct ercnet_header *h,
+			  const struct ercnet_token *token)
+{
+	int rank = ercnet_token_rank(core, token->epoch, token->manager);
+	bool included = token->members & ercnet_self(core);
+	bool member = ercnet_is_member(core, h->source);
+	bool ours = token->manager == core->node;
+
+	/* Our number in another ring's token means us only if it said so. */
+	if (included && token->manager == core->join.manager &&
+	    !ercnet_after(core->join.epoch, token->epoch) &&
+	    (rank > 0 || !ercnet_running(core))) {
+		token_follow(core, token);
+		return;
+	}
+	if (core->state == ERCNET_STATE_LISTENING)
+		ercnet_join_state(core, ERCNET_STATE_JOINING,
+				  ERCNET_CAUSE_RING_HEARD);
+	if (!ercnet_running(core) || (!member && (rank || ours || !included)))
+		return;
+
+	if (!rank && token->flags & ERCNET_TOKEN_F_REPEAT &&
+	    core->rules.redundancy == ERCNET_REDUNDANCY_STANDBY)
+		core->channels.fallback = true;
+
+	if (rank < 0 || (rank && ours) ||
+	    (!rank && !token_newer(core, token))) {
+		core->counter[ERCNET_C_TOKENS_STALE]++;
+		if (!rank && !(ercnet_active(core) & ercnet_bit(h->source)))
+			core->manager.answered |= ercnet_bit(h->source);
+	} else if (!included || (rank && core->now_ns < core->join.twin_ns &&
+				 token->members & ~ercnet_members(core))) {
+		ercnet_join_state(core, ERCNET_STATE_JOINING,
+				  ERCNET_CAUSE_EVICTED);
+	} else {
+		token_follow(core, token);
+	}
+}
+
+/* Our host ran late, so the silence may be its own and not the ring's. */
+void ercnet_token_late(struct ercnet_core *core, u64 late_ns)
+{
+	struct ercnet_ring *ring = &core->ring;
+	unsigned int node;
+
+	if (!ring->graced)
+		ring->quiet_ns = ercnet_max(ring->quiet_ns, core->now_ns);
+	ring->graced = true;
+	ercnet_for_each_node(node, ring->token.members & ~ring->token.active) {
+		u64 *silent_ns = &core->seats[node - 1].silent_ns;
+
+		*silent_ns = ercnet_min(*silent_ns + late_ns, core->now_ns);
+	}
+}
+
+/* Our part of the round's spare time, if we have bulk to send. */
+static u32 spare_share(const struct ercnet_core *core)
+{
+	const struct ercnet_token *token = &core->ring.token;
+	u64 later = token->active & ~ercnet_self(core) &
+		    ~ercnet_nodes_between(token->manager, core->node);
+	u32 askers = token->askers + !core->turn.hungry;
+	u32 spare = token->spare - (u32)ercnet_min(token->spare / 4,
+						   (u64)ercnet_popcount(later) *
+							   SPARE_LEFT_EACH);
+
+	if (askers <= 1)
+		return spare;
+	if (spare / askers >= ERCNET_BULK_MIN)
+		return spare / askers;
+	/* Too little to split, so the askers have it in turns. */
+	return (token->round * 2654435761U >> 16) % askers ? 0 : spare;
+}
+
+static void turn_take(struct ercnet_core *core)
+{
+	struct ercnet_token *token = &core->ring.token;
+	unsigned int rank = ercnet_popcount(token->active &
+					    ercnet_nodes_between(token->manager,
+								 core->node));
+	u32 share = spare_share(core);
+
+	if (core->turn.hungry && token->askers)
+		token->askers--;
+	if (rank &&
+	    (core->announce || token->sweep == rank % ERCNET_SWEEP_STEPS + 1))
+		ercnet_notice_send(core, ERCNET_OP_HELLO, 0);
+	ercnet_turn_begin(core, token->channels, token->spare, share,
+			  token->flags & ERCNET_TOKEN_F_DROP_SOFT);
+}
+
+static void token_pass(struct ercnet_core *core)
+{
+	const struct ercnet_turn *turn = &core->turn;
+	struct ercnet_token token = core->ring.token;
+	u32 queued = (u32)ercnet_min(turn->bytes, ERCNET_BURST);
+
+	token.next = (u8)ercnet_node_above(token.active, core->node);
+	if (!token.next)
+		token.next = (u8)ercnet_node_above(token.active, 0);
+	token.spare =
+		(u32)ercnet_min(ercnet_excess((u64)turn->spare + turn->reserve,
+					      turn->bytes),
+				1U << 30);
+	token.hungry += turn->hungry;
+	if (core->channels.fallback)
+		token.channels = ERCNET_BOTH_CHANNELS;
+
+	ercnet_turn_end(core,
+			token.members == ercnet_self(core) ? NULL : &token);
+	core->channels.fallback = false;
+	ercnet_token_view(core, &token, position_of(&token));
+	core->ring.ours = true;
+	/* Nobody can answer before our own frames have left. */
+	core->ring.quiet_ns += ercnet_wire_ns(&core->model, queued);
+	if (token.next == core->node)
+		ercnet_round_end(core);
+	ercnet_link_run_reds(core, true);
+}
+
+/* Perhaps only the frame was lost, or in standby the channel. */
+static void token_repeat(struct ercnet_core *core)
+{
+	struct ercnet_token token = core->ring.token;
+
+	if (core->rules.redundancy == ERCNET_REDUNDANCY_STANDBY) {
+		token.channels = ERCNET_BOTH_CHANNELS;
+		core->channels.fallback = true;
+	}
+	token.flags |= ERCNET_TOKEN_F_REPEAT;
+	ercnet_output_begin(core, token.channels, 0);
+	ercnet_output_end(core, &token);
+	core->ring.repeated = true;
+	core->counter[ERCNET_C_TOKENS_REPEATED]++;
+}
+
+/* The nodes that would have the token before this one. */
+static u64 nodes_ahead(const struct ercnet_core *core)
+{
+	const struct ercnet_token *token = &core->ring.token;
+	u64 between = ercnet_nodes_between(token->next, core->node);
+
+	if (token->active & ercnet_self(core))
+		return token->active & between;
+	return token->active | (token->members & between);
+}
+
+/* Takes the token from the silent nodes @ahead, and their office if need be. */
+static void token_recover(struct ercnet_core *core, u64 ahead)
+{
+	struct ercnet_token token = core->ring.token;
+
+	token.active = (token.active & ~ahead) | ercnet_self(core);
+	token.next = core->node;
+	if (core->rules.redundancy == ERCNET_REDUNDANCY_STANDBY)
+		core->channels.fallback = true;
+	if (ahead & ercnet_bit(token.manager)) {
+		token.manager = core->node;
+		/* A node that hears nobody must not outrank those who do. */
+		token.epoch += token.active == ercnet_self(core) ? ~0U : 1;
+	}
+
+	core->counter[ERCNET_C_TOKENS_RECOVERED]++;
+	if (token.manager == core->ring.token.manager &&
+	    token.manager == core->node)
+		ercnet_round_end(core);
+	ercnet_token_view(core, &token, position_of(&token));
+}
+
+/* Waits for the token, and returns when to look again. */
+static u64 token_wait(struct ercnet_core *core)
+{
+	struct ercnet_ring *ring = &core->ring;
+	u64 ahead = nodes_ahead(core);
+	u64 from_ns = ring->quiet_ns;
+	u64 due_ns;
+
+	if (core->announce && !(ring->token.active & ercnet_self(core)) &&
+	    core->now_ns >= ring->hello_ns) {
+		ercnet_notice_send(core, ERCNET_OP_HELLO, 0);
+		ring->hello_ns = core->now_ns + core->timeout_ns / 2;
+	}
+
+	/* The manager keeps the token until the next round is due. */
+	if (ring->position == POSITION_END)
+		from_ns =
+			ercnet_max(from_ns,
+				   ring->began_ns + ercnet_round_pace_ns(core));
+
+	due_ns = from_ns +
+		 ercnet_popcount(ahead & ~core->left) * core->timeout_ns;
+	if (core->now_ns >= due_ns) {
+		token_recover(core, ahead);
+		return core->now_ns;
+	}
+	if (ring->ours && !ring->repeated) {
+		if (core->now_ns < from_ns + core->timeout_ns / 2)
+			return ercnet_min(due_ns,
+					  from_ns + core->timeout_ns / 2);
+		token_repeat(core);
+	}
+	return due_ns;
+}
+
+/* One step. Returns the time of the next, which may be now. */
+u64 ercnet_token_run(struct ercnet_core *core)
+{
+	const struct ercnet_ring *ring = &core->ring;
+
+	if (!core->turn.running) {
+		if (ring->token.next != core->node)
+			return token_wait(core);
+		if (ercnet_is_manager(core)) {
+			if (core->now_ns < ercnet_round_due(core))
+				return ercnet_round_due(core);
+			ercnet_round_begin(core);
+		}
+		turn_take(core);
+	}
+	if (!ercnet_turn_continue(core))
+		return core->turn.resume_ns;
+	token_pass(core);
+	return core->now_ns;
+}

@@ -1,0 +1,153 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* The simulator's parts, private to lib/sim. */
+#ifndef ERCNET_SIM_MODEL_H
+#define ERCNET_SIM_MODEL_H
+
+#include "core/budget.h"
+#include "sim.h"
+
+/* From one device's pins to the next one's: two PHYs and the cable. */
+#define SIM_CABLE_NS 700
+/* The same between a host and its RED. */
+#define SIM_PATCH_NS 300
+/* Of ERCNET_WIRE_OVERHEAD, this many bytes are the gap behind a frame. */
+#define SIM_GAP_BYTES 12
+
+/* Shared by all its copies, which keep their own hop counts. */
+struct sim_frame {
+	unsigned int users;
+	u32 len;
+	u8 bytes[];
+};
+
+/* A frame as it arrives somewhere. */
+struct sim_arrival {
+	struct sim_frame *frame;
+	u8 hops;
+	u64 duration_ns; /* from its first bit to its last */
+};
+
+struct sim_wire {
+	struct ercnet_sim *sim;
+	const struct ercnet_model *model;
+	struct ercnet_sim_faults faults;
+	u64 delay_ns;
+	u64 free_ns; /* when the transmitter can start another frame */
+	u32 generation; /* frames of an earlier one died with their sender */
+
+	/* Called at the frame's last bit, or with @early at its first. */
+	void (*deliver)(void *device, unsigned int port,
+			const struct sim_arrival *arrival);
+	void *device;
+	unsigned int port;
+	bool early;
+};
+
+struct sim_event {
+	u64 at_ns;
+	u64 order;
+	void (*action)(void *context);
+	void *context; /* the wire, if there is no action */
+	struct sim_arrival arrival;
+	u32 generation;
+};
+
+struct sim_red;
+
+struct sim_port {
+	struct sim_wire out;
+	struct sim_red *red;
+	struct sim_wire *ring_out,
+		*ring_in; /* the station's ends of the cable */
+};
+
+struct sim_waiting {
+	struct sim_arrival arrival;
+	unsigned int port;
+};
+
+/* Frames that a NIC and a socket hold for a host that does not run. */
+#define SIM_BACKLOG 1024
+
+struct ercnet_sim_station {
+	struct ercnet_sim *sim;
+	unsigned int index;
+	struct ercnet_config config;
+	struct ercnet_model model;
+	unsigned int ports;
+	struct sim_port port[ERCNET_PORTS];
+
+	struct ercnet_core *core;
+	struct ercnet_map map;
+	u64 boot_ns; /* its clock at time 0 */
+	int drift_ppm;
+	u64 timer_ns; /* the earliest run that is scheduled */
+	u64 busy_ns; /* it does not run before this */
+	u64 stalled_ns;
+	unsigned int backlog_count;
+	struct sim_waiting backlog[SIM_BACKLOG];
+
+	struct ercnet_client client;
+	struct ercnet_writer writer;
+	u32 event_cursor;
+
+	u32 round;
+	u64 round_ns; /* when it began that round as the manager, or 0 */
+	bool round_open;
+	u64 lost_before;
+	u32 updates[ERCNET_AREAS];
+	u64 updated_ns[ERCNET_AREAS];
+	u64 gap_ns[ERCNET_AREAS];
+};
+
+struct ercnet_sim_switch {
+	struct ercnet_sim_switch *next;
+	unsigned int count;
+	struct sim_wire out[ERCNET_SIM_STATIONS];
+};
+
+struct ercnet_sim {
+	u64 now_ns;
+	u64 random;
+	u64 order;
+	struct sim_event *heap;
+	size_t events, room;
+
+	struct ercnet_sim_hooks hooks;
+	struct ercnet_sim_stats stats;
+	unsigned int count;
+	struct ercnet_sim_station *station[ERCNET_SIM_STATIONS];
+	struct ercnet_sim_switch *switches;
+};
+
+/* sim.c */
+void *sim_alloc(size_t size);
+void sim_schedule(struct ercnet_sim *sim, struct sim_event *event);
+
+/* wire.c */
+struct sim_frame *sim_frame_new(const u8 *bytes, u32 len);
+void sim_frame_put(struct sim_frame *frame);
+/* Sends as soon as the wire is free from @ready_ns on; returns when that is. */
+u64 sim_wire_send(struct sim_wire *wire, struct sim_frame *frame, u8 hops,
+		  u64 ready_ns);
+void sim_wire_arrive(const struct sim_event *event);
+
+/* red.c: a RED between a station's port and the ring. */
+void sim_red_attach(struct ercnet_sim_station *station, unsigned int port);
+void sim_red_listen(struct sim_red *red, struct sim_wire *wire);
+
+/* station.c */
+void sim_station_listen(struct ercnet_sim_station *station, unsigned int port,
+			struct sim_wire *wire);
+void sim_station_poke(struct ercnet_sim_station *station);
+void sim_station_free(struct ercnet_sim_station *station);
+
+/* stats.c */
+void sim_stats_sent(struct ercnet_sim_station *station, unsigned int port,
+		    const u8 *frame, u32 len);
+void sim_stats_token(struct ercnet_sim_station *station);
+void sim_stats_ran(struct ercnet_sim_station *station);
+void sim_stats_updated(struct ercnet_sim_station *station, u64 nodes);
+void sim_stats_retire(struct ercnet_sim_station *station);
+
+#endif

@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* Virtual time: a heap of events, in order of time and then of scheduling. */
+#include <stdlib.h>
+
+#include "model.h"
+
+static void *or_die(void *memory)
+{
+	if (!memory) {
+		fputs("the simulator has run out of memory\n", stderr);
+		exit(2);
+	}
+	return memory;
+}
+
+void *sim_alloc(size_t size)
+{
+	return or_die(calloc(1, size));
+}
+
+struct ercnet_sim *ercnet_sim_create(u64 seed)
+{
+	struct ercnet_sim *sim = sim_alloc(sizeof(*sim));
+
+	sim->random = seed;
+	return sim;
+}
+
+void ercnet_sim_destroy(struct ercnet_sim *sim)
+{
+	while (sim->events--)
+		if (!sim->heap[sim->events].action)
+			sim_frame_put(sim->heap[sim->events].arrival.frame);
+	while (sim->count--)
+		sim_station_free(sim->station[sim->count]);
+	while (sim->switches) {
+		struct ercnet_sim_switch *next = sim->switches->next;
+
+		free(sim->switches);
+		sim->switches = next;
+	}
+	free(sim->heap);
+	free(sim);
+}
+
+struct ercnet_sim_hooks *ercnet_sim_hooks(struct ercnet_sim *sim)
+{
+	return &sim->hooks;
+}
+
+u64 ercnet_sim_now(const struct ercnet_sim *sim)
+{
+	return sim->now_ns;
+}
+
+/* SplitMix64: any seed will do, and libc's sequence is not the same anywhere. */
+u64 ercnet_sim_random(struct ercnet_sim *sim, u64 limit)
+{
+	u64 z = sim->random += 0x9e3779b97f4a7c15ULL;
+
+	z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9ULL;
+	z = (z ^ z >> 27) * 0x94d049bb133111ebULL;
+	return limit ? (z ^ z >> 31) % limit : 0;
+}
+
+static inline bool earlier(const struct sim_event *a, const struct sim_event *b)
+{
+	return a->at_ns != b->at_ns ? a->at_ns < b->at_ns : a->order < b->order;
+}
+
+void sim_schedule(struct ercnet_sim *sim, struct sim_event *event)
+{
+	size_t i;
+
+	if (sim->events == sim->room) {
+		sim->room = sim->room ? 2 * sim->room : 256;
+		sim->heap = or_die(reallocarray(sim->heap, sim->room,
+						sizeof(*event)));
+	}
+	event->order = sim->order++;
+	for (i = sim->events++; i && earlier(event, &sim->heap[(i - 1) / 2]);
+	     i = (i - 1) / 2)
+		sim->heap[i] = sim->heap[(i - 1) / 2];
+	sim->heap[i] = *event;
+}
+
+static struct sim_event take_first(struct ercnet_sim *sim)
+{
+	struct sim_event *heap = sim->heap;
+	const struct sim_event *last = &heap[--sim->events];
+	struct sim_event first = heap[0];
+	size_t i = 0, child;
+
+	while ((child = 2 * i + 1) < sim->events) {
+		child += child + 1 < sim->events &&
+			 earlier(&heap[child + 1], &heap[child]);
+		if (!earlier(&heap[child], last))
+			break;
+		heap[i] = heap[child];
+		i = child;
+	}
+	heap[i] = *last;
+	return first;
+}
+
+void ercnet_sim_after(struct ercnet_sim *sim, u64 delay_ns,
+		      void (*action)(void *context), void *context)
+{
+	struct sim_event event = { .at_ns = sim->now_ns + delay_ns,
+				   .action = action,
+				   .context = context };
+
+	sim_schedule(sim, &event);
+}
+
+void ercnet_sim_run(struct ercnet_sim *sim, u64 duration_ns)
+{
+	u64 end_ns = sim->now_ns + duration_ns;
+
+	while (sim->events && sim->heap[0].at_ns <= end_ns) {
+		struct sim_event event = take_first(sim);
+
+		sim->now_ns = event.at_ns;
+		if (event.action)
+			event.action(event.context);
+		else
+			sim_wire_arrive(&event);
+	}
+	sim->now_ns = end_ns;
+}

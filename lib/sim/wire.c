@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* One fibre: it carries a frame at a time, and has the faults it was given. */
+#include <stdlib.h>
+
+#include "model.h"
+
+/* Frames are padded as a NIC would, and not with zeros. */
+struct sim_frame *sim_frame_new(const u8 *bytes, u32 len)
+{
+	u32 padded = (u32)ercnet_max(len, ERCNET_FRAME_MIN);
+	struct sim_frame *frame = sim_alloc(sizeof(*frame) + padded);
+
+	frame->users = 1;
+	frame->len = padded;
+	memcpy(frame->bytes, bytes, len);
+	memset(frame->bytes + len, 0xa5, padded - len);
+	return frame;
+}
+
+void sim_frame_put(struct sim_frame *frame)
+{
+	if (!--frame->users)
+		free(frame);
+}
+
+static bool chance(struct ercnet_sim *sim, u32 ppm)
+{
+	return ppm && ercnet_sim_random(sim, 1000000) < ppm;
+}
+
+static void corrupt(struct ercnet_sim *sim, struct sim_arrival *arrival)
+{
+	struct sim_frame *bad = sim_frame_new(arrival->frame->bytes,
+					      arrival->frame->len);
+	u64 bit = ercnet_sim_random(sim, 8ULL * bad->len);
+
+	bad->bytes[ERCNET_H_HOPS] = arrival->hops;
+	bad->bytes[bit / 8] ^= (u8)(1U << bit % 8);
+	sim_frame_put(arrival->frame);
+	arrival->frame = bad;
+	arrival->hops = bad->bytes[ERCNET_H_HOPS];
+}
+
+static void launch(struct sim_wire *wire, struct sim_event event)
+{
+	const struct ercnet_sim_faults *faults = &wire->faults;
+
+	if (chance(wire->sim, faults->loss_ppm))
+		return;
+	event.arrival.frame->users++;
+	if (chance(wire->sim, faults->corrupt_ppm))
+		corrupt(wire->sim, &event.arrival);
+	if (chance(wire->sim, faults->delay_ppm))
+		event.at_ns += ercnet_sim_random(wire->sim, faults->delay_ns);
+	sim_schedule(wire->sim, &event);
+}
+
+u64 sim_wire_send(struct sim_wire *wire, struct sim_frame *frame, u8 hops,
+		  u64 ready_ns)
+{
+	u32 bytes = ercnet_wire_bytes(frame->len);
+	u64 start_ns = ercnet_max(ready_ns, wire->free_ns);
+	u64 duration_ns = ercnet_wire_ns(wire->model, bytes - SIM_GAP_BYTES);
+	struct sim_event event = {
+		.at_ns = start_ns + wire->delay_ns +
+			 (wire->early ? 0 : duration_ns),
+		.context = wire,
+		.arrival = { frame, hops, duration_ns },
+		.generation = wire->generation,
+	};
+
+	wire->free_ns = start_ns + ercnet_wire_ns(wire->model, bytes);
+	if (!wire->deliver)
+		return start_ns;
+	launch(wire, event);
+	if (chance(wire->sim, wire->faults.duplicate_ppm))
+		launch(wire, event);
+	return start_ns;
+}
+
+void sim_wire_arrive(const struct sim_event *event)
+{
+	const struct sim_wire *wire = event->context;
+
+	if (!wire->faults.cut && event->generation == wire->generation)
+		wire->deliver(wire->device, wire->port, &event->arrival);
+	sim_frame_put(event->arrival.frame);
+}

@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* Stations, the cables between them, and store-and-forward switches. */
+#include <assert.h>
+
+#include "model.h"
+
+struct ercnet_sim_station *ercnet_sim_add(struct ercnet_sim *sim,
+					  const struct ercnet_config *config,
+					  unsigned int ports)
+{
+	struct ercnet_sim_station *station = sim_alloc(sizeof(*station));
+	struct ercnet_layout layout;
+	unsigned int p;
+
+	assert(sim->count < ERCNET_SIM_STATIONS);
+	station->sim = sim;
+	station->index = sim->count;
+	station->config = *config;
+	station->ports = ports;
+	station->boot_ns = ERCNET_SECOND +
+			   ercnet_sim_random(sim, 1000 * ERCNET_SECOND);
+	sim->station[sim->count++] = station;
+
+	ercnet_model_from_config(&station->model, config);
+	ercnet_core_layout(config, &layout);
+	ercnet_map_locate(&station->map, sim_alloc(layout.total_size), &layout);
+
+	for (p = 0; p < ERCNET_PORTS; p++) {
+		struct sim_port *port = &station->port[p];
+
+		port->out = (struct sim_wire){ .sim = sim,
+					       .model = &station->model,
+					       .delay_ns = SIM_CABLE_NS };
+		port->ring_out = &port->out;
+		if (ports & 1U << p && station->model.cut_through &&
+		    !station->model.bus)
+			sim_red_attach(station, p);
+	}
+	return station;
+}
+
+unsigned int ercnet_sim_count(const struct ercnet_sim *sim)
+{
+	return sim->count;
+}
+
+struct ercnet_sim_station *ercnet_sim_station(struct ercnet_sim *sim,
+					      unsigned int index)
+{
+	return sim->station[index];
+}
+
+static void lead_in(struct ercnet_sim_station *to, unsigned int port,
+		    struct sim_wire *wire)
+{
+	to->port[port].ring_in = wire;
+	if (to->port[port].red)
+		sim_red_listen(to->port[port].red, wire);
+	else
+		sim_station_listen(to, port, wire);
+}
+
+void ercnet_sim_connect(struct ercnet_sim_station *from, unsigned int from_port,
+			struct ercnet_sim_station *to, unsigned int to_port)
+{
+	lead_in(to, to_port, from->port[from_port].ring_out);
+}
+
+struct ercnet_sim_switch *ercnet_sim_add_switch(struct ercnet_sim *sim)
+{
+	struct ercnet_sim_switch *added = sim_alloc(sizeof(*added));
+
+	added->next = sim->switches;
+	sim->switches = added;
+	return added;
+}
+
+static void switch_flood(void *device, unsigned int port,
+			 const struct sim_arrival *arrival)
+{
+	struct ercnet_sim_switch *self = device;
+	unsigned int i;
+
+	for (i = 0; i < self->count; i++) {
+		struct sim_wire *out = &self->out[i];
+
+		if (i != port)
+			sim_wire_send(out, arrival->frame, arrival->hops,
+				      out->sim->now_ns +
+					      out->model->forward_delay_ns);
+	}
+}
+
+void ercnet_sim_plug(struct ercnet_sim_station *station, unsigned int port,
+		     struct ercnet_sim_switch *to)
+{
+	struct sim_wire *up = station->port[port].ring_out;
+	struct sim_wire *down = &to->out[to->count];
+
+	assert(to->count < ERCNET_SIM_STATIONS);
+	up->deliver = switch_flood;
+	up->device = to;
+	up->port = to->count++;
+	*down = (struct sim_wire){ .sim = station->sim,
+				   .model = &station->model,
+				   .delay_ns = SIM_CABLE_NS };
+	lead_in(station, port, down);
+}
+
+static void cable_channel(struct ercnet_sim *sim, unsigned int channel)
+{
+	struct ercnet_sim_switch *bus = sim->station[0]->model.bus ?
+						ercnet_sim_add_switch(sim) :
+						NULL;
+	unsigned int step = channel == ERCNET_PORT_A ? 1 : sim->count - 1;
+	unsigned int i;
+
+	for (i = 0; i < sim->count; i++) {
+		struct ercnet_sim_station *from = sim->station[i];
+		struct ercnet_sim_station *to =
+			sim->station[(i + step) % sim->count];
+
+		if (!(from->ports & 1U << channel))
+			continue;
+		if (bus)
+			ercnet_sim_plug(from, channel, bus);
+		else if (to->ports & 1U << channel)
+			ercnet_sim_connect(from, channel, to, channel);
+	}
+}
+
+void ercnet_sim_cable(struct ercnet_sim *sim)
+{
+	unsigned int channel;
+
+	for (channel = 0; channel < ERCNET_CHANNELS && sim->count; channel++)
+		cable_channel(sim, channel);
+}
+
+struct ercnet_sim_faults *ercnet_sim_out(struct ercnet_sim_station *station,
+					 unsigned int port)
+{
+	return &station->port[port].ring_out->faults;
+}
+
+struct ercnet_sim_faults *ercnet_sim_in(struct ercnet_sim_station *station,
+					unsigned int port)
+{
+	return &station->port[port].ring_in->faults;
+}
