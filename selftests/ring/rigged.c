@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
- * Linked into a copy of ercnetd in place of three calls of the C library, to
+ * Linked into a copy of ercnetd in place of two calls of the C library, to
  * stage what a test cannot ask of a shared machine. A file in the working
  * directory switches each deception on.
  */
@@ -9,9 +9,7 @@
 #include <net/if.h>
 #include <stdarg.h>
 #include <stdbool.h>
-#include <string.h>
 #include <sys/ioctl.h>
-#include <sys/random.h>
 #include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
@@ -30,17 +28,6 @@ int clock_gettime(clockid_t clock, struct timespec *now)
 	if (clock == CLOCK_REALTIME && rigged("hour-ahead"))
 		now->tv_sec += 3600;
 	return result;
-}
-
-/* The core's counters start from the incarnation: here just below the wrap. */
-ssize_t getrandom(void *buffer, size_t len, unsigned int flags)
-{
-	__u32 incarnation = -48U - getpid() % 16;
-
-	if (len != sizeof(incarnation) || !rigged("near-wrap"))
-		return syscall(SYS_getrandom, buffer, len, flags);
-	memcpy(buffer, &incarnation, len);
-	return (ssize_t)len;
 }
 
 static bool answer_ethtool(void *data)

@@ -50,19 +50,16 @@ def a_node_is_restarted_again_and_again_under_writes():
             equal(states, [], "evictions of the others")
 
 
-@case(drivers=["daemon"])
+@case
 def counters_wrap():
-    with Ring(3, options=LIGHT + PATIENT, start=False) as ring:
-        for node in ring:
-            (rig(node) / "near-wrap").touch()
-        ring.start_all()
-        ring.wait_formed()
-        check(ring[1].status().incarnation > 2**32 - 100, "it is not rigged")
+    options = LIGHT + PATIENT + ("--first-round", 2**32 - 50)
+    with Ring(3, options=options) as ring:
         ring.exchange()
         before = ring.counter("lost_updates")
         for _ in range(10):
             ring.wait_rounds(10)
             ring.exchange()
+        check(ring[1].status().round < 2**31, "the round has not wrapped")
         equal(ring.counter("lost_updates") - before, 0, "updates lost")
         equal(ring.counter("evictions"), 0, "evictions")
 
