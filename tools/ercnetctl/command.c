@@ -13,7 +13,8 @@
 #define COMMON_OPTIONS (ARRAY_SIZE(ctl_common_options) - 1)
 
 const struct ctl_option ctl_common_options[] = {
-	{ "device", 'd', "NAME", "the instance to use (default: ercnet0)" },
+	{ "device", 'd', "NAME",
+	  "the instance to use (default: $ERCNET_DEVICE, or ercnet0)" },
 	{ "json", 'j', NULL, "print JSON, one object on each line" },
 	{ "help", 'h', NULL, "print this help" },
 	{ "version", 'V', NULL, "print the version" },
@@ -60,6 +61,13 @@ const char *ctl_option(const struct ctl_call *call, const char *name)
 		if (!strcmp(option->name, name))
 			return call->values[i];
 	return NULL;
+}
+
+const char *ctl_environment(const char *variable)
+{
+	const char *value = getenv(variable);
+
+	return value && *value ? value : NULL;
 }
 
 void ctl_report_usage(const struct ctl_call *call, const char *format, ...)
@@ -166,6 +174,8 @@ int ctl_parse(struct ctl_call *call, int argc, char **argv)
 	}
 	call->json = ctl_option(call, "json");
 	call->device = ctl_option(call, "device");
+	if (!call->device)
+		call->device = ctl_environment("ERCNET_DEVICE");
 	if (!call->device)
 		call->device = ERCNET_DEFAULT_NAME;
 	ctl_output_json_errors(call->json);

@@ -106,6 +106,8 @@ int ctl_parse(struct ctl_call *call, int argc, char **argv);
 
 /* The value last given, "" for a flag, or NULL if the option is absent. */
 const char *ctl_option(const struct ctl_call *call, const char *name);
+/* NULL if the variable is unset or empty. */
+const char *ctl_environment(const char *variable);
 
 /*
  * Decimal or 0x hex, and times such as "2ms". @what names the value in the

@@ -59,7 +59,7 @@ static void print_entry(const struct reader *reader,
 static void start_command(const struct reader *reader, const char *command,
 			  const struct ercnet_log *entry)
 {
-	char *argv[] = { (char *)"sh", (char *)"-c", (char *)command, NULL };
+	const char *const argv[] = { "sh", "-c", command, NULL };
 	char node[8];
 	posix_spawn_file_actions_t actions;
 	pid_t pid;
@@ -67,6 +67,8 @@ static void start_command(const struct reader *reader, const char *command,
 
 	snprintf(node, sizeof(node), "%u", reader->view.status.node);
 	setenv("ERCNET_NAME", reader->call->device, 1);
+	/* So that an ercnetctl in the command asks the same instance. */
+	setenv("ERCNET_DEVICE", reader->call->device, 1);
 	setenv("ERCNET_NODE", node, 1);
 	setenv("ERCNET_EVENT", ercnet_log_word(entry->kind), 1);
 	setenv("ERCNET_TEXT", ctl_log_text(&reader->view, entry).text, 1);
@@ -75,7 +77,8 @@ static void start_command(const struct reader *reader, const char *command,
 	posix_spawn_file_actions_init(&actions);
 	posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO,
 					 STDOUT_FILENO);
-	err = posix_spawn(&pid, "/bin/sh", &actions, NULL, argv, environ);
+	err = posix_spawn(&pid, "/bin/sh", &actions, NULL, (char *const *)argv,
+			  environ);
 	posix_spawn_file_actions_destroy(&actions);
 	if (err)
 		ctl_warn("cannot run \"%s\": %s", command, strerror(err));

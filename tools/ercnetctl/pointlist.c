@@ -6,13 +6,6 @@
 
 #define CONFIG_DIR "/etc/ercnet"
 
-static const char *from_environment(const char *variable)
-{
-	const char *value = getenv(variable);
-
-	return value && *value ? value : NULL;
-}
-
 static int load_plant(struct ctl_pointlist *list, const struct ctl_call *call)
 {
 	const char *path = ctl_option(call, "config");
@@ -22,7 +15,7 @@ static int load_plant(struct ctl_pointlist *list, const struct ctl_call *call)
 	snprintf(standard, sizeof(standard), CONFIG_DIR "/%s.conf",
 		 call->device);
 	if (!path)
-		path = from_environment("ERCNET_CONFIG");
+		path = ctl_environment("ERCNET_CONFIG");
 	if (!path && access(standard, F_OK))
 		return CTL_GOOD;
 	list->plant = ctl_alloc(sizeof(*list->plant));
@@ -43,7 +36,7 @@ static const char *list_path(const struct ctl_pointlist *list,
 	if (!path && ctl_option(call, "config"))
 		path = in_plant;
 	if (!path)
-		path = from_environment("ERCNET_POINTS");
+		path = ctl_environment("ERCNET_POINTS");
 	return path ? path : in_plant;
 }
 

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <curses.h>
-#include <stdlib.h>
 
 #include "core/text.h"
 #include "screen.h"
@@ -22,8 +21,6 @@ static void choose_colours(void)
 
 int ctl_screen_open(struct ctl_screen *screen, bool live)
 {
-	const char *no_colour = getenv("NO_COLOR");
-
 	*screen = (struct ctl_screen){ .live = live,
 				       .rows = PLAIN_ROWS,
 				       .columns = PLAIN_COLUMNS };
@@ -36,7 +33,7 @@ int ctl_screen_open(struct ctl_screen *screen, bool live)
 	cbreak();
 	noecho();
 	curs_set(0);
-	screen->colour = has_colors() && !(no_colour && *no_colour);
+	screen->colour = has_colors() && !ctl_environment("NO_COLOR");
 	if (screen->colour)
 		choose_colours();
 	return CTL_GOOD;

@@ -1,0 +1,235 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* What ercnetctl makes of rings that are hard to stage with real drivers. */
+#include <stdlib.h>
+
+#include "../../tools/ercnetctl/cabling.h"
+#include "expect_text.h"
+
+static struct ctl_view view;
+
+/* A whole duplex ring; @order ends with 0. */
+static void cable(const u8 *order)
+{
+	size_t count = strlen((const char *)order);
+
+	view = (struct ctl_view){ .status = { .node = order[0],
+					      .state = ERCNET_STATE_RUNNING } };
+	for (size_t i = 0; i < count; i++) {
+		struct ercnet_node_info *info = &view.nodes[order[i]];
+
+		view.known |= ercnet_bit(order[i]);
+		info->node = order[i];
+		info->owner = ERCNET_OWNER_ALIVE;
+		info->port[0].upstream = order[(i + count - 1) % count];
+		info->port[1].upstream = order[(i + 1) % count];
+		info->port[0].flags = ERCNET_PORT_F_PRESENT;
+		info->port[1].flags = ERCNET_PORT_F_PRESENT;
+	}
+}
+
+/* Each node behind its links A and B: = ok, X broken, and so on. */
+static const char *picture(void)
+{
+	static char text[8 * ERCNET_MAX_NODES];
+	static const char marks[] = "=X%/?.";
+	struct ctl_cabling cabling;
+	int used = 0;
+
+	ctl_cabling_find(&cabling, &view);
+	for (unsigned int i = 0; i < cabling.count; i++)
+		used += sprintf(text + used, "%c%c%u",
+				marks[cabling.link[i][0]],
+				marks[cabling.link[i][1]], cabling.order[i]);
+	return text;
+}
+
+static void add_fault(u8 kind, u8 channel, u8 from, u8 to)
+{
+	view.faults[view.fault_count++] = (struct ercnet_fault){
+		.kind = kind, .channel = channel, .other = from, .node = to
+	};
+}
+
+TEST(the_order_follows_the_cables_from_the_lowest_node)
+{
+	cable((const u8[]){ 7, 2, 64, 5, 0 });
+	EXPECT_STREQ("==2==64==5==7", picture());
+	cable((const u8[]){ 2, 1, 0 });
+	EXPECT_STREQ("==1==2", picture());
+}
+
+TEST(a_fault_is_drawn_on_its_own_link)
+{
+	cable((const u8[]){ 1, 4, 2, 3, 0 });
+	add_fault(ERCNET_FAULT_LINK, ERCNET_PORT_B, 2, 4);
+	add_fault(ERCNET_FAULT_LOSSY, ERCNET_PORT_A, 3, 1);
+	view.nodes[3].port[0].flags |= ERCNET_PORT_F_CROSSED;
+	EXPECT_STREQ("%=1==4=X2/=3", picture());
+}
+
+TEST(a_ring_that_never_closed_is_drawn_from_its_end)
+{
+	cable((const u8[]){ 1, 2, 3, 0 });
+	view.nodes[2].port[0].upstream = 0;
+	view.nodes[1].port[1].upstream = 0;
+	view.settings[ERCNET_S_EXPECTED] = 0xf;
+	EXPECT_STREQ("?\?2==3==1?\?4", picture());
+}
+
+TEST(ports_that_contradict_each_other_lose_no_node)
+{
+	struct ctl_cabling cabling;
+	unsigned short seed[3] = { 1 };
+
+	for (int run = 0; run < 2000; run++) {
+		u64 drawn = 0;
+
+		cable((const u8[]){ 1, 2, 3, 4, 5, 6, 0 });
+		for (int node = 1; node <= 6; node++)
+			for (int channel = 0; channel < 2; channel++)
+				view.nodes[node].port[channel].upstream =
+					nrand48(seed) % 7;
+		ctl_cabling_find(&cabling, &view);
+		for (unsigned int i = 0; i < cabling.count; i++)
+			drawn |= ercnet_bit(cabling.order[i]);
+		ASSERT_EQ(6, cabling.count);
+		ASSERT_EQ(0x3f, drawn);
+	}
+}
+
+TEST(a_bus_with_one_switch_is_drawn_by_number)
+{
+	cable((const u8[]){ 3, 1, 2, 0 });
+	view.settings[ERCNET_S_TOPOLOGY] = ERCNET_TOPOLOGY_BUS;
+	view.nodes[3].port[1].flags = 0;
+	add_fault(ERCNET_FAULT_LINK, ERCNET_PORT_A, 0, 2);
+	EXPECT_STREQ("=.1X.2=.3", picture());
+}
+
+/* With ' for ", and no sentence. */
+static const char *compact(json_t *value)
+{
+	static char text[1024];
+
+	json_object_del(value, "text");
+	text[json_dumpb(value, text, sizeof(text) - 1, JSON_COMPACT)] = 0;
+	json_decref(value);
+	for (char *quote = text; (quote = strchr(quote, '"'));)
+		*quote = '\'';
+	return text;
+}
+
+TEST(the_keys_of_each_fault_are_kept)
+{
+	static const struct {
+		u8 kind, cause;
+		const char *json;
+	} cases[] = {
+		{ ERCNET_FAULT_LINK, 0,
+		  "{'kind':'link','channel':'b','from':4,'to':5}" },
+		{ ERCNET_FAULT_NODE, ERCNET_OWNER_LEFT,
+		  "{'kind':'node','node':5,'state':'left'}" },
+		{ ERCNET_FAULT_APPLICATION, 0,
+		  "{'kind':'application','node':5}" },
+		{ ERCNET_FAULT_SWAPPED, 0,
+		  "{'kind':'swapped','node':5,'other':4}" },
+		{ ERCNET_FAULT_LOSSY, 0,
+		  "{'kind':'lossy','channel':'b','from':4,'to':5,'loss_ppm':1}" },
+		{ ERCNET_FAULT_REFUSED, ERCNET_REFUSAL_DUPLICATE,
+		  "{'kind':'refused','node':5,'reason':'duplicate'}" },
+		{ ERCNET_FAULT_REFUSED, ERCNET_REFUSAL_OVERLAP,
+		  "{'kind':'refused','node':5,'reason':'overlap','other':4}" },
+		{ ERCNET_FAULT_REFUSED, ERCNET_REFUSAL_CELL,
+		  "{'kind':'refused','node':5,'reason':'cell','ring_value':1,'node_value':2}" },
+		{ ERCNET_FAULT_REFUSED, ERCNET_REFUSAL_LOAD,
+		  "{'kind':'refused','node':5,'reason':'load','cycle_us':1,'round_us':2}" },
+		{ ERCNET_FAULT_SPLIT, 0,
+		  "{'kind':'split','reached':1,'unreached':2}" },
+		{ ERCNET_FAULT_ISOLATED, 0, "{'kind':'isolated','node':5}" },
+		{ ERCNET_FAULT_OVERRUN, 0,
+		  "{'kind':'overrun','cycle_us':1,'round_us':2}" },
+		{ ERCNET_FAULT_PORT, 0,
+		  "{'kind':'port','channel':'b','node':5}" },
+		{ ERCNET_FAULT_RED, 0,
+		  "{'kind':'red','channel':'b','node':5}" },
+		{ ERCNET_FAULT_NIC, ERCNET_PORT_F_EEE,
+		  "{'kind':'nic','channel':'b','node':5,'coalescing':false,'eee':true}" },
+		{ ERCNET_FAULT_MAPPING, 0, "{'kind':'mapping','node':5}" },
+		{ 200, 0, "{'kind':'unknown','node':5}" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		struct ercnet_fault fault = { .kind = cases[i].kind,
+					      .cause = cases[i].cause,
+					      .channel = ERCNET_PORT_B,
+					      .other = 4,
+					      .node = 5,
+					      .value = { 1, 2 } };
+
+		EXPECT_STREQ(cases[i].json,
+			     compact(ctl_json_fault(&view, &fault)));
+	}
+}
+
+TEST(a_warning_leaves_the_ring_healthy_and_reds_are_listed)
+{
+	const char *text;
+
+	cable((const u8[]){ 1, 2, 0 });
+	add_fault(ERCNET_FAULT_NIC, ERCNET_PORT_A, 0, 2);
+	view.faults[0].warning = 1;
+	view.warning_count = 1;
+	view.reds[view.red_count++] = (struct ercnet_red_info){
+		.age_ns = 2000,
+		.revision = 3,
+		.watchdog_ms = 4,
+		.channel = ERCNET_PORT_B,
+		.state = ERCNET_RED_EXPIRED,
+		.counters = { 1, 2, 3, 4, 5, 6, 7, 8, 9, 10 },
+	};
+	text = compact(ctl_json_diagnosis(&view));
+	EXPECT_CONTAINS(
+		text,
+		"{'healthy':true,'state':'running','faults':[],'warnings':[{'kind':'nic'");
+	EXPECT_CONTAINS(
+		text,
+		"'reds':[{'channel':'b','state':'expired','revision':3,'watchdog_us':4000.0,'age_us':2.0,");
+	EXPECT_CONTAINS(
+		text,
+		"'counters':{'ring_frames':1,'ring_errors':2,'host_frames':3,'host_errors':4,'returned':5,");
+	EXPECT_CONTAINS(
+		text,
+		"'orphans':6,'blocked':7,'overflows':8,'watchdog_trips':9,'babble_trips':10}");
+}
+
+TEST(durations_keep_three_digits)
+{
+	static const struct {
+		u64 ns;
+		const char *text;
+	} cases[] = {
+		{ 0, "0 us" },
+		{ 352020, "352 us" },
+		{ 999600, "1 ms" },
+		{ 2054000, "2.05 ms" },
+		{ 119 * ERCNET_SECOND, "119 s" },
+		{ 11520 * ERCNET_SECOND, "3 h 12 min" },
+		{ ERCNET_NEVER, "never" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		struct ctl_text got = ctl_duration(cases[i].ns);
+
+		EXPECT_STREQ(cases[i].text, got.text);
+	}
+}
+
+TEST(a_wide_letter_is_never_cut_in_half)
+{
+	ctl_output_init();
+	EXPECT_EQ(7, ctl_width("보일러1"));
+	EXPECT_EQ(strlen("보일"), ctl_fit("보일러1", 5));
+	EXPECT_EQ(0, ctl_fit("보일러1", 1));
+}
+
+TEST_HARNESS_MAIN
