@@ -1,0 +1,226 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The module: a host for the protocol engine of lib/core.
+ *
+ * Locks, outermost first:
+ *
+ *	RTNL			the list of instances, and their NICs
+ *	ercnet_memory_mutex	the devices in /dev, and who has them open
+ *	ercnet_dev.lock		the core, and all that it calls back
+ *
+ * Frames, the timer and open files reach an instance under RCU.
+ *
+ * Timers:
+ *
+ *	ercnet_dev.timer	the core's next deadline
+ *	ercnet_report.work	log lines as they come, and the LED
+ *	ercnet_nic_work		NICs that change or return; one for all instances
+ */
+#ifndef ERCNET_DRIVER_H
+#define ERCNET_DRIVER_H
+
+#include <linux/hrtimer.h>
+#include <linux/kfifo.h>
+#include <linux/netdevice.h>
+#include <linux/workqueue.h>
+#include <net/rtnetlink.h>
+
+#include "core/core.h"
+#include "core/text.h"
+
+#define ERCNET_MAX_INSTANCES 256
+
+enum ercnet_direction {
+	ERCNET_RX,
+	ERCNET_TX,
+	ERCNET_DIRECTIONS
+};
+
+#define ERCNET_NICS (ERCNET_PORTS * ERCNET_DIRECTIONS)
+
+/* Which NIC is meant: by device tree node if there is one, or else by name. */
+struct ercnet_nic_id {
+	char name[IFNAMSIZ];
+	struct device_node *np;
+};
+
+/* What netlink, the module's parameters or the device tree ask for. */
+struct ercnet_spec {
+	struct ercnet_config config;
+	struct ercnet_nic_id nic[ERCNET_PORTS][ERCNET_DIRECTIONS];
+	struct device *parent;
+	struct gpio_desc *fault_gpio;
+};
+
+/* One end of a port. It stays while its interface comes and goes. */
+struct ercnet_nic {
+	struct net_device __rcu *netdev;
+	struct ercnet_dev *edev;
+	unsigned int port;
+	enum ercnet_direction direction;
+	struct ercnet_nic_id id;
+	char last_name[IFNAMSIZ];
+};
+
+struct ercnet_line {
+	struct ercnet_log entry;
+	char text[ERCNET_TEXT_SIZE];
+};
+
+struct ercnet_report {
+	struct delayed_work work;
+	DECLARE_KFIFO_PTR(lines, struct ercnet_line);
+	struct ercnet_line newest; /* off the stack, which is deep by then */
+	struct ratelimit_state limit;
+	bool lost; /* every channel is lost now */
+	bool was_lost; /* at some time since the work last looked */
+	bool told_lost;
+	bool faulty;
+	struct gpio_desc *fault_gpio;
+	struct ercnet_led *led;
+};
+
+/* /dev/NAME. It outlives its instance for as long as it is open or mapped. */
+struct ercnet_memory {
+	void *map;
+	struct ercnet_layout layout;
+	char name[IFNAMSIZ];
+	struct device *device; /* NULL once another has taken the name */
+	struct ercnet_dev *edev; /* NULL unless it is running */
+	unsigned int users;
+};
+
+/* An instance: the private part of its netdev. */
+struct ercnet_dev {
+	spinlock_t lock; /* guards from here to "files" */
+	struct ercnet_core *core; /* NULL unless it is running */
+	u64 timer_ns; /* when the timer will fire, or ERCNET_NEVER */
+	struct sk_buff_head outbox;
+	bool sending; /* somebody is emptying the outbox */
+	struct list_head files;
+
+	struct hrtimer timer;
+	struct net_device *netdev;
+	__be16 ethertype;
+	unsigned int ports; /* bit p for each enum ercnet_port in use */
+	struct ercnet_nic nics[ERCNET_NICS];
+	struct ercnet_memory *memory;
+	struct ercnet_report report;
+	struct list_head list;
+};
+
+static inline struct ercnet_nic *ercnet_nic(struct ercnet_dev *edev,
+					    unsigned int port,
+					    enum ercnet_direction direction)
+{
+	return &edev->nics[port * ERCNET_DIRECTIONS + direction];
+}
+
+/* Returns the core with the lock held, or NULL and no lock if it has stopped. */
+static inline struct ercnet_core *ercnet_engine_lock(struct ercnet_dev *edev)
+{
+	struct ercnet_core *core;
+
+	spin_lock_bh(&edev->lock);
+	core = edev->core;
+	if (!core)
+		spin_unlock_bh(&edev->lock);
+	return core;
+}
+
+static inline void ercnet_engine_unlock(struct ercnet_dev *edev)
+{
+	spin_unlock_bh(&edev->lock);
+}
+
+/* instance.c; all under RTNL */
+extern struct list_head ercnet_instances;
+int ercnet_instance_start(struct net_device *netdev, struct ercnet_spec *spec,
+			  struct ercnet_error *error);
+void ercnet_instance_stop(struct ercnet_dev *edev);
+struct ercnet_dev *ercnet_instance_find(const char *name);
+
+/* engine.c */
+extern const u8 ercnet_group[ETH_ALEN];
+void ercnet_engine_init(struct ercnet_dev *edev);
+int ercnet_engine_start(struct ercnet_dev *edev,
+			const struct ercnet_config *config, const u8 *address);
+void ercnet_engine_stop(struct ercnet_dev *edev);
+/* Does what is due, unlocks, and sends what that has queued. */
+void ercnet_engine_run_unlock(struct ercnet_dev *edev) __releases(&edev->lock);
+int ercnet_engine_control(struct ercnet_dev *edev,
+			  struct ercnet_request *request);
+void ercnet_engine_count(struct ercnet_dev *edev, enum ercnet_counter counter);
+rx_handler_result_t ercnet_engine_receive(struct sk_buff **pskb);
+
+/* nic.c */
+int ercnet_nics_attach(struct ercnet_dev *edev, const struct ercnet_spec *spec,
+		       struct ercnet_error *error);
+void ercnet_nics_detach(struct ercnet_dev *edev);
+void ercnet_nics_refresh(struct ercnet_dev *edev);
+int ercnet_nics_init(void);
+void ercnet_nics_exit(void);
+
+/* netdev.c */
+extern struct rtnl_link_ops ercnet_link_ops;
+/* Takes RTNL. @name may hold a %d. */
+int ercnet_netdev_create(struct net *net, const char *name,
+			 struct ercnet_spec *spec, struct ercnet_error *error);
+void ercnet_netdev_deliver(void *host, const u8 *packet, u32 len);
+void ercnet_netdev_update(struct ercnet_dev *edev);
+int ercnet_netdev_init(void);
+/* Removes every instance. */
+void ercnet_netdev_exit(void);
+
+/* memory.c */
+extern struct mutex ercnet_memory_mutex;
+struct ercnet_memory *ercnet_memory_get(const char *name,
+					const struct ercnet_config *config,
+					struct ercnet_error *error);
+/* These two need ercnet_memory_mutex. */
+struct ercnet_memory *ercnet_memory_by_minor(unsigned int minor);
+void ercnet_memory_put(struct ercnet_memory *memory);
+int ercnet_memory_init(void);
+void ercnet_memory_exit(void);
+
+/* file.c; the functions need the instance's lock */
+extern const struct file_operations ercnet_fops;
+void ercnet_files_wake(struct ercnet_dev *edev);
+void ercnet_files_hang_up(struct ercnet_dev *edev);
+
+/* netlink.c */
+extern const struct nla_policy ercnet_nl_policy[ERCNET_A_MAX + 1];
+int ercnet_nl_check_version(u32 version, struct ercnet_error *error);
+int ercnet_nl_parse_spec(struct ercnet_spec *spec, const struct nlattr *attrs,
+			 int len, struct ercnet_error *error);
+void ercnet_nl_notify(struct ercnet_dev *edev, const struct ercnet_log *entry);
+int ercnet_nl_init(void);
+void ercnet_nl_exit(void);
+
+/* report.c */
+int ercnet_report_init(struct ercnet_dev *edev, struct gpio_desc *fault_gpio);
+void ercnet_report_log(void *host, const struct ercnet_log *entry,
+		       const char *text);
+void ercnet_report_exit(struct ercnet_dev *edev);
+
+/* led.c; a new one is lit */
+struct ercnet_led *ercnet_led_create(const char *name);
+void ercnet_led_set(struct ercnet_led *led, bool lit);
+void ercnet_led_destroy(struct ercnet_led *led);
+int ercnet_leds_init(void);
+void ercnet_leds_exit(void);
+
+/* spec.c */
+/* @sides holds west and then east. */
+int ercnet_spec_set_sides(struct ercnet_spec *spec,
+			  const struct ercnet_nic_id *sides,
+			  struct ercnet_error *error);
+unsigned int ercnet_spec_ports(const struct ercnet_spec *spec);
+int ercnet_spec_from_parameters(struct ercnet_spec *spec,
+				struct ercnet_error *error);
+int ercnet_parameters_start(void);
+
+/* of.c */
+extern struct platform_driver ercnet_of_driver;
+
+#endif

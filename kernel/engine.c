@@ -1,0 +1,305 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Drives the core: frames in, frames out, and its timer. */
+
+#include <linux/etherdevice.h>
+#include <linux/if_vlan.h>
+#include <linux/pkt_sched.h>
+#include <linux/random.h>
+#include <linux/vmalloc.h>
+
+#include "driver.h"
+
+/* A timer set for the past would run again without leaving the softirq. */
+#define TIMER_MIN_NS (2 * NSEC_PER_USEC)
+
+/* Bounds what a flood can pile up behind a sender that was preempted. */
+#define OUTBOX_MAX 65536
+
+struct outbox_cb {
+	unsigned int port;
+};
+
+#define OUTBOX_CB(skb) ((struct outbox_cb *)(skb)->cb)
+
+const u8 ercnet_group[ETH_ALEN] __aligned(2) = ERCNET_GROUP_ADDRESS;
+
+void ercnet_engine_count(struct ercnet_dev *edev, enum ercnet_counter counter)
+{
+	struct ercnet_core *core = ercnet_engine_lock(edev);
+
+	if (!core)
+		return;
+	ercnet_core_counters(core)[counter]++;
+	ercnet_engine_unlock(edev);
+}
+
+static struct net_device *ercnet_tx_netdev(struct ercnet_dev *edev,
+					   unsigned int port)
+{
+	return rcu_dereference_bh(ercnet_nic(edev, port, ERCNET_TX)->netdev);
+}
+
+/* @skb starts at the frame, with room for an Ethernet header before it. */
+static bool ercnet_post(struct ercnet_dev *edev, unsigned int port,
+			struct sk_buff *skb)
+{
+	if (unlikely(skb_queue_len(&edev->outbox) >= OUTBOX_MAX)) {
+		kfree_skb(skb);
+		return false;
+	}
+	OUTBOX_CB(skb)->port = port;
+	__skb_queue_tail(&edev->outbox, skb);
+	return true;
+}
+
+static bool ercnet_transmit(struct ercnet_dev *edev, struct sk_buff *skb)
+{
+	struct net_device *netdev = ercnet_tx_netdev(edev,
+						     OUTBOX_CB(skb)->port);
+	struct ethhdr *eth;
+	int verdict;
+
+	if (unlikely(!netdev)) {
+		kfree_skb(skb);
+		return false;
+	}
+	skb_reset_network_header(skb);
+	eth = __skb_push(skb, ETH_HLEN);
+	skb_reset_mac_header(skb);
+	/* Forwarded ones too: NICs may drop a source that is not their own. */
+	ether_addr_copy(eth->h_dest, ercnet_group);
+	ether_addr_copy(eth->h_source, netdev->dev_addr);
+	eth->h_proto = edev->ethertype;
+
+	skb->dev = netdev;
+	skb->protocol = edev->ethertype;
+	skb->priority = TC_PRIO_CONTROL;
+	verdict = dev_queue_xmit(skb);
+	return !net_xmit_eval(verdict);
+}
+
+/*
+ * A tc action or a tunnel can lead from dev_queue_xmit() straight back here,
+ * so frames leave with the lock released. One sender at a time keeps them in
+ * order; the others leave theirs in the outbox for it.
+ */
+static void ercnet_send_unlock(struct ercnet_dev *edev) __releases(&edev->lock)
+{
+	struct sk_buff_head batch;
+	struct sk_buff *skb;
+	unsigned int failed;
+
+	while (!edev->sending && !skb_queue_empty(&edev->outbox)) {
+		__skb_queue_head_init(&batch);
+		skb_queue_splice_init(&edev->outbox, &batch);
+		edev->sending = true;
+		spin_unlock(&edev->lock);
+
+		failed = 0;
+		while ((skb = __skb_dequeue(&batch)))
+			failed += !ercnet_transmit(edev, skb);
+
+		spin_lock(&edev->lock);
+		edev->sending = false;
+		if (unlikely(failed) && edev->core)
+			ercnet_core_counters(edev->core)[ERCNET_C_TX_ERRORS] +=
+				failed;
+	}
+	ercnet_engine_unlock(edev);
+}
+
+static void ercnet_step_unlock(struct ercnet_dev *edev, u64 now_ns)
+	__releases(&edev->lock)
+{
+	u64 deadline_ns = ercnet_core_run(edev->core, now_ns);
+
+	/*
+	 * Nearly every frame puts the deadline off. Letting the timer fire
+	 * early now and then is cheaper than moving it each time.
+	 */
+	if (deadline_ns < edev->timer_ns) {
+		edev->timer_ns = deadline_ns;
+		hrtimer_start(&edev->timer,
+			      ns_to_ktime(max(deadline_ns,
+					      now_ns + TIMER_MIN_NS)),
+			      HRTIMER_MODE_ABS_SOFT);
+	}
+	ercnet_files_wake(edev);
+	ercnet_netdev_update(edev);
+	ercnet_send_unlock(edev);
+}
+
+void ercnet_engine_run_unlock(struct ercnet_dev *edev) __releases(&edev->lock)
+{
+	ercnet_step_unlock(edev, ktime_get_ns());
+}
+
+/* A soft timer: the lock sleeps under PREEMPT_RT, and sending needs a BH. */
+static enum hrtimer_restart ercnet_timer_fired(struct hrtimer *timer)
+{
+	struct ercnet_dev *edev = container_of(timer, struct ercnet_dev, timer);
+
+	if (ercnet_engine_lock(edev)) {
+		edev->timer_ns = ERCNET_NEVER;
+		ercnet_engine_run_unlock(edev);
+	}
+	return HRTIMER_NORESTART;
+}
+
+/* A tag that is still there belongs to a VLAN that this host is not on. */
+static bool ercnet_is_ours(struct sk_buff *skb)
+{
+	if (skb_vlan_tag_present(skb) && skb_vlan_tag_get_id(skb))
+		return false;
+	return pskb_may_pull(skb, sizeof(u16)) &&
+	       ercnet_get16(skb->data + ERCNET_H_MAGIC) == ERCNET_MAGIC;
+}
+
+/* The frame leaves in the buffer that it came in. This consumes @skb. */
+static bool ercnet_forward(struct ercnet_dev *edev, unsigned int port,
+			   struct sk_buff *skb)
+{
+	if (skb_cow(skb, ETH_HLEN)) {
+		kfree_skb(skb);
+		return false;
+	}
+	ercnet_frame_hop(skb->data);
+	skb_orphan(skb);
+	skb_clear_tstamp(skb);
+	skb->ip_summed = CHECKSUM_NONE;
+	return ercnet_post(edev, port, skb);
+}
+
+rx_handler_result_t ercnet_engine_receive(struct sk_buff **pskb)
+{
+	struct sk_buff *skb = *pskb;
+	struct ercnet_nic *nic = rcu_dereference(skb->dev->rx_handler_data);
+	struct ercnet_dev *edev = nic->edev;
+	struct ercnet_core *core;
+	u64 now_ns;
+
+	if (skb->protocol != edev->ethertype)
+		return RX_HANDLER_PASS;
+
+	skb = skb_share_check(skb, GFP_ATOMIC);
+	if (unlikely(!skb))
+		goto lost;
+	*pskb = skb;
+	if (unlikely(!ercnet_is_ours(skb))) {
+		ercnet_engine_count(edev, ERCNET_C_FOREIGN);
+		return RX_HANDLER_PASS;
+	}
+	if (unlikely(pskb_trim(skb, ERCNET_FRAME_MAX) || skb_linearize(skb)))
+		goto lost;
+
+	core = ercnet_engine_lock(edev);
+	if (unlikely(!core))
+		goto lost;
+	now_ns = ktime_get_ns();
+	if (!ercnet_core_receive(core, nic->port, skb->data, skb->len, now_ns))
+		consume_skb(skb);
+	else if (unlikely(!ercnet_forward(edev, nic->port, skb)))
+		ercnet_core_counters(core)[ERCNET_C_TX_ERRORS]++;
+	ercnet_step_unlock(edev, now_ns);
+	return RX_HANDLER_CONSUMED;
+
+lost:
+	kfree_skb(skb);
+	ercnet_engine_count(edev, ERCNET_C_RX_DROPPED);
+	return RX_HANDLER_CONSUMED;
+}
+
+static bool ercnet_send_frame(void *host, unsigned int port, const u8 *frame,
+			      u32 len)
+{
+	struct net_device *netdev = ercnet_tx_netdev(host, port);
+	struct sk_buff *skb;
+	unsigned int room;
+
+	if (unlikely(!netdev || !netif_running(netdev)))
+		return false;
+	/* With this much, a veth's peer can forward it without a copy. */
+	room = max_t(unsigned int, LL_RESERVED_SPACE(netdev), NET_SKB_PAD) +
+	       NET_IP_ALIGN;
+	skb = alloc_skb(room + len + netdev->needed_tailroom,
+			GFP_ATOMIC | __GFP_NOWARN);
+	if (unlikely(!skb))
+		return false;
+	skb_reserve(skb, room);
+	__skb_put_data(skb, frame, len);
+	return ercnet_post(host, port, skb);
+}
+
+static const struct ercnet_host_ops host_ops = {
+	.send = ercnet_send_frame,
+	.log = ercnet_report_log,
+	.packet = ercnet_netdev_deliver,
+};
+
+int ercnet_engine_control(struct ercnet_dev *edev,
+			  struct ercnet_request *request)
+{
+	struct ercnet_core *core = ercnet_engine_lock(edev);
+	u64 now_ns;
+	int err;
+
+	if (!core)
+		return ercnet_fail(&request->error, -ENODEV, 0,
+				   "the instance has been taken down");
+	now_ns = ktime_get_ns();
+	err = ercnet_core_control(core, request, now_ns);
+	ercnet_step_unlock(edev, now_ns);
+	return err;
+}
+
+void ercnet_engine_init(struct ercnet_dev *edev)
+{
+	spin_lock_init(&edev->lock);
+	__skb_queue_head_init(&edev->outbox);
+	INIT_LIST_HEAD(&edev->files);
+	hrtimer_init(&edev->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
+	edev->timer.function = ercnet_timer_fired;
+	edev->timer_ns = ERCNET_NEVER;
+}
+
+int ercnet_engine_start(struct ercnet_dev *edev,
+			const struct ercnet_config *config, const u8 *address)
+{
+	struct ercnet_core *core = vzalloc(ercnet_core_size(config));
+	struct ercnet_start start = {
+		.config = config,
+		.ops = &host_ops,
+		.host = edev,
+		.map = edev->memory->map,
+		.ports = edev->ports,
+		.incarnation = get_random_u32(),
+	};
+
+	if (!core)
+		return -ENOMEM;
+	memcpy(start.address, address, ETH_ALEN);
+
+	spin_lock_bh(&edev->lock);
+	ercnet_core_start(core, &start, ktime_get_ns());
+	edev->core = core;
+	spin_unlock_bh(&edev->lock);
+	return 0;
+}
+
+/* Needs ercnet_memory_mutex, which keeps the files from closing. */
+void ercnet_engine_stop(struct ercnet_dev *edev)
+{
+	struct ercnet_core *core = ercnet_engine_lock(edev);
+
+	if (!core)
+		return;
+	ercnet_core_stop(core, ktime_get_ns());
+	edev->core = NULL;
+	ercnet_files_hang_up(edev);
+	ercnet_send_unlock(edev);
+
+	hrtimer_cancel(&edev->timer);
+	/* Another CPU may be sending the farewell, or calling from a file. */
+	synchronize_net();
+	vfree(core);
+}

@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Puts an instance together, and takes it apart. */
+
+#include <linux/ctype.h>
+#include <linux/etherdevice.h>
+
+#include "driver.h"
+
+LIST_HEAD(ercnet_instances);
+
+struct ercnet_dev *ercnet_instance_find(const char *name)
+{
+	struct ercnet_dev *edev;
+
+	ASSERT_RTNL();
+	list_for_each_entry(edev, &ercnet_instances, list)
+		if (!strcmp(edev->memory->name, name))
+			return edev;
+	return NULL;
+}
+
+/* The name is also a file's, a LED trigger's and a word in udev rules. */
+static bool ercnet_is_plain(const char *name)
+{
+	const char *c;
+
+	for (c = name; *c; c++)
+		if (!(isascii(*c) && isalnum(*c)) &&
+		    (c == name || !strchr("-_.", *c)))
+			return false;
+	return c != name;
+}
+
+/* All namespaces share /dev, so the name must be free in all of them. */
+static int ercnet_choose_name(struct net_device *netdev,
+			      struct ercnet_error *error)
+{
+	struct net *net = dev_net(netdev);
+	char *name = netdev->name;
+	struct ercnet_dev *other;
+	unsigned int unit = 0;
+
+	if (!strcmp(name, KBUILD_MODNAME "%d")) {
+		do {
+			snprintf(name, IFNAMSIZ, KBUILD_MODNAME "%u", unit++);
+		} while (ercnet_instance_find(name) ||
+			 netdev_name_in_use(net, name));
+	}
+	if (!ercnet_is_plain(name))
+		return ercnet_fail(
+			error, -EINVAL, 0,
+			"a name starts with a letter or digit, and goes on with those, '-', '_' or '.'");
+	other = ercnet_instance_find(name);
+	if (other && !net_eq(dev_net(other->netdev), net))
+		return ercnet_fail(
+			error, -EEXIST, 0,
+			"%s is up in another network namespace, and /dev/%s is shared; choose another name",
+			name, name);
+	if (other)
+		return ercnet_fail(
+			error, -EEXIST, 0,
+			"%s is already up; take it down first, or choose another name",
+			name);
+	if (netdev_name_in_use(net, name))
+		return ercnet_fail(
+			error, -EEXIST, 0,
+			"an interface is already called %s; choose another name",
+			name);
+	return 0;
+}
+
+/* The same after each restart, so that the peers' ARP caches stay true. */
+static void ercnet_choose_address(struct net_device *netdev,
+				  const struct ercnet_config *config)
+{
+	u8 address[ETH_ALEN];
+
+	if (netdev->addr_assign_type == NET_ADDR_SET)
+		return;
+	memcpy(address, ercnet_group, ETH_ALEN);
+	address[0] &= ~1;
+	address[4] = config->value[ERCNET_S_RING_ID];
+	address[5] = config->value[ERCNET_S_NODE];
+	eth_hw_addr_set(netdev, address);
+}
+
+static const u8 *ercnet_first_nic_address(struct ercnet_dev *edev)
+{
+	struct ercnet_nic *nic = ercnet_nic(edev, ERCNET_PORT_A, ERCNET_RX);
+
+	return rtnl_dereference(nic->netdev)->dev_addr;
+}
+
+/* Registers @netdev. On failure the caller frees it. */
+int ercnet_instance_start(struct net_device *netdev, struct ercnet_spec *spec,
+			  struct ercnet_error *error)
+{
+	struct ercnet_dev *edev = netdev_priv(netdev);
+	struct ercnet_config *config = &spec->config;
+	struct ercnet_memory *memory;
+	int err;
+
+	ASSERT_RTNL();
+	edev->ports = ercnet_spec_ports(spec);
+	if (!(edev->ports & BIT(ERCNET_PORT_A)))
+		return ercnet_fail(
+			error, -EINVAL, 0,
+			"channel A has no interface; give west and east, or a");
+	err = ercnet_config_resolve(config, edev->ports, error);
+	if (!err)
+		err = ercnet_choose_name(netdev, error);
+	if (err)
+		return err;
+	edev->ethertype = htons(config->value[ERCNET_S_ETHERTYPE]);
+	ercnet_choose_address(netdev, config);
+	SET_NETDEV_DEV(netdev, spec->parent);
+
+	memory = ercnet_memory_get(netdev->name, config, error);
+	if (IS_ERR(memory))
+		return PTR_ERR(memory);
+	edev->memory = memory;
+
+	err = ercnet_nics_attach(edev, spec, error);
+	if (err)
+		goto stop;
+	err = register_netdevice(netdev);
+	if (!err)
+		err = ercnet_report_init(edev, spec->fault_gpio);
+	if (!err)
+		err = ercnet_engine_start(edev, config,
+					  ercnet_first_nic_address(edev));
+	if (err) {
+		ercnet_fail(error, err, 0, "cannot start %s: %pe", netdev->name,
+			    ERR_PTR(err));
+		goto stop;
+	}
+
+	list_add_tail(&edev->list, &ercnet_instances);
+	/* This gives the core its first run. */
+	ercnet_nics_refresh(edev);
+	mutex_lock(&ercnet_memory_mutex);
+	memory->edev = edev;
+	mutex_unlock(&ercnet_memory_mutex);
+	return 0;
+
+stop:
+	ercnet_instance_stop(edev);
+	/* The caller's free_netdev() then waits for rtnl_unlock(). */
+	if (netdev->reg_state == NETREG_REGISTERED)
+		unregister_netdevice(netdev);
+	return err;
+}
+
+/* Undoes as much of ercnet_instance_start() as was done, once. */
+void ercnet_instance_stop(struct ercnet_dev *edev)
+{
+	ASSERT_RTNL();
+	if (!edev->memory)
+		return;
+	list_del_init(&edev->list);
+
+	mutex_lock(&ercnet_memory_mutex);
+	edev->memory->edev = NULL;
+	ercnet_engine_stop(edev);
+	mutex_unlock(&ercnet_memory_mutex);
+
+	ercnet_nics_detach(edev);
+	ercnet_report_exit(edev);
+
+	mutex_lock(&ercnet_memory_mutex);
+	ercnet_memory_put(edev->memory);
+	mutex_unlock(&ercnet_memory_mutex);
+	edev->memory = NULL;
+}

@@ -1,0 +1,329 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Takes hold of the ports' NICs, and follows them as they come and go. */
+
+#include <linux/ethtool.h>
+#include <linux/if_arp.h>
+#include <linux/if_vlan.h>
+#include <linux/of.h>
+
+#include "compat.h"
+#include "driver.h"
+
+/* No notifier tells of a change in coalescing or EEE. */
+#define REFRESH_PERIOD (5 * HZ)
+
+static void ercnet_nic_refresh_all(struct work_struct *work);
+static DECLARE_DELAYED_WORK(ercnet_nic_work, ercnet_nic_refresh_all);
+
+static bool ercnet_nic_is_wanted(const struct ercnet_nic *nic)
+{
+	return nic->edev;
+}
+
+/* A NIC on a bus has no node of its own, but one of its parents has. */
+static bool ercnet_nic_has_node(const struct device *dev,
+				const struct device_node *np)
+{
+	for (; dev; dev = dev->parent)
+		if (dev->of_node)
+			return dev->of_node == np;
+	return false;
+}
+
+static struct net_device *ercnet_nic_find(const struct ercnet_nic *nic)
+{
+	struct net *net = dev_net(nic->edev->netdev);
+	struct net_device *netdev;
+
+	if (!nic->id.np)
+		return __dev_get_by_name(net, nic->id.name) ?:
+			       __dev_get_by_name(net, nic->last_name);
+	for (netdev = first_net_device(net); netdev;
+	     netdev = next_net_device(netdev))
+		if (ercnet_nic_has_node(&netdev->dev, nic->id.np))
+			return netdev;
+	return NULL;
+}
+
+static int ercnet_nic_check(const struct net_device *netdev,
+			    struct ercnet_error *error)
+{
+	if (netdev->type != ARPHRD_ETHER ||
+	    netdev->rtnl_link_ops == &ercnet_link_ops)
+		return ercnet_fail(error, -EINVAL, 0,
+				   "%s is not an Ethernet NIC", netdev->name);
+	if (netdev->mtu < ERCNET_FRAME_MAX)
+		return ercnet_fail(error, -EINVAL, 0,
+				   "%s has an MTU of %u; raise it to %u",
+				   netdev->name, netdev->mtu, ERCNET_FRAME_MAX);
+	return 0;
+}
+
+static int ercnet_nic_listen_on(struct ercnet_nic *nic,
+				struct net_device *netdev,
+				struct ercnet_error *error)
+{
+	const struct ercnet_nic *other =
+		rtnl_dereference(netdev->rx_handler_data);
+	int err;
+
+	if (rcu_access_pointer(netdev->rx_handler) == ercnet_engine_receive)
+		return ercnet_fail(
+			error, -EBUSY, 0,
+			"%s already receives for %s; use another interface, or a VLAN on it",
+			netdev->name, other->edev->netdev->name);
+	err = netdev_rx_handler_register(netdev, ercnet_engine_receive, nic);
+	if (err)
+		return ercnet_fail(
+			error, err, 0,
+			"%s is in a bridge or bond, or under a macvlan; free it first",
+			netdev->name);
+	err = dev_mc_add(netdev, ercnet_group);
+	if (err) {
+		netdev_rx_handler_unregister(netdev);
+		return ercnet_fail(error, err, 0,
+				   "%s cannot join the ring's multicast group",
+				   netdev->name);
+	}
+	return 0;
+}
+
+/* No reference is taken: NETDEV_UNREGISTER detaches the NIC before it goes. */
+static int ercnet_nic_attach(struct ercnet_nic *nic, struct ercnet_error *error)
+{
+	struct net_device *netdev = ercnet_nic_find(nic);
+	int err;
+
+	if (!netdev && nic->id.np)
+		return ercnet_fail(error, -EPROBE_DEFER, 0,
+				   "waiting for the interface of %pOF",
+				   nic->id.np);
+	if (!netdev)
+		return ercnet_fail(
+			error, -ENODEV, 0,
+			"there is no interface %s; \"ip link\" lists them",
+			nic->id.name);
+	err = ercnet_nic_check(netdev, error);
+	if (!err && nic->direction == ERCNET_RX)
+		err = ercnet_nic_listen_on(nic, netdev, error);
+	if (!err)
+		rcu_assign_pointer(nic->netdev, netdev);
+	return err;
+}
+
+/* A NIC that will not come up shows as missing. */
+static void ercnet_nic_set_up(struct ercnet_nic *nic)
+{
+	struct net_device *netdev = rtnl_dereference(nic->netdev);
+
+	if (netdev && !(netdev->flags & IFF_UP))
+		dev_open(netdev, NULL);
+}
+
+static void ercnet_nic_detach(struct ercnet_nic *nic)
+{
+	struct net_device *netdev = rtnl_dereference(nic->netdev);
+
+	if (!netdev)
+		return;
+	strscpy(nic->last_name, netdev->name, IFNAMSIZ);
+	RCU_INIT_POINTER(nic->netdev, NULL);
+	if (nic->direction == ERCNET_RX) {
+		dev_mc_del(netdev, ercnet_group);
+		netdev_rx_handler_unregister(netdev);
+	}
+}
+
+/* On failure the caller detaches. */
+int ercnet_nics_attach(struct ercnet_dev *edev, const struct ercnet_spec *spec,
+		       struct ercnet_error *error)
+{
+	unsigned int port, direction;
+	struct ercnet_nic *nic;
+	int err;
+
+	for (port = 0; port < ERCNET_PORTS; port++) {
+		if (!(edev->ports & BIT(port)))
+			continue;
+		for (direction = 0; direction < ERCNET_DIRECTIONS;
+		     direction++) {
+			nic = ercnet_nic(edev, port, direction);
+			nic->edev = edev;
+			nic->port = port;
+			nic->direction = direction;
+			nic->id = spec->nic[port][direction];
+			strscpy(nic->last_name, nic->id.name, IFNAMSIZ);
+			err = ercnet_nic_attach(nic, error);
+			if (err)
+				return err;
+		}
+	}
+	for (nic = edev->nics; nic < edev->nics + ERCNET_NICS; nic++)
+		ercnet_nic_set_up(nic);
+	queue_delayed_work(system_power_efficient_wq, &ercnet_nic_work,
+			   REFRESH_PERIOD);
+	return 0;
+}
+
+void ercnet_nics_detach(struct ercnet_dev *edev)
+{
+	struct ercnet_nic *nic;
+
+	for (nic = edev->nics; nic < edev->nics + ERCNET_NICS; nic++)
+		ercnet_nic_detach(nic);
+}
+
+/* What the NIC does that delays frames, as far as its driver tells. */
+static u8 ercnet_nic_delay_flags(struct net_device *netdev)
+{
+	struct ethtool_coalesce coalesce = { .cmd = ETHTOOL_GCOALESCE };
+	struct kernel_ethtool_coalesce more = {};
+	const struct ethtool_ops *ops;
+	struct ethtool_keee eee = {};
+	u8 flags = 0;
+
+	if (is_vlan_dev(netdev))
+		netdev = vlan_dev_real_dev(netdev);
+	ops = netdev->ethtool_ops;
+	if (!netif_running(netdev) || !netif_device_present(netdev) ||
+	    (ops->begin && ops->begin(netdev) < 0))
+		return 0;
+	if (ops->get_coalesce &&
+	    !ops->get_coalesce(netdev, &coalesce, &more, NULL) &&
+	    (coalesce.rx_coalesce_usecs || coalesce.use_adaptive_rx_coalesce))
+		flags |= ERCNET_PORT_F_COALESCING;
+	if (ops->get_eee && !ops->get_eee(netdev, &eee) && eee.eee_enabled)
+		flags |= ERCNET_PORT_F_EEE;
+	if (ops->complete)
+		ops->complete(netdev);
+	return flags;
+}
+
+/* Returns the NIC's ERCNET_PORT_F_*, and its name in @name. */
+static u8 ercnet_nic_describe(struct ercnet_nic *nic, char *name)
+{
+	struct net_device *netdev = rtnl_dereference(nic->netdev);
+	u8 flags;
+
+	strscpy(name, netdev ? netdev->name : nic->last_name, IFNAMSIZ);
+	if (!netdev || !netif_running(netdev) || netdev->mtu < ERCNET_FRAME_MAX)
+		return ERCNET_PORT_F_MISSING;
+	flags = ercnet_nic_delay_flags(netdev);
+	if (nic->direction == ERCNET_TX)
+		flags &= ~ERCNET_PORT_F_COALESCING;
+	return flags;
+}
+
+/* Takes back the NICs that have returned, and tells the core how all stand. */
+void ercnet_nics_refresh(struct ercnet_dev *edev)
+{
+	struct ercnet_port_info info[ERCNET_PORTS] = {};
+	struct ercnet_error error;
+	struct ercnet_core *core;
+	struct ercnet_nic *nic;
+	unsigned int port;
+
+	for (nic = edev->nics; nic < edev->nics + ERCNET_NICS; nic++) {
+		struct ercnet_port_info *its = &info[nic->port];
+
+		if (!ercnet_nic_is_wanted(nic))
+			continue;
+		if (!rcu_access_pointer(nic->netdev) &&
+		    !ercnet_nic_attach(nic, &error))
+			ercnet_nic_set_up(nic);
+		its->port = nic->port;
+		its->flags |= ercnet_nic_describe(nic,
+						  nic->direction == ERCNET_RX ?
+							  its->rx :
+							  its->tx);
+	}
+
+	core = ercnet_engine_lock(edev);
+	if (!core)
+		return;
+	for (port = 0; port < ERCNET_PORTS; port++)
+		if (edev->ports & BIT(port))
+			ercnet_core_set_port(core, &info[port]);
+	ercnet_engine_run_unlock(edev);
+}
+
+static void ercnet_nic_refresh_all(struct work_struct *work)
+{
+	struct ercnet_dev *edev;
+
+	rtnl_lock();
+	list_for_each_entry(edev, &ercnet_instances, list)
+		ercnet_nics_refresh(edev);
+	if (!list_empty(&ercnet_instances))
+		queue_delayed_work(system_power_efficient_wq, &ercnet_nic_work,
+				   REFRESH_PERIOD);
+	rtnl_unlock();
+}
+
+/* Whether @netdev is one of the instance's NICs, or might become one. */
+static bool ercnet_nic_concerns(struct ercnet_dev *edev,
+				struct net_device *netdev, unsigned long event)
+{
+	struct ercnet_nic *nic;
+	bool found = false;
+
+	for (nic = edev->nics; nic < edev->nics + ERCNET_NICS; nic++) {
+		struct net_device *held = rtnl_dereference(nic->netdev);
+
+		found |= held == netdev || (ercnet_nic_is_wanted(nic) && !held);
+		/* The caller waits for an RCU grace period after this event. */
+		if (held == netdev && event == NETDEV_UNREGISTER)
+			ercnet_nic_detach(nic);
+	}
+	return found;
+}
+
+static int ercnet_nic_netdev_event(struct notifier_block *block,
+				   unsigned long event, void *info)
+{
+	struct net_device *netdev = netdev_notifier_info_to_dev(info);
+	struct ercnet_dev *edev;
+
+	switch (event) {
+	case NETDEV_PRE_TYPE_CHANGE:
+		if (rcu_access_pointer(netdev->rx_handler) ==
+		    ercnet_engine_receive)
+			return NOTIFY_BAD;
+		return NOTIFY_DONE;
+	case NETDEV_REGISTER:
+	case NETDEV_UNREGISTER:
+	case NETDEV_UP:
+	case NETDEV_DOWN:
+	case NETDEV_CHANGE:
+	case NETDEV_CHANGEMTU:
+	case NETDEV_CHANGENAME:
+		break;
+	default:
+		return NOTIFY_DONE;
+	}
+
+	list_for_each_entry(edev, &ercnet_instances, list) {
+		/* /dev/NAME could not follow. */
+		if (netdev == edev->netdev && event == NETDEV_CHANGENAME &&
+		    strcmp(netdev->name, edev->memory->name))
+			return notifier_from_errno(-EBUSY);
+		if (ercnet_nic_concerns(edev, netdev, event))
+			mod_delayed_work(system_power_efficient_wq,
+					 &ercnet_nic_work, 0);
+	}
+	return NOTIFY_DONE;
+}
+
+static struct notifier_block notifier = { .notifier_call =
+						  ercnet_nic_netdev_event };
+
+int __init ercnet_nics_init(void)
+{
+	return register_netdevice_notifier(&notifier);
+}
+
+void ercnet_nics_exit(void)
+{
+	unregister_netdevice_notifier(&notifier);
+	cancel_delayed_work_sync(&ercnet_nic_work);
+}
