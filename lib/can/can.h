@@ -117,6 +117,12 @@ u32 ercnet_can_frame_bits(u32 length, bool stuffing);
 const char *ercnet_can_name(const struct ercnet_can_message *message,
 			    char buf[ERCNET_CAN_NAME_SIZE]);
 
+/* Where its record lies in the gateway's region. The sync frame has none. */
+static inline u32 ercnet_can_record_offset(const struct ercnet_can_message *m)
+{
+	return m->stream->offset + m->index * ERCNET_CAN_RECORD_SIZE;
+}
+
 static inline bool ercnet_can_due(const struct ercnet_can_message *message,
 				  u64 slot)
 {

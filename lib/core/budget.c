@@ -56,6 +56,16 @@ u64 ercnet_wire_ns(const struct ercnet_model *model, u64 bytes)
 			  model->speed);
 }
 
+u64 ercnet_hop_ns(const struct ercnet_model *model, u32 len)
+{
+	if (model->cut_through && !model->bus)
+		return ERCNET_RED_HOP_NS + ERCNET_RED_INSPECT_NS;
+	/* A train of frames moves at the pace of its longest. */
+	return ercnet_wire_ns(model,
+			      ercnet_wire_bytes(len) - ERCNET_GAP_BYTES) +
+	       ERCNET_CABLE_NS + model->forward_delay_ns;
+}
+
 u32 ercnet_slow_share(const struct ercnet_load *load, u32 cell, u32 step)
 {
 	u32 cells = load->area[ERCNET_AREA_SLOW] / cell;
@@ -90,6 +100,21 @@ struct ercnet_meter ercnet_turn_meter(const struct ercnet_load *load, u32 cell,
 	if (!meter.frames)
 		meter_frames(&meter, 1, 0);
 	return meter;
+}
+
+u32 ercnet_turn_longest(const struct ercnet_load *load, u32 cell,
+			unsigned int senders)
+{
+	struct ercnet_meter all, least = { 0 };
+
+	all = ercnet_turn_meter(load, cell, senders, ERCNET_MIX_ALL);
+	ercnet_meter_add(&least, ERCNET_AREA_HEAD, 8,
+			 load->area[ERCNET_AREA_FAST]);
+	/* A lighter turn may put the token on a frame that is full. */
+	if (all.frames > ercnet_max(least.frames, 1))
+		return ERCNET_FRAME_MAX;
+	return ERCNET_HEADER_LEN +
+	       (u32)ercnet_max(all.longest, all.used + ERCNET_TOKEN_LEN);
 }
 
 u32 ercnet_turn_reserve(const struct ercnet_load *load, u32 cell,
@@ -128,15 +153,12 @@ static u64 round_bytes(const struct ercnet_model *model,
 	ercnet_for_each_node(node, nodes) {
 		const struct ercnet_load *load = &loads[node - 1];
 		unsigned int senders = all - !!load->events;
-		struct ercnet_meter meter = ercnet_turn_meter(load, model->cell,
-							      senders,
-							      ERCNET_MIX_ALL);
 
 		bytes += ercnet_turn_reserve(load, model->cell, senders,
 					     drop_soft);
-		*longest = (u32)ercnet_max(*longest, ERCNET_HEADER_LEN +
-							     meter.longest +
-							     ERCNET_TOKEN_LEN);
+		*longest = (u32)ercnet_max(
+			*longest,
+			ercnet_turn_longest(load, model->cell, senders));
 	}
 	return bytes;
 }
@@ -145,21 +167,19 @@ static u64 round_bytes(const struct ercnet_model *model,
 static u64 round_ns(const struct ercnet_model *model, unsigned int count,
 		    u64 bytes, u32 longest)
 {
-	u64 hops = model->bus ? count : ercnet_max(model->hops, count);
 	u32 notices = (count + ERCNET_SWEEP_STEPS - 1) / ERCNET_SWEEP_STEPS;
-	u64 turn_ns = model->turnaround_ns;
-	u64 hop_ns;
+	u64 detours = model->bus ? 0 : ercnet_excess(model->hops, count);
+	u64 turn_ns = model->turnaround_ns + ERCNET_CABLE_NS;
+	u64 hop_ns = ercnet_hop_ns(model, longest);
 
-	if (model->cut_through && !model->bus) {
+	if (model->bus)
+		turn_ns += hop_ns;
+	else if (model->cut_through)
 		turn_ns += ERCNET_RED_ACCESS_NS;
-		hop_ns = ERCNET_RED_HOP_NS;
-	} else {
-		/* A train of frames moves at the pace of its longest. */
-		hop_ns = ercnet_wire_ns(model, ercnet_wire_bytes(longest)) +
-			 model->forward_delay_ns;
-	}
+	else /* A node turns around while it forwards the last turn's frames. */
+		turn_ns = ercnet_max(turn_ns, hop_ns);
 	bytes += (u64)notices * ercnet_wire_bytes(ERCNET_NOTICE_LEN);
-	return ercnet_wire_ns(model, bytes) + count * turn_ns + hops * hop_ns;
+	return ercnet_wire_ns(model, bytes) + count * turn_ns + detours * hop_ns;
 }
 
 void ercnet_round_budget(struct ercnet_budget *budget,
@@ -202,6 +222,9 @@ void ercnet_round_budget(struct ercnet_budget *budget,
 					    ERCNET_ADMIT_DROP_SOFT :
 					    ERCNET_ADMIT_REFUSE;
 	}
+	budget->filled_ns = budget->spare ?
+				    base_ns + ercnet_wire_ns(model, budget->spare) :
+				    budget->reserved_ns;
 }
 
 u64 ercnet_round_floor_ns(const struct ercnet_model *model,

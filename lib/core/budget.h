@@ -14,10 +14,20 @@
 #define ERCNET_SWEEP_STEPS 8
 /* Less spare time than this many wire bytes carries no bulk. */
 #define ERCNET_BULK_MIN 160
+/* A longer turn is queued half of this many wire bytes at a time. */
+#define ERCNET_BURST 49152
+/* Of ERCNET_WIRE_OVERHEAD, this many bytes are the gap behind a frame. */
+#define ERCNET_GAP_BYTES 12
+/* Allowed for a cable and the PHYs at its ends. */
+#define ERCNET_CABLE_NS 700
 /* Allowed for a hop through cable, PHYs and a RED. */
 #define ERCNET_RED_HOP_NS 1000
+/* What a RED adds to that while its own frames are out. */
+#define ERCNET_RED_INSPECT_NS 2750
 /* Allowed for getting from a host through its RED and out of another's. */
 #define ERCNET_RED_ACCESS_NS 3500
+/* The part of that on the sending side. */
+#define ERCNET_RED_SEND_NS 2700
 
 /* Counts frames as the sender fills them. Start from zero. */
 struct ercnet_meter {
@@ -44,6 +54,9 @@ void ercnet_model_from_config(struct ercnet_model *model,
 			      const struct ercnet_config *config);
 u64 ercnet_wire_ns(const struct ercnet_model *model, u64 bytes);
 
+/* What one more hop adds to a train whose longest frame has @len bytes. */
+u64 ercnet_hop_ns(const struct ercnet_model *model, u32 len);
+
 /* Slow bytes in the turn with number @step, from 0 to slow_every - 1. */
 u32 ercnet_slow_share(const struct ercnet_load *load, u32 cell, u32 step);
 
@@ -57,6 +70,9 @@ enum ercnet_mix {
 struct ercnet_meter ercnet_turn_meter(const struct ercnet_load *load, u32 cell,
 				      unsigned int senders,
 				      enum ercnet_mix mix);
+/* The longest frame of any turn with all or part of the declared traffic. */
+u32 ercnet_turn_longest(const struct ercnet_load *load, u32 cell,
+			unsigned int senders);
 /* The wire bytes that a node may use in a turn: its token hold time. */
 u32 ercnet_turn_reserve(const struct ercnet_load *load, u32 cell,
 			unsigned int senders, bool drop_soft);
@@ -68,6 +84,7 @@ unsigned int ercnet_event_senders(const struct ercnet_load *loads, u64 nodes,
 struct ercnet_budget {
 	enum ercnet_admission admission;
 	u64 reserved_ns; /* a round in which every node uses its reserve */
+	u64 filled_ns; /* and in which the spare bytes are used as well */
 	u64 target_ns; /* TTRT: lower classes may fill a round up to this */
 	u32 spare; /* the wire bytes between the two */
 };

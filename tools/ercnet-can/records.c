@@ -27,17 +27,12 @@ bool region_read(struct ercnet *ring, unsigned int node, size_t offset,
 	       freshness->node == node;
 }
 
-static size_t record_offset(const struct ercnet_can_message *message)
-{
-	return message->stream->offset + message->index * sizeof(struct record);
-}
-
 bool record_read(const struct gateway *gateway,
 		 const struct ercnet_can_message *message,
 		 struct record *record, struct ercnet_freshness *freshness)
 {
 	if (region_read(gateway->ring, gateway->can.gateway,
-			record_offset(message), record, sizeof(*record),
+			ercnet_can_record_offset(message), record, sizeof(*record),
 			freshness) &&
 	    record->state <= RECORD_STALE &&
 	    record->length <= ERCNET_CAN_DATA_MAX)
@@ -63,7 +58,7 @@ static void publish(struct signal *signal)
 	size_t start;
 
 	if (find_region(gateway->ring, gateway->can.gateway, &start) &&
-	    !ercnet_write(gateway->ring, start + record_offset(signal->message),
+	    !ercnet_write(gateway->ring, start + ercnet_can_record_offset(signal->message),
 			  &signal->record, sizeof(signal->record)))
 		return;
 	if (!gateway->unwritable)

@@ -1,0 +1,272 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include "replay.h"
+
+#include <stdlib.h>
+
+/* A frame that is ready to leave a place by one channel. */
+struct frame {
+	u64 at_ns;
+	u32 order; /* keeps a train in line when times are equal */
+	u16 bytes;
+	u8 place; /* counts from 0 along channel A */
+	u8 channel;
+	u8 hops;
+	u8 token_for; /* a node, or 0 */
+};
+
+struct replay {
+	const struct ercnet_ring_plan *ring;
+	const struct ercnet_train *trains;
+	unsigned int count;
+	unsigned int channels;
+	bool red;
+	u8 place[ERCNET_MAX_NODES + 1]; /* by node */
+
+	u64 free_ns[ERCNET_CHANNELS][ERCNET_MAX_NODES];
+	u32 out[ERCNET_CHANNELS][ERCNET_MAX_NODES]; /* own frames on the ring */
+	struct frame *heap;
+	size_t frames, room;
+	u32 order;
+	bool failed;
+
+	u32 turn_order; /* frames from this one on are the holder's */
+	u64 token_ns; /* when the next holder has the token */
+};
+
+static bool earlier(const struct frame *a, const struct frame *b)
+{
+	return a->at_ns != b->at_ns ? a->at_ns < b->at_ns : a->order < b->order;
+}
+
+static void push(struct replay *r, struct frame frame)
+{
+	size_t i = r->frames;
+
+	if (r->frames == r->room) {
+		struct frame *more =
+			reallocarray(r->heap, 2 * r->room + 64, sizeof(frame));
+
+		r->failed |= !more;
+		if (!more)
+			return;
+		r->heap = more;
+		r->room = 2 * r->room + 64;
+	}
+	for (r->frames++; i && earlier(&frame, &r->heap[(i - 1) / 2]);
+	     i = (i - 1) / 2)
+		r->heap[i] = r->heap[(i - 1) / 2];
+	r->heap[i] = frame;
+}
+
+static struct frame pop(struct replay *r)
+{
+	struct frame first = r->heap[0], last = r->heap[--r->frames];
+	size_t i = 0;
+
+	for (size_t child = 1; child < r->frames; child = 2 * i + 1) {
+		if (child + 1 < r->frames &&
+		    earlier(&r->heap[child + 1], &r->heap[child]))
+			child++;
+		if (!earlier(&r->heap[child], &last))
+			break;
+		r->heap[i] = r->heap[child];
+		i = child;
+	}
+	r->heap[i] = last;
+	return first;
+}
+
+static u64 wire_ns(const struct replay *r, u64 bytes)
+{
+	return ercnet_wire_ns(&r->ring->model, bytes);
+}
+
+/* How long after it is ready a frame can start out of its place. */
+static u64 delay_ns(struct replay *r, const struct frame *f)
+{
+	u32 *out = &r->out[f->channel][f->place];
+
+	if (!r->red)
+		return f->hops ? r->ring->model.forward_delay_ns : 0;
+	if (!f->hops) {
+		++*out;
+		return ERCNET_RED_SEND_NS;
+	}
+	return ERCNET_RED_HOP_NS - ERCNET_CABLE_NS +
+	       (*out ? ERCNET_RED_INSPECT_NS : 0);
+}
+
+/* Sends a frame over the next cable. */
+static void step(struct replay *r, struct frame f)
+{
+	u64 *free_ns = &r->free_ns[f.channel][f.place];
+	u64 start_ns, whole_ns;
+
+	if (f.hops == r->count) {
+		r->out[f.channel][f.place]--;
+		return;
+	}
+	start_ns = ercnet_max(f.at_ns + delay_ns(r, &f), *free_ns);
+	*free_ns = start_ns + wire_ns(r, f.bytes);
+	whole_ns = start_ns + ERCNET_CABLE_NS +
+		   wire_ns(r, f.bytes - ERCNET_GAP_BYTES);
+
+	f.place = (u8)((f.place + (f.channel ? r->count - 1 : 1)) % r->count);
+	f.hops++;
+	f.at_ns = r->red ? start_ns + ERCNET_CABLE_NS : whole_ns;
+	if (r->red)
+		whole_ns += ERCNET_RED_ACCESS_NS - ERCNET_RED_SEND_NS;
+	if (f.token_for && f.order >= r->turn_order &&
+	    f.place == r->place[f.token_for])
+		r->token_ns = ercnet_min(r->token_ns, whole_ns);
+	/* Software does not send data back to its source; a RED removes it. */
+	if (r->red || f.hops < r->count - 1)
+		push(r, f);
+}
+
+/*
+ * The longest frame goes first, where it holds up the most. Those between it
+ * and the last are all but full, and share the rest.
+ */
+static u32 frame_bytes(const struct ercnet_train *train, u32 i)
+{
+	u32 rest = train->bytes - train->longest - train->last;
+
+	if (i == train->frames - 1)
+		return train->last;
+	if (!i)
+		return train->longest;
+	return (rest + i - 1) / (train->frames - 2);
+}
+
+/* When a turn's frame is queued, if @bytes are ahead of it. */
+static u64 queued_ns(const struct replay *r, u64 bytes)
+{
+	if (!r->red && bytes < ERCNET_BURST)
+		return 0;
+	/* A RED gets them one by one, and the ring's can come in between. */
+	if (!r->red)
+		bytes = (bytes / (ERCNET_BURST / 2) - 1) * (ERCNET_BURST / 2);
+	return wire_ns(r, bytes);
+}
+
+static void send(struct replay *r, unsigned int node, u64 at_ns, u32 bytes,
+		 unsigned int token_for)
+{
+	for (unsigned int channel = 0; channel < r->channels; channel++)
+		push(r, (struct frame){ .at_ns = at_ns,
+					.order = r->order++,
+					.bytes = (u16)bytes,
+					.place = r->place[node],
+					.channel = (u8)channel,
+					.token_for = (u8)token_for });
+}
+
+static unsigned int successor(const struct replay *r, unsigned int node)
+{
+	unsigned int next = ercnet_node_above(r->ring->nodes, node);
+
+	return next ? next : ercnet_node_above(r->ring->nodes, 0);
+}
+
+/* On a switch no turn waits for an earlier one. */
+static u64 bus_turn(const struct replay *r, const struct ercnet_train *train,
+		    u32 notice)
+{
+	u32 longest = (u32)ercnet_max(train->longest, notice);
+
+	return wire_ns(r, notice + train->bytes - ERCNET_GAP_BYTES) +
+	       ERCNET_CABLE_NS +
+	       ercnet_hop_ns(&r->ring->model, longest - ERCNET_WIRE_OVERHEAD);
+}
+
+/* Returns when the node after @node can start its own turn. */
+static u64 turn(struct replay *r, unsigned int node, u64 now_ns, bool notice)
+{
+	const struct ercnet_train *train = &r->trains[node - 1];
+	u32 ahead = notice ? ercnet_wire_bytes(ERCNET_NOTICE_LEN) : 0;
+	u64 turnaround_ns = r->ring->model.turnaround_ns;
+
+	if (r->ring->model.bus || r->count == 1)
+		return now_ns + bus_turn(r, train, ahead) + turnaround_ns;
+
+	r->turn_order = r->order;
+	r->token_ns = ERCNET_NEVER - turnaround_ns;
+	if (notice)
+		send(r, node, now_ns, ahead, 0);
+	for (u32 i = 0; i < train->frames; i++) {
+		send(r, node, now_ns + queued_ns(r, ahead),
+		     frame_bytes(train, i),
+		     i == train->frames - 1 ? successor(r, node) : 0);
+		ahead += frame_bytes(train, i);
+	}
+	while (r->frames && r->heap[0].at_ns <= r->token_ns + turnaround_ns)
+		step(r, pop(r));
+	return r->token_ns + turnaround_ns;
+}
+
+/* Plays one round from @begin_ns, and returns its length. */
+static u64 play_round(struct replay *r, unsigned int manager,
+		      unsigned int sweep, u64 begin_ns, u64 *start_ns)
+{
+	unsigned int node = manager;
+	u64 now_ns = begin_ns;
+
+	while (r->frames && r->heap[0].at_ns <= begin_ns)
+		step(r, pop(r));
+	for (unsigned int rank = 0; rank < r->count; rank++) {
+		start_ns[node - 1] = now_ns - begin_ns;
+		now_ns = turn(r, node, now_ns,
+			      rank % ERCNET_SWEEP_STEPS + 1 == sweep);
+		node = successor(r, node);
+	}
+	return now_ns - begin_ns;
+}
+
+/* A sweep of notices, with a round before and after it. */
+static void play_sweep(struct replay *r, unsigned int manager,
+		       struct ercnet_ring_plan *ring)
+{
+	u64 steps = ercnet_min(r->count, ERCNET_SWEEP_STEPS);
+	u64 now_ns = 0, start_ns[ERCNET_MAX_NODES];
+	unsigned int node;
+
+	r->frames = 0;
+	r->order = 0;
+	memset(r->free_ns, 0, sizeof(r->free_ns));
+	memset(r->out, 0, sizeof(r->out));
+	for (unsigned int sweep = 0; sweep <= steps + 1; sweep++) {
+		u64 round_ns = play_round(r, manager, sweep > steps ? 0 : sweep,
+					  now_ns, start_ns);
+
+		now_ns += ercnet_max(round_ns, ring->rules.cycle_us * ERCNET_US);
+		if (round_ns <= ring->round_ns)
+			continue;
+		ring->round_ns = round_ns;
+		ring->manager = manager;
+		ercnet_for_each_node(node, ring->nodes)
+			ring->turn[node - 1].start_ns = start_ns[node - 1];
+	}
+}
+
+int ercnet_replay(struct ercnet_ring_plan *ring,
+		  const struct ercnet_train *trains)
+{
+	bool parallel = ring->rules.redundancy == ERCNET_REDUNDANCY_PARALLEL;
+	struct replay r = {
+		.ring = ring,
+		.trains = trains,
+		.count = ercnet_popcount(ring->nodes),
+		.channels = parallel ? ERCNET_CHANNELS : 1,
+		.red = ring->model.cut_through,
+	};
+	unsigned int manager;
+
+	for (unsigned int i = 0; i < r.count; i++)
+		r.place[ring->cabling[i]] = (u8)i;
+	ring->round_ns = 0;
+	ercnet_for_each_node(manager, ring->nodes)
+		play_sweep(&r, manager, ring);
+	free(r.heap);
+	return r.failed ? -ENOMEM : 0;
+}

@@ -1,0 +1,77 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* What a ring can promise, whichever way its nodes take turns. */
+#ifndef ERCNET_PLAN_RING_H
+#define ERCNET_PLAN_RING_H
+
+#include "config/plant.h"
+#include "core/budget.h"
+
+/* The first two are in the order of enum ercnet_area_kind. */
+enum ercnet_promise {
+	ERCNET_PROMISE_FAST, /* from a store until every node has it */
+	ERCNET_PROMISE_SLOW,
+	ERCNET_PROMISE_EVENT, /* from sending until every node has it */
+	ERCNET_PROMISE_ACK, /* and until the sender knows that */
+	ERCNET_PROMISES,
+};
+
+/* The keys of [deadlines], indexed by enum ercnet_promise. */
+extern const struct ercnet_key ercnet_deadline_keys[ERCNET_PROMISES + 1];
+
+struct ercnet_turn_plan {
+	u32 reserve; /* wire bytes */
+	u32 frames;
+	u64 hold_ns; /* turnaround and reserve */
+	u64 start_ns; /* when it has the token, in the worst round */
+	/* 0: the node has no such traffic. ERCNET_NEVER: there is no bound. */
+	u64 worst_ns[ERCNET_PROMISES];
+};
+
+#define ERCNET_ADVICE_MAX 8
+
+struct ercnet_ring_plan {
+	/* From the file. Nodes are indexed by number - 1. */
+	u64 nodes;
+	u8 cabling[ERCNET_MAX_NODES]; /* the nodes along channel A */
+	struct ercnet_model model;
+	struct ercnet_rules rules;
+	struct ercnet_load load[ERCNET_MAX_NODES];
+	u64 deadline_ns[ERCNET_PROMISES]; /* 0: none */
+
+	/* Worst cases. */
+	struct ercnet_turn_plan turn[ERCNET_MAX_NODES];
+	u64 worst_ns[ERCNET_PROMISES]; /* of all nodes */
+	u64 round_ns; /* with the declared traffic */
+	unsigned int manager; /* under whom that round is the longest */
+	u64 filled_ns; /* with lower classes taking all that they may */
+	u64 period_ns; /* between the starts of two rounds */
+	u64 silence_ns; /* that token_timeout must outlast */
+	u32 spare; /* wire bytes in a round for the lower classes */
+	enum ercnet_admission admission;
+
+	bool feasible;
+	unsigned int advised;
+	struct ercnet_problem advice[ERCNET_ADVICE_MAX];
+};
+
+/* Adds a sentence on what to change. With @fatal the plan does not fit. */
+__printf(3, 4) void ercnet_advise(struct ercnet_ring_plan *ring, bool fatal,
+				  const char *format, ...);
+
+/* Takes what the file says into @ring, whose deadlines are already set. */
+void ercnet_ring_describe(struct ercnet_ring_plan *ring,
+			  const struct ercnet_plant *plant);
+/* Sums up the nodes' bounds, and holds them against the deadlines. */
+void ercnet_ring_judge(struct ercnet_ring_plan *ring);
+
+/* Nodes, wiring and speed in one line. */
+struct ercnet_problem ercnet_ring_summary(const struct ercnet_ring_plan *ring);
+
+/* A time for a sentence, rounded up: "352 us" or "2.05 ms". */
+struct ercnet_time_text {
+	char text[24];
+};
+
+struct ercnet_time_text ercnet_time_text(u64 ns);
+
+#endif

@@ -1,0 +1,213 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* docs/timing.md derives each of these bounds. */
+#include "token.h"
+
+#include "replay.h"
+
+/* Frames times hops times managers, beyond which a replay takes seconds. */
+#define REPLAY_WORK_MAX 4000000
+
+static struct ercnet_train train_of(const struct ercnet_ring_plan *ring,
+				    unsigned int node, bool drop_soft)
+{
+	unsigned int senders =
+		ercnet_event_senders(ring->load, ring->nodes, node);
+	const struct ercnet_load *load = &ring->load[node - 1];
+	u32 cell = ring->model.cell;
+	struct ercnet_meter periodic, meter;
+	struct ercnet_train train;
+
+	periodic = ercnet_turn_meter(load, cell, senders, ERCNET_MIX_PERIODIC);
+	meter = ercnet_turn_meter(load, cell, senders,
+				  drop_soft ? ERCNET_MIX_URGENT :
+					      ERCNET_MIX_ALL);
+	if (periodic.bytes > meter.bytes)
+		meter = periodic;
+	train.frames = meter.frames;
+	train.bytes = meter.bytes + ERCNET_TOKEN_LEN;
+	train.last = ercnet_wire_bytes(ERCNET_HEADER_LEN + meter.used +
+				       ERCNET_TOKEN_LEN);
+	train.longest = ercnet_wire_bytes(ERCNET_HEADER_LEN + meter.longest);
+	if (train.frames == 1)
+		train.longest = train.last;
+	return train;
+}
+
+/* Turns this long are nearly all wire time, so the closed form is close. */
+static void plan_by_budget(struct ercnet_ring_plan *ring,
+			   const struct ercnet_budget *budget)
+{
+	unsigned int node;
+	u64 start_ns = 0;
+
+	ring->round_ns = budget->reserved_ns;
+	ring->manager = ercnet_node_above(ring->nodes, 0);
+	ercnet_for_each_node(node, ring->nodes) {
+		ring->turn[node - 1].start_ns = start_ns;
+		start_ns += ring->turn[node - 1].hold_ns;
+	}
+}
+
+/* The worst round with the declared traffic. */
+static int plan_round(struct ercnet_ring_plan *ring,
+		      const struct ercnet_budget *budget)
+{
+	bool drop_soft = budget->admission >= ERCNET_ADMIT_DROP_SOFT;
+	u64 count = ercnet_popcount(ring->nodes), frames = 0;
+	struct ercnet_train trains[ERCNET_MAX_NODES];
+	unsigned int node;
+
+	ercnet_for_each_node(node, ring->nodes) {
+		struct ercnet_turn_plan *turn = &ring->turn[node - 1];
+
+		trains[node - 1] = train_of(ring, node, drop_soft);
+		turn->frames = trains[node - 1].frames;
+		turn->reserve = trains[node - 1].bytes;
+		turn->hold_ns = ring->model.turnaround_ns +
+				ercnet_wire_ns(&ring->model, turn->reserve);
+		frames += turn->frames;
+	}
+	if (frames * count * count <= REPLAY_WORK_MAX)
+		return ercnet_replay(ring, trains);
+	plan_by_budget(ring, budget);
+	return 0;
+}
+
+static u32 longest_frame(const struct ercnet_ring_plan *ring)
+{
+	u32 longest = ring->spare ? ERCNET_FRAME_MAX : ERCNET_NOTICE_LEN;
+	unsigned int node;
+
+	ercnet_for_each_node(node, ring->nodes)
+		longest = (u32)ercnet_max(
+			longest,
+			ercnet_turn_longest(&ring->load[node - 1],
+					    ring->model.cell,
+					    ercnet_event_senders(ring->load,
+								 ring->nodes,
+								 node)));
+	return longest;
+}
+
+/* What a frame takes from its first cable's end to the last node. */
+static u64 lap_ns(const struct ercnet_ring_plan *ring)
+{
+	u64 hops = ercnet_excess(ercnet_popcount(ring->nodes), 2);
+
+	return ring->model.bus ? 0 :
+				 hops * ercnet_hop_ns(&ring->model,
+						      longest_frame(ring));
+}
+
+/* The least that all turns but @node's take. */
+static u64 others_least_ns(const struct ercnet_ring_plan *ring,
+			   unsigned int node)
+{
+	unsigned int other;
+	u64 ns = 0;
+
+	ercnet_for_each_node(other, ring->nodes & ~ercnet_bit(node))
+		ns += ring->model.turnaround_ns +
+		      ercnet_wire_ns(
+			      &ring->model,
+			      ring->load[other - 1].area[ERCNET_AREA_FAST]);
+	return ns;
+}
+
+static void plan_promises(struct ercnet_ring_plan *ring, unsigned int node,
+			  u64 lap)
+{
+	const struct ercnet_load *load = &ring->load[node - 1];
+	bool drop_soft = ring->admission >= ERCNET_ADMIT_DROP_SOFT &&
+			 ercnet_event_senders(ring->load, ring->nodes, 0);
+	u32 slow = load->area[ERCNET_AREA_SLOW];
+	u64 *worst_ns = ring->turn[node - 1].worst_ns;
+	/* How much later than in another round the node's turn can end. */
+	u64 jitter_ns =
+		ercnet_excess(ring->filled_ns, others_least_ns(ring, node));
+	/* From one copy of the slow area to the end of the next, in turns. */
+	u64 slow_turns = load->slow_every - 1 +
+			 ercnet_min(load->slow_every, slow / ring->model.cell);
+	u64 turns = slow > ERCNET_SLOW_FLUSH_MAX ? slow_turns : 1;
+	u64 tail_ns = jitter_ns + lap;
+
+	if (load->area[ERCNET_AREA_FAST])
+		worst_ns[ERCNET_PROMISE_FAST] = ring->period_ns + tail_ns;
+	if (slow)
+		worst_ns[ERCNET_PROMISE_SLOW] =
+			drop_soft ? ERCNET_NEVER :
+				    slow_turns * ring->period_ns + tail_ns;
+	if (!load->events)
+		return;
+	worst_ns[ERCNET_PROMISE_EVENT] = turns * ring->period_ns + tail_ns;
+	/* Every acknowledgement is back before the token is. */
+	worst_ns[ERCNET_PROMISE_ACK] = (turns + 1) * ring->period_ns + jitter_ns;
+	worst_ns[ERCNET_PROMISE_EVENT] = ercnet_min(
+		worst_ns[ERCNET_PROMISE_EVENT], worst_ns[ERCNET_PROMISE_ACK]);
+	if (drop_soft && slow > ERCNET_SLOW_FLUSH_MAX) {
+		worst_ns[ERCNET_PROMISE_EVENT] = ERCNET_NEVER;
+		worst_ns[ERCNET_PROMISE_ACK] = ERCNET_NEVER;
+	}
+}
+
+/* The most hops from a node to the next holder and back. */
+static u64 longest_trip(const struct ercnet_ring_plan *ring)
+{
+	unsigned int count = ercnet_popcount(ring->nodes), farthest = 1;
+	u8 place[ERCNET_MAX_NODES + 1] = {};
+	unsigned int node, before;
+
+	if (ring->model.bus)
+		return 4;
+	if (ring->rules.redundancy != ERCNET_REDUNDANCY_PARALLEL)
+		return count;
+	for (unsigned int i = 0; i < count; i++)
+		place[ring->cabling[i]] = (u8)i;
+	ercnet_for_each_node(before, ring->nodes) {
+		unsigned int apart;
+
+		node = ercnet_node_above(ring->nodes, before);
+		node = node ? node : ercnet_node_above(ring->nodes, 0);
+		apart = (place[node] + count - place[before]) % count;
+		farthest = (unsigned int)ercnet_max(
+			farthest, ercnet_min(apart, count - apart));
+	}
+	return 2ULL * farthest;
+}
+
+static u64 silence_ns(const struct ercnet_ring_plan *ring)
+{
+	u32 longest = longest_frame(ring);
+
+	return ring->model.turnaround_ns + 2ULL * ERCNET_RED_ACCESS_NS +
+	       2 * ercnet_wire_ns(&ring->model, ercnet_wire_bytes(longest)) +
+	       longest_trip(ring) * ercnet_hop_ns(&ring->model, longest);
+}
+
+int ercnet_token_plan(struct ercnet_ring_plan *ring)
+{
+	u64 cycle_ns = ring->rules.cycle_us * ERCNET_US, lap;
+	struct ercnet_budget budget;
+	unsigned int node;
+
+	ercnet_round_budget(&budget, &ring->model, &ring->rules, ring->load,
+			    ring->nodes);
+	if (plan_round(ring, &budget))
+		return -ENOMEM;
+
+	ring->spare = budget.spare;
+	ring->filled_ns = ercnet_max(ring->round_ns,
+				     budget.spare ? budget.filled_ns : 0);
+	ring->period_ns = ercnet_max(cycle_ns, ring->filled_ns);
+	ring->silence_ns = silence_ns(ring);
+	/* Drivers drop classes by the budget, but only a replay can refuse. */
+	ring->admission = ercnet_min(budget.admission, ERCNET_ADMIT_DROP_SOFT);
+	if (ring->rules.strict && ring->filled_ns > cycle_ns)
+		ring->admission = ERCNET_ADMIT_REFUSE;
+
+	lap = lap_ns(ring);
+	ercnet_for_each_node(node, ring->nodes)
+		plan_promises(ring, node, lap);
+	ercnet_token_advise(ring);
+	return 0;
+}

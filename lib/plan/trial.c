@@ -1,0 +1,353 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include "trial.h"
+
+#include <stdlib.h>
+
+#include "core/text.h"
+
+#define BOTH_PORTS (1U << ERCNET_PORT_A | 1U << ERCNET_PORT_B)
+#define FORM_NS (5 * ERCNET_SECOND)
+#define FORM_ROUNDS 200
+/* A sweep, by which all nodes know each other's loads. */
+#define SETTLE_ROUNDS (ERCNET_SWEEP_STEPS + 2)
+/* Clocks that drift need several sweeps to learn their rates. */
+#define SETTLE_CLOCKS_NS (2 * ERCNET_SECOND)
+#define CLOCK_CHECK_NS (7 * ERCNET_MS)
+#define BULK_PORT 1
+#define BULK_SIZE_MIN 1024
+#define BULK_WAITING 24
+
+struct pc {
+	struct ercnet_sim_station *station;
+	unsigned int node;
+	struct pc *next; /* gets its messages */
+	struct pc *before;
+	u32 events_owed;
+	u32 events_open;
+	u32 messages_open;
+	/* Of each area that it has: how often it came, and when it was sent. */
+	u32 updates[ERCNET_AREAS];
+	u64 sampled_ns[ERCNET_AREAS];
+};
+
+struct ercnet_trial {
+	const struct ercnet_ring_plan *ring;
+	struct ercnet_sim *sim;
+	struct ercnet_trial_load load;
+	struct ercnet_trial_result result;
+	struct pc pc[ERCNET_MAX_NODES]; /* node n at n - 1 */
+	u32 bulk_size;
+	u8 bulk[ERCNET_MESSAGE_MAX];
+};
+
+static void note_worst(struct ercnet_trial *trial, unsigned int node,
+		       unsigned int promise, u64 since_ns)
+{
+	u64 *worst_ns = &trial->result.worst_ns[node - 1][promise];
+
+	*worst_ns = ercnet_max(*worst_ns, ercnet_sim_now(trial->sim) - since_ns);
+}
+
+/* A store that just missed one copy of an area is seen with the next. */
+static void note_age(struct ercnet_trial *trial, struct pc *pc,
+		     unsigned int node, unsigned int kind)
+{
+	const struct ercnet_sim_station *owner = trial->pc[node - 1].station;
+	unsigned int i = ercnet_area_index(node, kind);
+	u32 updates = ercnet_sim_map(pc->station)->areas[i].meta[0].updates;
+	u64 sent_ns = ercnet_sim_map(owner)->areas[i].meta[0].updated_ns;
+
+	if (pc->sampled_ns[i])
+		note_worst(trial, node, kind, pc->sampled_ns[i]);
+	if (updates == pc->updates[i])
+		return;
+	pc->updates[i] = updates;
+	pc->sampled_ns[i] = ercnet_sim_now(trial->sim) -
+			    (ercnet_sim_clock(owner) - sent_ns);
+}
+
+static void note_ages(struct ercnet_trial *trial, struct pc *pc, u64 nodes)
+{
+	unsigned int node;
+
+	ercnet_for_each_node(node, nodes & ~ercnet_bit(pc->node))
+		for (unsigned int kind = 0; kind < ERCNET_AREA_KINDS; kind++)
+			note_age(trial, pc, node, kind);
+}
+
+/* Events carry the true time of their sending. */
+static void take_events(struct ercnet_trial *trial, struct pc *pc)
+{
+	struct ercnet_event event;
+
+	while (ercnet_sim_next_event(pc->station, &event)) {
+		bool report = event.kind > ERCNET_EVENT_WANT_ACK;
+
+		note_worst(trial, event.from,
+			   report ? ERCNET_PROMISE_ACK : ERCNET_PROMISE_EVENT,
+			   event.time_ns);
+		pc->events_open -= report;
+		trial->result.events_acked += event.kind == ERCNET_EVENT_ACKED;
+		trial->result.events_failed +=
+			event.kind == ERCNET_EVENT_FAILED;
+	}
+}
+
+static u32 up_to(struct ercnet_trial *trial, u32 most)
+{
+	if (trial->load.events == ERCNET_EVENTS_RANDOM)
+		return (u32)ercnet_sim_random(trial->sim, most + 1);
+	return trial->load.events == ERCNET_EVENTS_FULL ? most : 0;
+}
+
+static void send_events(struct ercnet_trial *trial, struct pc *pc, bool turn)
+{
+	const struct ercnet_load *load = &trial->ring->load[pc->node - 1];
+	/* Behind a large slow area they wait for several turns. */
+	bool held = load->area[ERCNET_AREA_SLOW] > ERCNET_SLOW_FLUSH_MAX;
+	struct ercnet_event event = {
+		.time_ns = ercnet_sim_now(trial->sim),
+		.kind = ERCNET_EVENT_WANT_ACK,
+		.to = ERCNET_TO_ALL,
+	};
+
+	if (turn)
+		pc->events_owed = up_to(trial, load->events);
+	if (held && pc->events_open)
+		return;
+	for (; pc->events_owed; pc->events_owed--) {
+		event.id = pc->events_owed;
+		event.len = (u8)up_to(trial, load->event_size);
+		if (ercnet_sim_send_event(pc->station, &event))
+			break;
+		pc->events_open++;
+		trial->result.events_sent++;
+	}
+}
+
+static void take_bulk(struct ercnet_trial *trial, struct pc *pc)
+{
+	int size;
+
+	while ((size = ercnet_sim_take_message(pc->station, BULK_PORT,
+					       trial->bulk, 0)) >= 0) {
+		trial->result.bulk_bytes += size;
+		pc->before->messages_open--;
+	}
+}
+
+static void send_bulk(struct ercnet_trial *trial, struct pc *pc)
+{
+	while (trial->load.bulk && pc->messages_open < BULK_WAITING &&
+	       !ercnet_sim_send_message(pc->station, pc->next->node, BULK_PORT,
+					trial->bulk, trial->bulk_size))
+		pc->messages_open++;
+}
+
+static void on_wake(void *context, struct ercnet_sim_station *station,
+		    const struct ercnet_wake *wake)
+{
+	struct ercnet_trial *trial = context;
+	struct pc *pc = &trial->pc[ercnet_sim_node(station) - 1];
+
+	note_ages(trial, pc, wake->nodes);
+	if (wake->reasons & ERCNET_WAKE_EVENT)
+		take_events(trial, pc);
+	if (wake->reasons & ERCNET_WAKE_MESSAGE)
+		take_bulk(trial, pc);
+	if (wake->reasons & (ERCNET_WAKE_CYCLE | ERCNET_WAKE_EVENT))
+		send_events(trial, pc, wake->reasons & ERCNET_WAKE_CYCLE);
+	if (wake->reasons & ERCNET_WAKE_CYCLE)
+		send_bulk(trial, pc);
+}
+
+static u64 living(const struct ercnet_trial *trial)
+{
+	unsigned int node;
+	u64 nodes = 0;
+
+	ercnet_for_each_node(node, trial->ring->nodes)
+		if (ercnet_sim_core(trial->pc[node - 1].station))
+			nodes |= ercnet_bit(node);
+	return nodes;
+}
+
+static void check_clocks(void *context)
+{
+	struct ercnet_trial *trial = context;
+	u64 nodes = living(trial);
+	struct ercnet_sim_range times = {};
+	unsigned int node;
+
+	ercnet_for_each_node(node, nodes) {
+		const struct ercnet_sim_station *s = trial->pc[node - 1].station;
+
+		ercnet_sim_range_add(&times,
+				     ercnet_map_ring_time(ercnet_sim_map(s),
+							  ercnet_sim_clock(s)));
+	}
+	trial->result.clock_spread_ns = ercnet_max(
+		trial->result.clock_spread_ns, times.max - times.min);
+	ercnet_sim_after(trial->sim, CLOCK_CHECK_NS, check_clocks, trial);
+}
+
+static void build(struct ercnet_trial *trial, const struct ercnet_plan *plan,
+		  int drift_ppm)
+{
+	unsigned int count = ercnet_popcount(plan->ring.nodes);
+	u64 round_bytes = plan->ring.spare;
+
+	for (unsigned int i = 0; i < count; i++) {
+		unsigned int node = plan->ring.cabling[i];
+		struct pc *pc = &trial->pc[node - 1];
+
+		pc->node = node;
+		pc->station = ercnet_sim_add(
+			trial->sim, &plan->plant.node[node - 1], BOTH_PORTS);
+		pc->next = &trial->pc[plan->ring.cabling[(i + 1) % count] - 1];
+		pc->next->before = pc;
+		ercnet_sim_drift(pc->station, i % 2 ? -drift_ppm : drift_ppm);
+		round_bytes += plan->ring.turn[node - 1].reserve;
+	}
+	ercnet_sim_cable(trial->sim);
+	/* What one node has waiting is enough to fill two rounds. */
+	trial->bulk_size = (u32)ercnet_min(
+		ercnet_max(2 * round_bytes / BULK_WAITING, BULK_SIZE_MIN),
+		ERCNET_MESSAGE_MAX);
+}
+
+/* The first node to run is the manager. */
+static bool form(struct ercnet_trial *trial, unsigned int manager)
+{
+	unsigned int node;
+
+	ercnet_sim_start(trial->pc[manager - 1].station);
+	ercnet_sim_form(trial->sim, FORM_NS);
+	ercnet_for_each_node(node, trial->ring->nodes & ~ercnet_bit(manager))
+		ercnet_sim_start(trial->pc[node - 1].station);
+	return ercnet_sim_form(trial->sim,
+			       FORM_NS + FORM_ROUNDS * trial->ring->period_ns);
+}
+
+static void explain(struct ercnet_trial *trial, struct ercnet_problem *problem)
+{
+	char why[ERCNET_TEXT_SIZE] = "\"ercnetctl plan\" may say why";
+	unsigned int node;
+
+	ercnet_for_each_node(node, trial->ring->nodes) {
+		struct ercnet_status status =
+			ercnet_sim_status(trial->pc[node - 1].station);
+
+		if (status.state == ERCNET_STATE_REFUSED)
+			ercnet_fault_text(why, sizeof(why), &status.refusal,
+					  NULL);
+	}
+	ercnet_complain(problem, "the ring does not form: %s", why);
+}
+
+struct ercnet_trial *ercnet_trial_start(const struct ercnet_plan *plan,
+					const struct ercnet_trial_setup *setup,
+					struct ercnet_problem *problem)
+{
+	struct ercnet_trial *trial = calloc(1, sizeof(*trial));
+
+	if (!trial) {
+		ercnet_out_of_memory(problem);
+		return NULL;
+	}
+	trial->ring = &plan->ring;
+	trial->sim = ercnet_sim_create(setup->seed);
+	trial->load.events = ERCNET_EVENTS_NONE;
+	build(trial, plan, (int)setup->drift_ppm);
+	if (!form(trial, setup->manager)) {
+		explain(trial, problem);
+		ercnet_trial_end(trial);
+		return NULL;
+	}
+	ercnet_sim_run(trial->sim,
+		       SETTLE_ROUNDS * plan->ring.period_ns +
+			       (setup->drift_ppm ? SETTLE_CLOCKS_NS : 0));
+	*ercnet_sim_hooks(trial->sim) =
+		(struct ercnet_sim_hooks){ .context = trial, .wake = on_wake };
+	if (setup->drift_ppm)
+		check_clocks(trial);
+	return trial;
+}
+
+static void set_loss(struct ercnet_trial *trial)
+{
+	unsigned int node;
+
+	ercnet_for_each_node(node, trial->ring->nodes) {
+		struct ercnet_sim_station *s = trial->pc[node - 1].station;
+
+		for (unsigned int port = 0; port < ERCNET_CHANNELS; port++) {
+			ercnet_sim_out(s, port)->loss_ppm = trial->load.loss_ppm;
+			ercnet_sim_in(s, port)->loss_ppm = trial->load.loss_ppm;
+		}
+	}
+}
+
+static void break_things(struct ercnet_trial *trial)
+{
+	unsigned int back = trial->ring->model.bus ? ERCNET_PORT_A :
+						     ERCNET_PORT_B;
+	unsigned int node;
+
+	ercnet_for_each_node(node, trial->load.cut) {
+		struct ercnet_sim_station *s = trial->pc[node - 1].station;
+
+		ercnet_sim_out(s, ERCNET_PORT_A)->cut = true;
+		ercnet_sim_in(s, back)->cut = true;
+	}
+	ercnet_for_each_node(node, trial->load.killed)
+		ercnet_sim_kill(trial->pc[node - 1].station);
+}
+
+const struct ercnet_trial_result *
+ercnet_trial_run(struct ercnet_trial *trial,
+		 const struct ercnet_trial_load *load)
+{
+	struct ercnet_trial_result *result = &trial->result;
+	u64 overruns[ERCNET_MAX_NODES], repeats[ERCNET_MAX_NODES], nodes;
+	unsigned int node;
+
+	trial->load = *load;
+	memset(result, 0, sizeof(*result));
+	ercnet_sim_stats_reset(trial->sim);
+	ercnet_for_each_node(node, trial->ring->nodes) {
+		struct ercnet_sim_station *s = trial->pc[node - 1].station;
+
+		overruns[node - 1] = ercnet_sim_counter(s, ERCNET_C_OVERRUNS);
+		repeats[node - 1] =
+			ercnet_sim_counter(s, ERCNET_C_TOKENS_REPEATED);
+	}
+	set_loss(trial);
+	ercnet_sim_run(trial->sim, load->fault_ns);
+	break_things(trial);
+	ercnet_sim_run(trial->sim, load->duration_ns - load->fault_ns);
+
+	ercnet_sim_stats(trial->sim, &result->stats);
+	nodes = living(trial);
+	ercnet_for_each_node(node, nodes) {
+		struct pc *pc = &trial->pc[node - 1];
+
+		/* An area that has stopped coming must show too. */
+		note_ages(trial, pc, nodes);
+		result->overruns = ercnet_max(
+			result->overruns,
+			ercnet_sim_counter(pc->station, ERCNET_C_OVERRUNS) -
+				overruns[node - 1]);
+		result->tokens_repeated +=
+			ercnet_sim_counter(pc->station,
+					   ERCNET_C_TOKENS_REPEATED) -
+			repeats[node - 1];
+	}
+	return result;
+}
+
+void ercnet_trial_end(struct ercnet_trial *trial)
+{
+	ercnet_sim_destroy(trial->sim);
+	free(trial);
+}
