@@ -144,8 +144,10 @@ class Keeper:
             # There the node is also ercnet0, as on a PC of its own.
             run_dir = run_dir / f"pc{number}"
             run_dir.mkdir(exist_ok=True)
-            with contextlib.suppress(FileExistsError):
-                (run_dir / "ercnet0").symlink_to(f"../{node.name}")
+            names = {each.name: each.name for each in self.lab}
+            for name, target in {**names, "ercnet0": node.name}.items():
+                with contextlib.suppress(FileExistsError):
+                    (run_dir / name).symlink_to(f"../{target}")
         return {"ERCNET_RUN_DIR": str(run_dir), "ERCNET_DEVICE": node.name}
 
     def _carry_out(self, verb: str, args: list[Any], fds: list[int]) -> Any:

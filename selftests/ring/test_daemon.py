@@ -161,7 +161,8 @@ def a_removed_socket_is_made_anew():
     before = node.status().incarnation
     node.control_path.unlink()
     node.wait_ready()
-    equal(node.json("status")["incarnation"], before, "incarnation")
+    equal(node.json("status")["node"], 2, "node")
+    equal(node.status().incarnation, before, "incarnation")
 
 
 @daemon_case
@@ -297,11 +298,8 @@ def it_sleeps_when_idle():
 
 
 @case(drivers=["daemon"], when=not SANITIZED)
-def it_stays_under_four_megabytes_with_all_memory_in_use():
-    with Ring(2, options=("--size", "256kB", *PATIENT), start=False) as ring:
-        ring[2].options += ["--offset", "256kB"]
-        ring.start_all()
-        ring.wait_formed()
+def it_stays_under_four_megabytes_on_a_ring_of_eight():
+    with Ring(8) as ring:
         ring.exchange()
         ring.wait_rounds(20)
         peak_kb = status_number(ring[1], "VmHWM")

@@ -15,8 +15,8 @@ from pathlib import Path
 from fixture import (
     DEADLINE_S,
     LIGHT,
-    PATIENT,
     RUN_DIR,
+    Ring,
     case,
     check,
     contains,
@@ -40,7 +40,7 @@ daemon_case = case(drivers=["daemon"])
 
 
 def two():
-    return shared_ring(2, options=LIGHT + PATIENT + ("--cycle", "0"))
+    return shared_ring(2, options=LIGHT)
 
 
 def connect(node):
@@ -114,8 +114,8 @@ def random_requests_do_no_harm():
 
 @daemon_case
 def wake_ups_add_up_in_a_full_pipe_and_hang_up_at_death():
-    ring = two()
-    with connect(ring[1]) as sock:
+    ring = Ring(2, options=LIGHT + ("--cycle", "0"))
+    with ring, connect(ring[1]) as sock:
         (pipe,) = subscribe(sock, WAKE_CYCLE)
         equal(subscribe(sock, WAKE_CYCLE | WAKE_LOG), [], "a second pipe")
         os.set_blocking(pipe, True)

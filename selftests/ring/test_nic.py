@@ -24,7 +24,14 @@ def wait_missing(ring, number):
 def wait_working(ring):
     ring.wait_formed()
     ring.exchange()
-    ring.wait_healthy()
+    # The outage stays in the figure for a link's loss for some seconds.
+    wait_for(
+        lambda: all(
+            fault["kind"] == "lossy"
+            for fault in ring[1].json("diagnose")["faults"]
+        ),
+        "the faults to clear",
+    )
 
 
 @case

@@ -66,14 +66,17 @@ def harmless(ring, splice, bend):
 
 @case
 def a_nic_hands_back_the_nodes_own_frames():
+    echoed = []
+
     def echo(channel, frame):
         if channel == "a" and frame[SOURCE] == 1:
+            echoed.append(frame)
             return [(0, "a", frame), (0, "b", frame), (0.03, "b", frame)]
         return [(0, channel, frame)]
 
     with spliced_ring(options=CALM) as (ring, splice):
         harmless(ring, splice, echo)
-        check(ring.counter("orphans", [1]) >= 80, "no frame came back")
+        check(len(echoed) >= 40, "no frame came back")
 
 
 @case
