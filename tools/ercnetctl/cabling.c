@@ -69,14 +69,15 @@ static enum ctl_link link_into(const struct ctl_view *view, unsigned int to,
 	if (!(view->nodes[view->status.node].port[channel].flags &
 	      ERCNET_PORT_F_PRESENT))
 		return CTL_LINK_ABSENT;
+	/* Silence next to a dead node says nothing about the cable. */
 	if (!placed || info->owner == ERCNET_OWNER_UNKNOWN ||
 	    info->owner == ERCNET_OWNER_FAULTY ||
-	    info->owner == ERCNET_OWNER_LEFT)
+	    info->owner == ERCNET_OWNER_LEFT ||
+	    info->port[channel].flags & ERCNET_PORT_F_DEAF)
 		link = CTL_LINK_UNKNOWN;
 	else if (info->port[channel].flags & ERCNET_PORT_F_CROSSED)
 		link = CTL_LINK_CROSSED;
-	else if (info->port[channel].flags &
-		 (ERCNET_PORT_F_DEAF | ERCNET_PORT_F_MISSING))
+	if (info->port[channel].flags & ERCNET_PORT_F_MISSING)
 		link = CTL_LINK_BROKEN;
 
 	for (int i = 0; i < view->fault_count; i++) {

@@ -10,7 +10,7 @@ enum ctl_link {
 	CTL_LINK_BROKEN,
 	CTL_LINK_LOSSY,
 	CTL_LINK_CROSSED,
-	CTL_LINK_UNKNOWN, /* nobody is known to be at its other end */
+	CTL_LINK_UNKNOWN, /* one of its ends is dead, or not known */
 	CTL_LINK_ABSENT, /* there is no such channel */
 };
 

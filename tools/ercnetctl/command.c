@@ -14,7 +14,7 @@
 
 const struct ctl_option ctl_common_options[] = {
 	{ "device", 'd', "NAME",
-	  "the instance to use (default: $ERCNET_DEVICE, or ercnet0)" },
+	  "the instance (default: $ERCNET_DEVICE or ercnet0)" },
 	{ "json", 'j', NULL, "print JSON, one object on each line" },
 	{ "help", 'h', NULL, "print this help" },
 	{ "version", 'V', NULL, "print the version" },

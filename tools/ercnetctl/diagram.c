@@ -43,7 +43,9 @@ static struct ctl_text brief_age(u64 ns)
 
 	if (ns == ERCNET_NEVER)
 		return out;
-	if (ns < ERCNET_MS)
+	if (ns < 100 * ERCNET_US)
+		snprintf(out.text, sizeof(out.text), "%lluus", ns / ERCNET_US);
+	else if (ns < ERCNET_MS)
 		snprintf(out.text, sizeof(out.text), ".%llums",
 			 ns * 10 / ERCNET_MS);
 	else if (ns < 100 * ERCNET_MS)
@@ -168,52 +170,58 @@ void ctl_draw_ring(struct ctl_screen *screen, const struct ctl_view *view,
 	ctl_screen_newline(screen);
 }
 
-static u64 bin_sum(const u32 *bins, unsigned int first, unsigned int end)
-{
-	u64 sum = 0;
+/* The bins from @first up to @end. */
+struct bar {
+	unsigned int first, end;
+	u64 count;
+};
 
-	while (first < end)
-		sum += bins[first++];
-	return sum;
-}
-
-static void draw_bar(struct ctl_screen *screen, unsigned int first,
-		     unsigned int end, u64 count, u64 most)
+static void draw_bar(struct ctl_screen *screen, const struct bar *bar, u64 most)
 {
+	u64 from_ns = bar->first ? ctl_bin_start_ns(bar->first) : 0;
 	int room;
 
 	ctl_screen_put(screen, CTL_STYLE_PLAIN, "  %7s - %-7s %10llu ",
-		       ctl_duration(first ? ctl_bin_start_ns(first) : 0).text,
-		       end < ERCNET_HISTOGRAM_BINS ?
-			       ctl_duration(ctl_bin_start_ns(end)).text :
+		       ctl_duration(from_ns).text,
+		       bar->end < ERCNET_HISTOGRAM_BINS ?
+			       ctl_duration(ctl_bin_start_ns(bar->end)).text :
 			       "",
-		       count);
+		       bar->count);
 	room = screen->columns - screen->column - 1;
 	/* Rounded up: the one late round in a million is what matters. */
-	for (u64 i = 0; room > 0 && i * most < count * (u64)room; i++)
+	for (u64 i = 0; room > 0 && i * most < bar->count * (u64)room; i++)
 		ctl_screen_put(screen, CTL_STYLE_PLAIN, "#");
 	ctl_screen_newline(screen);
 }
 
+/* Joins the two rarest neighbours, so that the usual times stay sharp. */
+static void join_bars(struct bar *bars, int count)
+{
+	struct bar *pair = bars;
+
+	for (struct bar *bar = bars; bar + 1 < bars + count; bar++)
+		if (bar[0].count + bar[1].count < pair[0].count + pair[1].count)
+			pair = bar;
+	pair[0].end = pair[1].end;
+	pair[0].count += pair[1].count;
+	memmove(pair + 1, pair + 2,
+		(size_t)(bars + count - pair - 2) * sizeof(*bars));
+}
+
 void ctl_draw_histogram(struct ctl_screen *screen, const u32 *bins, int rows)
 {
-	unsigned int first = 0, end = ERCNET_HISTOGRAM_BINS, step, bin;
+	struct bar bars[ERCNET_HISTOGRAM_BINS];
+	int count = 0;
 	u64 most = 0;
 
-	while (first < end && !bins[first])
-		first++;
-	while (first < end && !bins[end - 1])
-		end--;
-	if (first == end || rows < 1)
-		return;
-	/* Neighbouring bins share a bar until all fit. */
-	step = (end - first + (unsigned int)rows - 1) / (unsigned int)rows;
-	for (bin = first; bin < end; bin += step)
-		most = ercnet_max(most, bin_sum(bins, bin,
-						ercnet_min(bin + step, end)));
-	for (bin = first; bin < end; bin += step) {
-		unsigned int stop = (unsigned int)ercnet_min(bin + step, end);
-
-		draw_bar(screen, bin, stop, bin_sum(bins, bin, stop), most);
-	}
+	for (unsigned int bin = 0; rows > 0 && bin < ERCNET_HISTOGRAM_BINS;
+	     bin++)
+		if (bins[bin])
+			bars[count++] = (struct bar){ bin, bin + 1, bins[bin] };
+	while (count > 1 && count > rows)
+		join_bars(bars, count--);
+	for (int i = 0; i < count; i++)
+		most = ercnet_max(most, bars[i].count);
+	for (int i = 0; i < count; i++)
+		draw_bar(screen, &bars[i], most);
 }

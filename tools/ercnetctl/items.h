@@ -78,6 +78,7 @@ struct ercnet_freshness ctl_item_freshness(const struct ctl_items *items,
 const char *ctl_freshness_word(const struct ercnet_freshness *freshness);
 /* "-" without a value. The caller frees it. */
 char *ctl_item_text(const struct ctl_item *item);
-json_t *ctl_items_json(const struct ctl_items *items);
+/* Prints @object, which it takes over, with the sample added as "values". */
+void ctl_items_print_json(const struct ctl_items *items, json_t *object);
 
 #endif

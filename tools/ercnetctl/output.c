@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Errors, JSON and text that is safe on a terminal. */
+#include <float.h>
 #include <limits.h>
 #include <locale.h>
 #include <stdlib.h>
@@ -12,7 +13,6 @@
 #define LINE_SIZE 4096
 
 static bool json_errors;
-static locale_t utf8;
 
 void *ctl_alloc(size_t size)
 {
@@ -27,12 +27,12 @@ void *ctl_alloc(size_t size)
 
 void ctl_output_init(void)
 {
-	/* Not LC_NUMERIC: a decimal comma would break CSV and metrics. */
-	setlocale(LC_CTYPE, "");
-	/* Names are UTF-8 whatever the locale, which sudo and cron drop. */
-	utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
-	if (utf8)
-		uselocale(utf8);
+	/*
+	 * Names are UTF-8 whatever the user's locale, which sudo and cron drop.
+	 * Numbers keep their decimal point, for CSV and metrics.
+	 */
+	if (!setlocale(LC_CTYPE, "C.UTF-8"))
+		setlocale(LC_CTYPE, "");
 	json_set_alloc_funcs(ctl_alloc, free);
 }
 
@@ -160,13 +160,23 @@ json_t *ctl_json_hex(const void *bytes, size_t size)
 	return value;
 }
 
-void ctl_json_print(json_t *value)
+static void print_json(json_t *value, unsigned int digits)
 {
-	/* Fifteen digits print 352.02 as that, not as 352.01999999999998. */
-	json_dumpf(value, stdout, JSON_ENCODE_ANY | JSON_REAL_PRECISION(15));
+	json_dumpf(value, stdout,
+		   JSON_ENCODE_ANY | JSON_REAL_PRECISION(digits));
 	putchar('\n');
 	fflush(stdout);
 	json_decref(value);
+}
+
+void ctl_json_print(json_t *value)
+{
+	print_json(value, DBL_DIG);
+}
+
+void ctl_json_print_exact(json_t *value)
+{
+	print_json(value, DBL_DECIMAL_DIG);
 }
 
 struct ctl_text ctl_duration(u64 ns)

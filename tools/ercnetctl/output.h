@@ -36,6 +36,8 @@ void ctl_json_set(json_t *object, const char *key, json_t *value);
 json_t *ctl_json_hex(const void *bytes, size_t size);
 /* Prints @value on one line, flushes and frees it. */
 void ctl_json_print(json_t *value);
+/* The same with every bit of each number, at the price of 0.10000000000000001. */
+void ctl_json_print_exact(json_t *value);
 
 /* Two digits for each byte, and a NUL. */
 void ctl_hex(char *text, const void *bytes, size_t size);

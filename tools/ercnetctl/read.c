@@ -68,8 +68,7 @@ static int show(const struct ctl_call *call, struct ctl_items *items)
 	if (ctl_items_check(items, !items->named))
 		return CTL_FAILED;
 	if (call->json)
-		ctl_json_print(json_pack("{s:o}", "values",
-					 ctl_items_json(items)));
+		ctl_items_print_json(items, json_object());
 	else if (ctl_option(call, "quiet"))
 		print_bare(items);
 	else if (items->item->point.type == CTL_TYPE_HEX && items->item->bytes)

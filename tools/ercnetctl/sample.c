@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Reads items from the memory, and puts them into text and JSON. */
+#include <float.h>
 #include <stdlib.h>
 
 #include "core/record.h"
@@ -207,11 +208,28 @@ static json_t *item_json(const struct ctl_items *items,
 	return out;
 }
 
-json_t *ctl_items_json(const struct ctl_items *items)
+static bool needs_every_digit(const json_t *value)
+{
+	char text[ERCNET_POINT_TEXT_SIZE];
+
+	snprintf(text, sizeof(text), "%.*g", DBL_DIG, json_real_value(value));
+	return strtod(text, NULL) != json_real_value(value);
+}
+
+void ctl_items_print_json(const struct ctl_items *items, json_t *object)
 {
 	json_t *list = json_array();
+	bool exact = false;
 
-	for (size_t i = 0; i < items->count; i++)
-		json_array_append_new(list, item_json(items, &items->item[i]));
-	return list;
+	for (size_t i = 0; i < items->count; i++) {
+		json_t *item = item_json(items, &items->item[i]);
+
+		exact |= needs_every_digit(json_object_get(item, "value"));
+		json_array_append_new(list, item);
+	}
+	ctl_json_set(object, "values", list);
+	if (exact)
+		ctl_json_print_exact(object);
+	else
+		ctl_json_print(object);
 }

@@ -127,7 +127,7 @@ static void draw_periods(struct top *top)
 {
 	const struct ercnet_status *status = &top->view.status;
 	struct ctl_screen *screen = &top->screen;
-	int rows = (ctl_screen_rows_left(screen) - 2) / 2;
+	int rows = (ctl_screen_rows_left(screen) - 1) / 2;
 	u32 bins[ERCNET_HISTOGRAM_BINS];
 
 	for (int i = 0; i < ERCNET_HISTOGRAM_BINS; i++)

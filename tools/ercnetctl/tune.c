@@ -4,10 +4,10 @@
 #include "config/value.h"
 #include "view.h"
 
-/* The ring's settings go round by way of the manager. */
-#define SETTLE_NS (5 * ERCNET_SECOND)
-#define SETTLE_ROUNDS 16
-#define POLL_NS (10 * ERCNET_MS)
+/* Turns after which every node has a change, and we have any rival's. */
+#define SPREAD_TURNS 3
+#define SPREAD_SLACK_NS ERCNET_SECOND
+#define POLL_NS (5 * ERCNET_MS)
 
 struct change {
 	struct ercnet_setting_value list[__ERCNET_S_MAX];
@@ -35,48 +35,48 @@ static const char *argument(const struct ctl_call *call, int index)
 	return index < call->argc ? call->argv[index] : NULL;
 }
 
-/* The first of the changed settings that is not in force, or 0. */
-static unsigned int pending(const struct change *change,
-			    const struct ctl_view *view)
+static int await_spread(const struct ctl_call *call, struct ctl_view *view)
 {
-	u32 cell = (u32)view->settings[ERCNET_S_CELL];
+	u64 turns = view->status.period_count + SPREAD_TURNS;
+	u64 deadline_ns =
+		ctl_deadline(SPREAD_SLACK_NS +
+			     SPREAD_TURNS * view->settings[ERCNET_S_CYCLE]);
 
-	for (size_t i = 0; i < change->count; i++) {
-		unsigned int id = (unsigned int)change->list[i].id;
-		u64 value = change->list[i].value;
-
-		if (ercnet_settings[id].unit == ERCNET_UNIT_BYTES)
-			value = ercnet_align((u32)value, cell);
-		if (view->settings[id] != value)
-			return id;
+	while (ercnet_popcount(view->status.members) > 1 &&
+	       view->status.period_count < turns && ctl_going(deadline_ns)) {
+		ctl_sleep_until(ctl_deadline(POLL_NS));
+		if (ctl_view_load(view, call->ring))
+			return CTL_FAILED;
 	}
-	return 0;
+	return CTL_GOOD;
 }
 
-/* Returns once the change is in force, with the ring as it then is. */
+/*
+ * Makes the change, if there is one, and loads the ring as it then is. Of two
+ * changes made on different nodes within a round only one lasts, so this waits
+ * to see.
+ */
 static int apply(const struct ctl_call *call, const struct change *change,
 		 struct ctl_view *view)
 {
-	u64 start_ns = ctl_now_ns();
-	unsigned int id;
-
-	if (change->count &&
-	    ercnet_set_settings(call->ring, change->list, change->count) < 0)
+	if (!change->count)
+		return ctl_view_load(view, call->ring);
+	if (ercnet_set_settings(call->ring, change->list, change->count) < 0)
 		return ctl_ring_error();
-	for (;;) {
-		if (ctl_view_load(view, call->ring))
-			return CTL_FAILED;
-		id = pending(change, view);
-		if (!id)
-			return CTL_GOOD;
-		if (!ctl_going(start_ns + SETTLE_NS +
-			       SETTLE_ROUNDS * view->settings[ERCNET_S_CYCLE]))
-			break;
-		ctl_sleep_until(ctl_deadline(POLL_NS));
+	if (ctl_view_load(view, call->ring) || await_spread(call, view))
+		return CTL_FAILED;
+
+	for (size_t i = 0; i < change->count; i++) {
+		unsigned int id = (unsigned int)change->list[i].id;
+
+		if (!strcmp(ercnet_settings[id].section, "ring") &&
+		    view->settings[id] != change->list[i].value)
+			return ctl_error(
+				"%s is %s: another change to the ring has overtaken this one; try again",
+				ercnet_settings[id].key,
+				ctl_setting_text(view, id).text);
 	}
-	return ctl_error(
-		"the ring has not taken the change: %s is still %s; see \"ercnetctl events\"",
-		ercnet_settings[id].key, ctl_setting_text(view, id).text);
+	return CTL_GOOD;
 }
 
 static json_t *setting_json(const struct ctl_view *view, unsigned int id)

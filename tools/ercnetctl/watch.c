@@ -77,9 +77,9 @@ static void print_sample(const struct watch *watch, u64 time_ns)
 	if (watch->csv)
 		ctl_sheet_row(&watch->sheet, &watch->items, time_ns);
 	else if (watch->call->json)
-		ctl_json_print(json_pack("{s:o, s:o}", "time",
-					 ctl_json_time(time_ns), "values",
-					 ctl_items_json(&watch->items)));
+		ctl_items_print_json(&watch->items,
+				     json_pack("{s:o}", "time",
+					       ctl_json_time(time_ns)));
 	else
 		print_lines(watch, time_ns);
 	fflush(stdout);
