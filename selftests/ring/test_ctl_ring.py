@@ -213,6 +213,8 @@ def parse_metrics(text):
 def a_small_ring_from_cycle_and_metrics_to_down():
     with Ring(2, options=LIGHT, start=False) as ring:
         ring.start(1, "--label", TRICKY)
+        alone = ring[1].json("diagnose", "--wait", "1500ms")
+        equal(alone["healthy"], False, "the health of a node alone")
         ring.start(2)
         ring.wait_healthy()
         equal(ring[2].json("nodes")["nodes"][0]["name"], TRICKY, "name")

@@ -117,6 +117,16 @@ def without_a_terminal_it_prints_one_page():
 
 
 @case(drivers=["daemon"])
+def a_bus_shows_each_cable_to_its_switch():
+    with Ring(3, wiring="dual-bus") as ring:
+        ring.cut(2, "b")
+        wanted = [(1, "ok", "ok"), (2, "ok", "broken"), (3, "ok", "ok")]
+        wait_for(lambda: links(ring[1]) == wanted, wanted)
+        page = ring[1].ctl("top").stdout
+        check(re.search(r"\nB   =\[.*\]  X\[.*\]  =\[.*\]\n", page), page)
+
+
+@case(drivers=["daemon"])
 def sixty_four_nodes_fit_80_by_24():
     order = [1, *range(64, 1, -1)]
     options = "--fast 128 --cycle 100ms --watchdog 20s".split()

@@ -4,6 +4,8 @@
 #include "view.h"
 
 #define POLL_NS (50 * ERCNET_MS)
+/* How long a new node takes to notice that a port hears nothing. */
+#define SURVEY_NS ERCNET_SECOND
 
 static void print_red(const struct ercnet_red_info *red)
 {
@@ -38,6 +40,15 @@ static void print_diagnosis(const struct ctl_view *view)
 		print_red(&view->reds[i]);
 }
 
+static bool surely_healthy(const struct ctl_view *view)
+{
+	for (int i = 0; i < view->port_count; i++)
+		if (!view->ports[i].upstream &&
+		    view->status.uptime_ns < SURVEY_NS)
+			return false;
+	return ctl_view_healthy(view);
+}
+
 static int run_diagnose(const struct ctl_call *call)
 {
 	u64 wait_ns = 0, deadline_ns;
@@ -49,7 +60,7 @@ static int run_diagnose(const struct ctl_call *call)
 	for (;;) {
 		if (ctl_view_load(&view, call->ring))
 			return CTL_FAILED;
-		if (ctl_view_healthy(&view) || !ctl_going(deadline_ns))
+		if (surely_healthy(&view) || !ctl_going(deadline_ns))
 			break;
 		ctl_sleep_until(ctl_deadline(POLL_NS));
 	}

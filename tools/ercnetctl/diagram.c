@@ -31,10 +31,6 @@ static const struct look links[] = {
 	[CTL_LINK_ABSENT] = { { "   ", "   " }, { ' ', ' ' }, CTL_STYLE_PLAIN },
 };
 
-static const struct look to_switch = { { "  =", "  =" },
-				       { '=', '=' },
-				       CTL_STYLE_GOOD };
-
 /* At most four columns. */
 static struct ctl_text brief_age(u64 ns)
 {
@@ -107,14 +103,17 @@ static void draw_link(struct ctl_screen *screen,
 		      int channel, bool wide)
 {
 	enum ctl_link link = cabling->link[index % cabling->count][channel];
-	const struct look *look = cabling->bus && link == CTL_LINK_OK ?
-					  &to_switch :
-					  &links[link];
+	const struct look *look = &links[link];
+	char mark = look->brief[channel];
 
-	if (wide)
+	/* A bus has no cable between two nodes, only one to the switch. */
+	if (cabling->bus && link == CTL_LINK_OK)
+		mark = '=';
+	if (wide && !cabling->bus)
 		ctl_screen_put(screen, look->style, "%s", look->wide[channel]);
 	else
-		ctl_screen_put(screen, look->style, "%c", look->brief[channel]);
+		ctl_screen_put(screen, look->style, "%*c",
+			       wide ? LINK_WIDTH : 1, mark);
 }
 
 static unsigned int per_row(const struct ctl_screen *screen, bool wide)
@@ -166,7 +165,8 @@ void ctl_draw_ring(struct ctl_screen *screen, const struct ctl_view *view,
 	}
 	ctl_screen_put(
 		screen, CTL_STYLE_PLAIN,
-		"  * manager  ! not alive  X broken  %% lossy  / crossed  ? unknown  times: age");
+		"  * manager  ! not alive  X broken  %% lossy  %s  ? unknown  times: age",
+		cabling.bus ? "= switch" : "/ crossed");
 	ctl_screen_newline(screen);
 }
 
