@@ -1,0 +1,228 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include "findings.h"
+
+/* Reports of one fault by different nodes may lie this far apart. */
+#define SLACK_NS ERCNET_SECOND
+
+#define FAULT(history, now_ns, what, ...)                               \
+	note_fault(history, now_ns,                                     \
+		   &(struct ercnet_fault){ .kind = ERCNET_FAULT_##what, \
+					   __VA_ARGS__ })
+#define EVENT(history, now_ns, what, ...)                          \
+	note_event(history, now_ns,                                \
+		   (struct ercnet_log){ .kind = ERCNET_LOG_##what, \
+					__VA_ARGS__ })
+
+static bool same_fault(const struct ercnet_fault *a,
+		       const struct ercnet_fault *b)
+{
+	return a->kind == b->kind && a->channel == b->channel &&
+	       a->node == b->node && a->other == b->other &&
+	       a->cause == b->cause;
+}
+
+/* An episode keeps the worst loss and the longest round. */
+static void note_fault(struct ercnet_history *history, u64 now_ns,
+		       const struct ercnet_fault *fault)
+{
+	struct ercnet_episode *episode = history->episode;
+	struct ercnet_episode *end = episode + history->episodes;
+
+	while (episode < end && !same_fault(&episode->fault, fault))
+		episode++;
+	if (episode == history->episode + ERCNET_HISTORY_FAULTS) {
+		history->unlisted++;
+		return;
+	}
+	if (episode == end) {
+		history->episodes++;
+		*episode = (struct ercnet_episode){ *fault, now_ns, now_ns };
+	}
+	if (fault->value[0] > episode->fault.value[0] ||
+	    fault->value[1] > episode->fault.value[1])
+		episode->fault = *fault;
+	episode->last_ns = now_ns;
+}
+
+static void note_event(struct ercnet_history *history, u64 now_ns,
+		       struct ercnet_log event)
+{
+	event.time_ns = now_ns;
+	if (history->events < ERCNET_HISTORY_EVENTS)
+		history->event[history->events++] = event;
+	else
+		history->unlisted++;
+}
+
+static void note_faulty(struct ercnet_history *history, unsigned int node,
+			u64 now_ns)
+{
+	FAULT(history, now_ns, NODE, .node = (u8)node,
+	      .cause = ERCNET_OWNER_FAULTY);
+}
+
+static void note_members(struct ercnet_history *history,
+			 const struct ercnet_token *token, u64 now_ns)
+{
+	const struct ercnet_token *old = &history->token;
+	unsigned int node;
+
+	ercnet_for_each_node(node, token->members & ~old->members) {
+		history->left &= ~ercnet_bit(node);
+		EVENT(history, now_ns, JOINED, .node = (u8)node);
+	}
+	ercnet_for_each_node(node, old->active & ~token->active &
+					   token->members & ~history->left)
+		EVENT(history, now_ns, PASSED_OVER, .node = (u8)node);
+}
+
+void ercnet_findings_token(struct ercnet_history *history,
+			   const struct ercnet_token *token, u64 now_ns)
+{
+	const struct ercnet_token *old = &history->token;
+	u32 cycle_us = history->sender[token->manager].notice.rules.cycle_us;
+
+	if (!old->manager)
+		return;
+	note_members(history, token, now_ns);
+	if (token->manager != old->manager)
+		EVENT(history, now_ns, MANAGER, .node = token->manager,
+		      .other = old->manager);
+	if (token->channels != old->channels)
+		EVENT(history, now_ns, CHANNEL, .value = { token->channels });
+	if (token->round != old->round &&
+	    token->flags & ERCNET_TOKEN_F_OVERRUN) {
+		history->overruns++;
+		FAULT(history, now_ns, OVERRUN,
+		      .value = { cycle_us,
+				 ercnet_to_us(history->round.max_ns) });
+	}
+}
+
+static bool is_swapped(const struct ercnet_notice *notice)
+{
+	return notice->port[0].flags & notice->port[1].flags &
+	       ERCNET_PORT_F_CROSSED;
+}
+
+static void note_port(struct ercnet_history *history,
+		      const struct ercnet_notice *notice, u8 node, u8 channel,
+		      u64 now_ns)
+{
+	const struct ercnet_notice_port *port = &notice->port[channel];
+
+	/* The first node to start has nobody to hear yet. */
+	if (port->flags & ERCNET_PORT_F_DEAF &&
+	    (port->upstream || notice->active > 1))
+		FAULT(history, now_ns, LINK, .channel = channel, .node = node,
+		      .other = port->upstream);
+	if (port->flags & ERCNET_PORT_F_CROSSED && !is_swapped(notice))
+		FAULT(history, now_ns, SWAPPED, .channel = channel,
+		      .node = node, .other = port->upstream);
+	if (port->loss)
+		FAULT(history, now_ns, LOSSY, .channel = channel, .node = node,
+		      .other = port->upstream, .value = { port->loss * 100U });
+	if (port->flags & ERCNET_PORT_F_MISSING)
+		FAULT(history, now_ns, PORT, .channel = channel, .node = node);
+	if (port->flags & ERCNET_PORT_F_RED_TRIPPED)
+		FAULT(history, now_ns, RED, .channel = channel, .node = node);
+}
+
+static void note_command(struct ercnet_history *history,
+			 const struct ercnet_notice *notice, u64 now_ns)
+{
+	u64 target = ercnet_bit(notice->target);
+
+	if (notice->op == ERCNET_OP_REFUSE) {
+		FAULT(history, now_ns, REFUSED, .node = notice->target,
+		      .other = notice->other, .cause = notice->refusal,
+		      .value = { notice->value[0], notice->value[1] });
+	} else if (notice->op == ERCNET_OP_FAULT_NODE) {
+		EVENT(history, now_ns, FAULTY, .node = notice->target);
+		note_faulty(history, notice->target, now_ns);
+	} else if (notice->op == ERCNET_OP_PING && history->token.manager &&
+		   !(history->token.members & target)) {
+		/* The manager keeps calling a node that failed before. */
+		note_faulty(history, notice->target, now_ns);
+	}
+}
+
+void ercnet_findings_frame(struct ercnet_history *history,
+			   const struct ercnet_sighting *sighting)
+{
+	u8 node = sighting->h.source;
+	struct ercnet_notice notice, *known = &history->sender[node].notice;
+	u64 now_ns = sighting->time_ns;
+
+	if (sighting->h.flags & ERCNET_F_INVALID)
+		FAULT(history, now_ns, APPLICATION, .node = node);
+	if (!ercnet_sighting_notice(sighting, &notice))
+		return;
+	/* A refused twin must not lend its name to the member. */
+	if (notice.active > 1 || known->active <= 1)
+		*known = notice;
+
+	if (notice.op == ERCNET_OP_LEAVE) {
+		history->left |= ercnet_bit(node);
+		EVENT(history, now_ns, LEFT, .node = node);
+		return;
+	}
+	if (notice.target)
+		note_command(history, &notice, now_ns);
+	if (is_swapped(&notice))
+		FAULT(history, now_ns, SWAPPED, .node = node);
+	for (u8 channel = 0; channel < ERCNET_CHANNELS; channel++)
+		note_port(history, &notice, node, channel, now_ns);
+}
+
+/* The channels on which another episode at the same time has such a fault. */
+static unsigned int meanwhile(const struct ercnet_history *history,
+			      const struct ercnet_episode *episode, u8 kind,
+			      u8 node, u8 other)
+{
+	unsigned int channels = 0;
+
+	for (unsigned int i = 0; i < history->episodes; i++) {
+		const struct ercnet_episode *each = &history->episode[i];
+
+		if (each->fault.kind == kind && each->fault.other == other &&
+		    (!node || each->fault.node == node) &&
+		    each->first_ns <= episode->last_ns + SLACK_NS &&
+		    episode->first_ns <= each->last_ns + SLACK_NS)
+			channels |= 1U << each->fault.channel;
+	}
+	return channels;
+}
+
+static bool is_dismissed(const struct ercnet_history *history,
+			 const struct ercnet_episode *episode)
+{
+	u8 kind = episode->fault.kind, from = episode->fault.other;
+
+	/* As in a node's own diagnosis, a stall now and then is only counted. */
+	if (kind == ERCNET_FAULT_OVERRUN)
+		return history->overruns <= history->rounds / 2;
+	/* A swapped or dead node makes both neighbours blame their link. */
+	if (from && kind == ERCNET_FAULT_SWAPPED)
+		return meanwhile(history, episode, kind, from, 0) ||
+		       meanwhile(history, episode, kind, episode->fault.node,
+				 0);
+	return from && kind == ERCNET_FAULT_LINK &&
+	       meanwhile(history, episode, ERCNET_FAULT_NODE, from, 0) &&
+	       ercnet_popcount(meanwhile(history, episode, kind, 0, from)) ==
+		       ERCNET_CHANNELS;
+}
+
+void ercnet_findings_finish(struct ercnet_history *history)
+{
+	bool dismissed[ERCNET_HISTORY_FAULTS] = {};
+	unsigned int count = history->episodes;
+
+	for (unsigned int i = 0; i < count; i++)
+		dismissed[i] = is_dismissed(history, &history->episode[i]);
+	history->episodes = 0;
+	for (unsigned int i = 0; i < count; i++)
+		if (!dismissed[i])
+			history->episode[history->episodes++] =
+				history->episode[i];
+}

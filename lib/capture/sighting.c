@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include "sighting.h"
+
+#include <linux/if_ether.h>
+#include <pcap/dlt.h>
+
+#include "core/red.h"
+
+#define VLAN_TAG_LEN 4
+#define VLAN_ID_MASK 0x0fff
+
+/* The two cooked ones are what "tcpdump -i any" writes. */
+static const struct link {
+	int type;
+	u8 len;
+	u8 ethertype_at;
+} links[] = {
+	{ DLT_EN10MB, ETH_HLEN, 12 },
+	{ DLT_LINUX_SLL, 16, 14 },
+	{ DLT_LINUX_SLL2, 20, 0 },
+};
+
+static const struct link *find_link(int type)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(links); i++)
+		if (links[i].type == type)
+			return &links[i];
+	return NULL;
+}
+
+bool ercnet_link_known(int link_type)
+{
+	return find_link(link_type);
+}
+
+const char *ercnet_condition_word(enum ercnet_condition condition)
+{
+	static const char *const words[ERCNET_CONDITIONS] = {
+		"good", "shortened", "damaged", "malformed", "other_version"
+	};
+
+	return words[condition];
+}
+
+bool ercnet_sighting_token(const struct ercnet_sighting *sighting,
+			   struct ercnet_token *token)
+{
+	struct ercnet_section section;
+	u32 pos = ERCNET_HEADER_LEN;
+
+	if (sighting->condition != ERCNET_CONDITION_GOOD ||
+	    sighting->h.type != ERCNET_FRAME_DATA ||
+	    !(sighting->h.flags & ERCNET_F_TOKEN))
+		return false;
+	while (ercnet_section_next(&section, sighting->frame, sighting->len,
+				   &pos) > 0)
+		if (section.type == ERCNET_SECTION_TOKEN)
+			return !ercnet_token_decode(token, &section);
+	return false;
+}
+
+bool ercnet_sighting_notice(const struct ercnet_sighting *sighting,
+			    struct ercnet_notice *notice)
+{
+	return sighting->condition == ERCNET_CONDITION_GOOD &&
+	       sighting->h.type == ERCNET_FRAME_NOTICE &&
+	       !ercnet_notice_decode(notice, sighting->frame, sighting->len);
+}
+
+static bool body_is_sound(const struct ercnet_sighting *sighting)
+{
+	struct ercnet_section section;
+	struct ercnet_notice notice;
+	struct ercnet_token token;
+	u32 pos = ERCNET_HEADER_LEN;
+	int more = 1;
+
+	if (sighting->h.type == ERCNET_FRAME_NOTICE)
+		return ercnet_sighting_notice(sighting, &notice);
+	if (sighting->h.type != ERCNET_FRAME_DATA)
+		return true;
+	while (more > 0)
+		more = ercnet_section_next(&section, sighting->frame,
+					   sighting->len, &pos);
+	return !more && (!(sighting->h.flags & ERCNET_F_TOKEN) ||
+			 ercnet_sighting_token(sighting, &token));
+}
+
+/* A RED computes no check. */
+static bool is_red_answer(const struct ercnet_sighting *sighting)
+{
+	return sighting->h.type == ERCNET_FRAME_RED &&
+	       sighting->len > ERCNET_RED_OP &&
+	       sighting->frame[ERCNET_RED_OP] == ERCNET_RED_OP_ANSWER;
+}
+
+static enum ercnet_condition examine(struct ercnet_sighting *sighting,
+				     u32 wire_len)
+{
+	struct ercnet_header *h = &sighting->h;
+	int err;
+
+	if (sighting->len < ERCNET_HEADER_LEN)
+		return wire_len < ERCNET_HEADER_LEN ?
+			       ERCNET_CONDITION_MALFORMED :
+			       ERCNET_CONDITION_SHORTENED;
+	/* It reads the header alone, and compares the length. */
+	err = ercnet_header_decode(h, sighting->frame, wire_len);
+	if (err == -EPROTONOSUPPORT)
+		return ERCNET_CONDITION_OTHER_VERSION;
+	if (err)
+		return ERCNET_CONDITION_MALFORMED;
+	if (sighting->len < h->len)
+		return ERCNET_CONDITION_SHORTENED;
+	sighting->len = h->len;
+	if (!is_red_answer(sighting) &&
+	    !ercnet_frame_intact(sighting->frame, h))
+		return ERCNET_CONDITION_DAMAGED;
+	return body_is_sound(sighting) ? ERCNET_CONDITION_GOOD :
+					 ERCNET_CONDITION_MALFORMED;
+}
+
+bool ercnet_sighting_find(struct ercnet_sighting *sighting, int link_type,
+			  const u8 *packet, u32 len, u32 wire_len)
+{
+	static const u8 group[] = ERCNET_GROUP_ADDRESS;
+	const struct link *link = find_link(link_type);
+	u32 at;
+	u16 type;
+
+	memset(sighting, 0, sizeof(*sighting));
+	if (!link || len < link->len)
+		return false;
+	type = ercnet_get16(packet + link->ethertype_at);
+	for (at = link->len; (type == ETH_P_8021Q || type == ETH_P_8021AD) &&
+			     len - at >= VLAN_TAG_LEN;
+	     at += VLAN_TAG_LEN) {
+		sighting->vlan = ercnet_get16(packet + at) & VLAN_ID_MASK;
+		type = ercnet_get16(packet + at + 2);
+	}
+	if (len - at < sizeof(u16) || ercnet_get16(packet + at) != ERCNET_MAGIC)
+		return false;
+	sighting->frame = packet + at;
+	sighting->len = len - at;
+	sighting->condition = examine(sighting, ercnet_max(wire_len, len) - at);
+
+	/* A ring may choose its EtherType, and IPv4 can start as we do. */
+	return type == ERCNET_ETHERTYPE ||
+	       sighting->condition == ERCNET_CONDITION_GOOD ||
+	       (link_type == DLT_EN10MB &&
+		!memcmp(packet, group, sizeof(group)));
+}

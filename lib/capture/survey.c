@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include "survey.h"
+
+#include <stdlib.h>
+
+#include "findings.h"
+
+static int add(struct ercnet_survey *survey,
+	       const struct ercnet_sighting *sighting,
+	       struct ercnet_problem *problem)
+{
+	struct ercnet_history **ring = survey->ring,
+			      **end = ring + survey->rings;
+
+	survey->frames[sighting->condition]++;
+	if (sighting->condition > ERCNET_CONDITION_SHORTENED ||
+	    !sighting->h.source)
+		return 0;
+	while (ring < end && ((*ring)->ring != sighting->h.ring ||
+			      (*ring)->vlan != sighting->vlan))
+		ring++;
+	if (ring == survey->ring + ERCNET_SURVEY_RINGS)
+		return ercnet_complain(
+			problem,
+			"packet %llu: more than %u rings; filter the capture first",
+			sighting->number, ERCNET_SURVEY_RINGS);
+	if (ring == end) {
+		*ring = calloc(1, sizeof(**ring));
+		if (!*ring)
+			return ercnet_out_of_memory(problem);
+		(*ring)->ring = sighting->h.ring;
+		(*ring)->vlan = sighting->vlan;
+		survey->rings++;
+	}
+	ercnet_history_add(*ring, sighting);
+	return 0;
+}
+
+int ercnet_survey_read(struct ercnet_survey *survey,
+		       struct ercnet_capture *capture,
+		       struct ercnet_problem *problem)
+{
+	struct ercnet_sighting sighting;
+	int err;
+
+	while ((err = ercnet_capture_next(capture, &sighting, problem)) > 0) {
+		err = add(survey, &sighting, problem);
+		if (err) {
+			ercnet_problem_locate(problem, capture->path, 0);
+			break;
+		}
+	}
+	for (unsigned int i = 0; i < survey->rings; i++)
+		ercnet_findings_finish(survey->ring[i]);
+	return err;
+}
+
+bool ercnet_survey_healthy(const struct ercnet_survey *survey)
+{
+	u64 rounds = 0;
+
+	for (unsigned int i = 0; i < survey->rings; i++) {
+		if (survey->ring[i]->episodes)
+			return false;
+		rounds += survey->ring[i]->rounds;
+	}
+	return rounds && !survey->frames[ERCNET_CONDITION_DAMAGED] &&
+	       !survey->frames[ERCNET_CONDITION_MALFORMED];
+}
+
+void ercnet_survey_free(struct ercnet_survey *survey)
+{
+	while (survey->rings)
+		free(survey->ring[--survey->rings]);
+}

@@ -1,0 +1,233 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/*
+ * record SCENARIO FILE: captures four simulated nodes, each frame as it leaves
+ * its sender, and prints what the simulator measured meanwhile.
+ */
+#include <linux/if_ether.h>
+#include <pcap/pcap.h>
+#include <stdlib.h>
+
+#include "config/plant.h"
+#include "sim/sim.h"
+
+#define BOTH_PORTS (1 << ERCNET_PORT_A | 1 << ERCNET_PORT_B)
+
+static const char plant_text[] =
+	"[ring]\ncycle=5ms\nwatchdog=100ms\n[model]\nforwarding=red\n"
+	"[node 1-4]\nfast=128\nslow=128\nevents=2\ngroups=2\nmessage_queue=4kB\n"
+	"[node 1]\nname=boiler\n[node 2]\nname=터빈\n[node 3]\nfast=4kB";
+
+static struct ercnet_plant plant;
+static struct ercnet_sim *sim;
+
+static struct ercnet_sim_station *node(unsigned int number)
+{
+	return ercnet_sim_station(sim, number - 1);
+}
+
+static void run_ms(unsigned int ms)
+{
+	ercnet_sim_run(sim, ms * ERCNET_MS);
+}
+
+static void write_frame(void *dumper, struct ercnet_sim_station *station,
+			unsigned int port, const u8 *frame, u32 len,
+			u64 start_ns, u64 end_ns)
+{
+	u8 packet[ETH_FRAME_LEN] = ERCNET_GROUP_ADDRESS;
+	struct pcap_pkthdr header = {
+		.ts = { (time_t)(end_ns / ERCNET_SECOND),
+			(suseconds_t)(end_ns % ERCNET_SECOND) },
+		.len = (u32)ercnet_max(ETH_HLEN + len, ETH_ZLEN),
+	};
+
+	packet[ETH_ALEN] = 2;
+	packet[2 * ETH_ALEN - 1] = (u8)ercnet_sim_node(station);
+	ercnet_put16(packet + ETH_HLEN - ETH_TLEN, ERCNET_ETHERTYPE);
+	memcpy(packet + ETH_HLEN, frame, len);
+	header.caplen = header.len;
+	pcap_dump(dumper, &header, packet);
+}
+
+static void steady(void)
+{
+	run_ms(1000);
+}
+
+static void traffic(void)
+{
+	static const u8 packet[60] = { 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 2 };
+	static const u8 large[3000];
+	const struct ercnet_event event = {
+		.time_ns = 0x0102030405060708,
+		.id = 0x11223344,
+		.status = 0x5566,
+		.to = ERCNET_TO_GROUP(2),
+		.len = 5,
+		.data = "trip!",
+	};
+
+	ercnet_sim_write(node(1), 0, "pressure", 8);
+	ercnet_sim_send_event(node(1), &event);
+	ercnet_sim_send_event(node(1), &(struct ercnet_event){ .id = 7 });
+	ercnet_sim_send_message(node(2), 4, 0x1234, "recipe 17", 9);
+	ercnet_core_send_packet(ercnet_sim_core(node(4)), packet,
+				sizeof(packet));
+	/* The second finds the receiver's queue full. */
+	ercnet_sim_send_message(node(1), 3, 1, large, sizeof(large));
+	run_ms(50);
+	ercnet_sim_send_message(node(4), 3, 1, large, sizeof(large));
+	run_ms(50);
+}
+
+static void cut(void)
+{
+	run_ms(200);
+	ercnet_sim_out(node(2), ERCNET_PORT_A)->cut = true;
+	run_ms(1000);
+}
+
+static void standby(void)
+{
+	ercnet_sim_set(node(1), ERCNET_S_REDUNDANCY, ERCNET_REDUNDANCY_STANDBY);
+	cut();
+}
+
+static void lossy(void)
+{
+	ercnet_sim_out(node(3), ERCNET_PORT_B)->loss_ppm = 100000;
+	run_ms(1000);
+}
+
+static void swapped(void)
+{
+	ercnet_sim_connect(node(1), ERCNET_PORT_A, node(2), ERCNET_PORT_B);
+	ercnet_sim_connect(node(2), ERCNET_PORT_B, node(3), ERCNET_PORT_A);
+	ercnet_sim_connect(node(3), ERCNET_PORT_B, node(2), ERCNET_PORT_A);
+	ercnet_sim_connect(node(2), ERCNET_PORT_A, node(1), ERCNET_PORT_B);
+	run_ms(1000);
+}
+
+/* The manager's PC and its RED lose power. */
+static void death(void)
+{
+	run_ms(200);
+	ercnet_sim_kill(node(1));
+	ercnet_sim_out(node(1), ERCNET_PORT_A)->cut = true;
+	ercnet_sim_out(node(1), ERCNET_PORT_B)->cut = true;
+	run_ms(1000);
+}
+
+static void restart(void)
+{
+	run_ms(50);
+	ercnet_sim_stop(node(4));
+	run_ms(50);
+	ercnet_sim_start(node(4));
+	run_ms(500);
+}
+
+static void refusal(void)
+{
+	ercnet_sim_config(node(4))->value[ERCNET_S_OFFSET] = 0x2000;
+	ercnet_sim_config(node(4))->given |= 1ULL << ERCNET_S_OFFSET;
+	restart();
+}
+
+static void application(void)
+{
+	ercnet_sim_set(node(2), ERCNET_S_APP_WATCHDOG, 50 * ERCNET_MS);
+	run_ms(200);
+}
+
+static void stall(void)
+{
+	run_ms(52);
+	ercnet_sim_stall(node(3), 15 * ERCNET_MS);
+	run_ms(200);
+}
+
+static void overrun(void)
+{
+	ercnet_sim_set(node(1), ERCNET_S_CYCLE, ERCNET_MS);
+	for (unsigned int i = 0; i < 100; i++) {
+		ercnet_sim_stall(node(3), 3 * ERCNET_MS);
+		run_ms(4);
+	}
+}
+
+#define SCENARIO(name)      \
+	{                   \
+#name, name \
+	}
+
+static const struct scenario {
+	const char *name;
+	void (*play)(void);
+} scenarios[] = {
+	SCENARIO(steady),
+	SCENARIO(traffic),
+	SCENARIO(cut),
+	SCENARIO(standby),
+	SCENARIO(lossy),
+	SCENARIO(swapped),
+	SCENARIO(death),
+	SCENARIO(restart),
+	SCENARIO(refusal),
+	SCENARIO(stall),
+	SCENARIO(application),
+	SCENARIO(overrun),
+	{},
+};
+
+static bool form_ring(void)
+{
+	struct ercnet_problem problem;
+	unsigned int number;
+
+	if (ercnet_plant_parse(&plant, "plant", plant_text, strlen(plant_text),
+			       NULL, &problem))
+		return false;
+	sim = ercnet_sim_create(1);
+	ercnet_for_each_node(number, plant.nodes)
+		ercnet_sim_add(sim, &plant.node[number - 1], BOTH_PORTS);
+	ercnet_sim_cable(sim);
+	ercnet_sim_start_all(sim);
+	if (!ercnet_sim_form(sim, 5 * ERCNET_SECOND))
+		return false;
+	run_ms(500);
+	ercnet_sim_stats_reset(sim);
+	return true;
+}
+
+int main(int argc, char **argv)
+{
+	pcap_t *format = pcap_open_dead_with_tstamp_precision(
+		DLT_EN10MB, ETH_FRAME_LEN, PCAP_TSTAMP_PRECISION_NANO);
+	const struct scenario *scenario = scenarios;
+	struct ercnet_sim_stats stats;
+	pcap_dumper_t *dumper;
+
+	while (argc == 3 && scenario->name &&
+	       strcmp(scenario->name, argv[1]) != 0)
+		scenario++;
+	dumper = argc == 3 && scenario->name ? pcap_dump_open(format, argv[2]) :
+					       NULL;
+	if (!dumper || !form_ring()) {
+		fputs(dumper ? "no ring formed\n" :
+			       "usage: record SCENARIO FILE\n",
+		      stderr);
+		return 2;
+	}
+	*ercnet_sim_hooks(sim) = (struct ercnet_sim_hooks){
+		.context = dumper, .frame = write_frame
+	};
+	scenario->play();
+	ercnet_sim_stats(sim, &stats);
+	printf("{\"rounds\": %llu, \"longest_round_ns\": %llu}\n",
+	       stats.round_ns.count, stats.round_ns.max);
+	ercnet_sim_destroy(sim);
+	pcap_dump_close(dumper);
+	pcap_close(format);
+	return 0;
+}
