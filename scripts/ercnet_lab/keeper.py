@@ -24,13 +24,16 @@ from .node import DaemonNode, Node
 SOCKET = "lab.socket"
 MESSAGE_MAX = 1 << 17
 FORMING_S = 20
+ROOM_BYTES = 256 << 20  # containers often have a smaller /dev/shm
 ACTIONS = ("lose", "heal", "heal_all", "stop", "resume", "kill", "leave")
 
 
 def scratch_root() -> Path:
     """In memory where possible: write-back to a disk can stall a daemon."""
     shm = Path("/dev/shm")
-    return shm if os.access(shm, os.W_OK) else Path(tempfile.gettempdir())
+    if os.access(shm, os.W_OK) and shutil.disk_usage(shm).total >= ROOM_BYTES:
+        return shm
+    return Path(tempfile.gettempdir())
 
 
 def lab_dir() -> Path:

@@ -8,6 +8,7 @@ faults of a run, though not their timing.
 
 import collections
 import json
+import operator
 import os
 import random
 import subprocess
@@ -32,7 +33,7 @@ NODES = 16
 # Never restarted, so that a leak has the whole run to show.
 VETERANS = (1, 6, 11, 16)
 # Pages that a daemon first touches in a rare fault are no leak.
-SLACK_KB = 64
+SLACK_KB = 32
 
 
 class Campaign:
@@ -88,9 +89,15 @@ class Campaign:
 
 def footprints(ring):
     return {
-        node.number: (status_number(node, "VmRSS"), descriptors(node))
+        node.number: {
+            key: status_number(node, key) for key in ("VmRSS", "RssAnon")
+        }
         for node in ring.live(VETERANS)
     }
+
+
+def open_files(ring):
+    return [descriptors(node) for node in ring.live(VETERANS)]
 
 
 def finish(checkers):
@@ -111,6 +118,7 @@ def sixteen_daemons_under_random_faults():
     dice = random.Random(SEED)
     order = dice.sample(range(1, NODES + 1), NODES)
     with Ring(order, options=("--size", "4kB")) as ring:
+        idle = open_files(ring)
         records = (BUILD / "selftests/ring/records", "-w", 2, "-p", 20000)
         checkers = [
             node.spawn([*records, node.name], stdout=subprocess.PIPE)
@@ -130,12 +138,19 @@ def sixteen_daemons_under_random_faults():
             f"one ring again after {sorted(healing_s)[len(healing_s) // 2]:.2f}"
             f" s (median of {len(healing_s)}), {max(healing_s):.2f} s at most"
         )
-        note(f"kB resident and descriptors: {early}, then {late}")
+        note(f"kB early: {early}\nkB late: {late}")
         for kind in ("torn", "regressed", "blank"):
             equal(counts[kind], 0, f"{kind} records")
-        for number, (kb, count) in early.items():
-            check(late[number][0] <= kb + SLACK_KB, f"node {number} has grown")
-            check(late[number][1] <= count, f"node {number} leaks descriptors")
+        for number, before in early.items():
+            grown_kb = late[number]["RssAnon"] - before["RssAnon"]
+            check(grown_kb <= SLACK_KB, f"node {number} grew by {grown_kb} kB")
+            check(late[number]["VmRSS"] < 4096, f"node {number} is over 4 MB")
+        # A client's connections come and go, so compare without clients.
+        wait_for(
+            lambda: all(map(operator.le, open_files(ring), idle)),
+            lambda: f"{idle} descriptors, not {open_files(ring)}",
+        )
+        note(f"descriptors: {idle}, then {open_files(ring)}")
         size = NODES * 8192
         wait_for(
             lambda: len({node.memory[:size] for node in ring}) == 1,

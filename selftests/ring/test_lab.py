@@ -2,12 +2,14 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 """scripts/lab and scripts/demo, as a user calls them."""
 
+import atexit
 import contextlib
 import json
 import os
 import re
 import shutil
 import subprocess
+import tempfile
 from pathlib import Path
 
 from fixture import (
@@ -155,13 +157,15 @@ def nobody_may_unshare():
 # An ordinary user who runs this suite shows the same in every other case.
 @case(drivers=["daemon"], when=nobody_may_unshare())
 def it_needs_no_root():
-    copy = RUN_DIR / "copy"
+    # The checkout may lie where other users cannot go.
+    copy = Path(tempfile.mkdtemp())
+    atexit.register(shutil.rmtree, copy)
     shutil.copytree(ROOT / "scripts/ercnet_lab", copy / "ercnet_lab")
     (copy / "bin").mkdir()
     shutil.copy(LAB, copy)
     for name in ("ercnetd", "ercnetctl"):
         shutil.copy(program(name), copy / "bin")
-    run("chmod", "-R", "a+rX", RUN_DIR)
+    run("chmod", "-R", "a+rX", copy)
     script = "lab cut 1 2 && lab exec 3 ercnetctl status --json"
     output = run(
         *as_nobody(copy / "lab", "run", 3, "--", "sh", "-c", script),

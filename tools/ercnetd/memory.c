@@ -44,14 +44,26 @@ static int memory_fail(const struct memory *memory, int err)
 			MEMORY_FILE, strerror(-err));
 }
 
-/* Takes the room now, so that a full file system is no SIGBUS later. */
+/*
+ * Takes now the room that the core writes to, so that a full file system is no
+ * SIGBUS later. The writers' buffers are large and mostly stay holes.
+ */
+static int memory_reserve(const struct memory *memory)
+{
+	off_t last = memory->layout.total_size - ERCNET_LAYOUT_SIZE;
+
+	if (fallocate(memory->fd, 0, 0, memory->layout.buffers_offset) ||
+	    fallocate(memory->fd, 0, last, ERCNET_LAYOUT_SIZE))
+		return errno == EOPNOTSUPP ? 0 : -1;
+	return 0;
+}
+
 static int memory_map(struct memory *memory)
 {
 	off_t size = memory->layout.total_size;
 	void *base;
 
-	if (ftruncate(memory->fd, size) ||
-	    (fallocate(memory->fd, 0, 0, size) && errno != EOPNOTSUPP))
+	if (ftruncate(memory->fd, size) || memory_reserve(memory))
 		return memory_fail(memory, -errno);
 	base = mmap(memory->base, (size_t)size, PROT_READ | PROT_WRITE,
 		    MAP_SHARED | (memory->base ? MAP_FIXED : 0), memory->fd, 0);
@@ -181,8 +193,9 @@ static int memory_replace(struct memory *memory)
 		"%s/%s was removed or replaced; restarting with a copy, which applications must open anew",
 		memory->dir->path, MEMORY_FILE);
 	err = memory_create(memory);
-	if (!err &&
-	    pwrite(memory->fd, memory->base, memory->layout.total_size, 0) < 0)
+	/* Stopping the core has emptied the lanes. */
+	if (!err && pwrite(memory->fd, memory->base,
+			   memory->layout.lanes_offset, 0) < 0)
 		err = memory_fail(memory, -errno);
 	close(old);
 	return err ? err : memory_map(memory);
