@@ -90,13 +90,11 @@ struct ercnet_meter ercnet_turn_meter(const struct ercnet_load *load, u32 cell,
 	ercnet_meter_add(&meter, ERCNET_AREA_HEAD, 8,
 			 load->area[ERCNET_AREA_FAST]);
 	ercnet_meter_add(&meter, ERCNET_AREA_HEAD, 8, slow);
-	if (urgent) {
-		ercnet_meter_add(&meter, ERCNET_SECTION_LEN,
-				 ERCNET_EVENT_ACK_LEN,
-				 senders * ERCNET_EVENT_ACK_LEN);
+	ercnet_meter_add(&meter, ERCNET_SECTION_LEN, ERCNET_EVENT_ACK_LEN,
+			 senders * ERCNET_EVENT_ACK_LEN);
+	if (urgent)
 		ercnet_meter_add(&meter, ERCNET_EVENTS_HEAD, event,
 				 load->events * event);
-	}
 	if (!meter.frames)
 		meter_frames(&meter, 1, 0);
 	return meter;

@@ -60,9 +60,10 @@ u64 ercnet_hop_ns(const struct ercnet_model *model, u32 len);
 /* Slow bytes in the turn with number @step, from 0 to slow_every - 1. */
 u32 ercnet_slow_share(const struct ercnet_load *load, u32 cell, u32 step);
 
+/* What a turn has besides fast cells and acknowledgements. */
 enum ercnet_mix {
-	ERCNET_MIX_PERIODIC, /* fast cells and the largest slow share */
-	ERCNET_MIX_URGENT, /* fast cells, events and acknowledgements */
+	ERCNET_MIX_PERIODIC, /* the largest slow share */
+	ERCNET_MIX_URGENT, /* events, and a slow area that goes ahead of them */
 	ERCNET_MIX_ALL,
 };
 

@@ -139,7 +139,7 @@ void ercnet_events_forget(struct ercnet_core *core, u64 nodes)
 
 /*
  * Ties new events to the areas as they are now, and goes back to the first event
- * that an active node lacks. True if the turn has urgent traffic.
+ * that an active node lacks. True if any event waits to be sent.
  */
 bool ercnet_events_begin(struct ercnet_core *core)
 {
@@ -169,7 +169,7 @@ bool ercnet_events_begin(struct ercnet_core *core)
 		if (ercnet_after(events->cursor, serial))
 			events->cursor = serial;
 	}
-	return events->cursor != events->stamped || events->to_ack;
+	return events->cursor != events->stamped;
 }
 
 static bool slow_sent(const struct ercnet_core *core,
@@ -185,6 +185,12 @@ bool ercnet_events_want_slow(const struct ercnet_core *core)
 {
 	return core->events.cursor != core->events.stamped &&
 	       ercnet_own_load(core)->area[ERCNET_AREA_SLOW];
+}
+
+/* Whether the first waiting event has no more to wait for. */
+bool ercnet_events_ready(struct ercnet_core *core)
+{
+	return slow_sent(core, queued(core, core->events.cursor));
 }
 
 static u8 *event_encode(u8 *at, const struct ercnet_event *event)

@@ -196,6 +196,7 @@ void ercnet_event_queue(struct ercnet_core *core,
 			const struct ercnet_event *event);
 bool ercnet_events_begin(struct ercnet_core *core);
 bool ercnet_events_want_slow(const struct ercnet_core *core);
+bool ercnet_events_ready(struct ercnet_core *core);
 bool ercnet_events_send(struct ercnet_core *core);
 bool ercnet_event_acks_send(struct ercnet_core *core);
 int ercnet_events_receive(struct ercnet_core *core,

@@ -101,7 +101,7 @@ static void classes_begin(struct ercnet_core *core, bool drop_soft)
 	urgent = ercnet_events_begin(core);
 	if (urgent && slow_ahead(core))
 		ercnet_area_begin_slow(core, true);
-	else if (!urgent || !drop_soft)
+	else if (!urgent || !drop_soft || !ercnet_events_ready(core))
 		ercnet_area_begin_slow(core, false);
 	else if (ercnet_own_load(core)->area[ERCNET_AREA_SLOW])
 		core->counter[ERCNET_C_SOFT_DEFERRED]++;
