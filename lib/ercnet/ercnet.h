@@ -152,6 +152,7 @@ int ercnet_flush(struct ercnet *ring);
  * Arms the application watchdog, or with 0 disarms it. Without a kick for
  * @timeout_ns, every node sees this one as ERCNET_OWNER_INVALID. Closing the
  * handle does not disarm it, and a kick arms a restarted driver again.
+ * ERANGE: above an hour.
  */
 int ercnet_arm_watchdog(struct ercnet *ring, uint64_t timeout_ns);
 
@@ -183,8 +184,10 @@ int ercnet_get_fd(struct ercnet *ring);
  * data, time_ns and kind (ERCNET_EVENT_WANT_ACK). They are numbered from
  * *@serial on, which may be NULL; a report carries its event's serial.
  *
- * EINVAL: a bad field. EMSGSIZE: too long, or above ERCNET_EVENTS_AT_ONCE.
- * ENOBUFS: the queue is full.
+ * EINVAL: a bad field, or to this node. EMSGSIZE: too long, or more than
+ * ERCNET_EVENTS_AT_ONCE. ENOBUFS: the queue is full. EHOSTUNREACH: none of
+ * those addressed is on the ring. ENETDOWN: this node is not. ENOSPC: the cycle
+ * leaves no time for events.
  */
 int ercnet_send_events(struct ercnet *ring, const struct ercnet_event *events,
 		       size_t count, uint32_t *serial);
@@ -215,10 +218,11 @@ struct ercnet_progress {
 
 /*
  * Returns once the message is whole in the queue of @node. On failure it is
- * withdrawn. @progress may be NULL.
+ * withdrawn, unless it has just arrived. @progress may be NULL.
  *
- * EINVAL: a bad node or port. EMSGSIZE: too long. EHOSTUNREACH: @node is not on
- * the ring, or was lost. ETIMEDOUT.
+ * EINVAL: no other node or port. EMSGSIZE: too long. EHOSTUNREACH: @node is not on
+ * the ring, or was lost. ENETDOWN: this node is not on it. ENOSPC: the cycle
+ * leaves no time for messages. ETIMEDOUT.
  */
 int ercnet_send_message(struct ercnet *ring, unsigned int node,
 			unsigned int port, const void *data, size_t size,

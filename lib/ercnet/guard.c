@@ -2,7 +2,8 @@
 /*
  * Touching a page beyond the end of a file raises SIGBUS. The daemon restores
  * the size, but a client may get there first, or the daemon may be dead. So the
- * client does the same, and then finds zeros, which say that the driver is down.
+ * client extends the file, and finds zeros, which say that the driver is down.
+ * It goes no further than that page, so that the daemon still sees the damage.
  */
 #include <fcntl.h>
 #include <pthread.h>
@@ -31,10 +32,9 @@ static bool mend(uintptr_t address)
 		size_t size = __atomic_load_n(&guard->size, __ATOMIC_ACQUIRE);
 		size_t offset = address - guard->base;
 
-		/* The second fails on a full disk, where a retry would loop. */
+		/* Unlike ftruncate() it never shrinks, and a full disk fails. */
 		if (offset < size)
-			return !fallocate(guard->fd, 0, (off_t)size - 1, 1) &&
-			       !fallocate(guard->fd, 0, (off_t)offset, 1);
+			return !fallocate(guard->fd, 0, (off_t)offset, 1);
 	}
 	return false;
 }

@@ -5,6 +5,8 @@
 
 #include "instance.h"
 
+#define ERC_ANSWER_TIMEOUT_NS (5 * ERCNET_SECOND)
+
 enum erc_transport {
 	ERC_CLOSED,
 	ERC_SOCKET, /* the daemon */

@@ -8,6 +8,7 @@
 /* Tries, of some tens of nanoseconds each, before a thread stops spinning. */
 #define SPINS 200
 #define NAP_NS (20 * ERCNET_US)
+#define FLUSH_RETRY_NS (250 * ERCNET_US)
 #define PATIENCE_NS (100 * ERCNET_MS)
 
 /* What ercnet_begin() hands out the data of. */
@@ -25,9 +26,9 @@ static inline bool in_memory(const struct erc_view *view, size_t offset,
 	return offset < memory_size && size <= memory_size - offset;
 }
 
-static void nap(void)
+static void nap(long ns)
 {
-	struct timespec pause = { .tv_nsec = NAP_NS };
+	struct timespec pause = { .tv_nsec = ns };
 
 	nanosleep(&pause, NULL);
 }
@@ -117,7 +118,7 @@ static int read_slowly(struct ercnet *ring, struct erc_view *view, u8 *hint,
 		if (tries == SPINS && erc_view_alive(view, erc_now()))
 			flushed = !ercnet_flush(ring);
 		else
-			nap();
+			nap(NAP_NS);
 	}
 }
 
@@ -214,7 +215,7 @@ static int grab_slowly(struct ercnet *ring, struct erc_view **view)
 		pthread_mutex_unlock(&ring->lock);
 		if (writer >= 0 || !count)
 			return writer;
-		nap();
+		nap(NAP_NS);
 	}
 }
 
@@ -343,5 +344,15 @@ void ercnet_abort(struct ercnet *ring, void *record)
 
 int ercnet_flush(struct ercnet *ring)
 {
-	return erc_tell(ring, ERCNET_CMD_FLUSH, NULL);
+	u64 deadline_ns = erc_now() + ERC_ANSWER_TIMEOUT_NS;
+
+	/* The driver leaves an area alone while it is sending it. */
+	while (erc_tell(ring, ERCNET_CMD_FLUSH, NULL)) {
+		if (errno != EAGAIN)
+			return -1;
+		if (erc_now() > deadline_ns)
+			return erc_fail(ETIMEDOUT, "%s", ercnet_last_error());
+		nap(FLUSH_RETRY_NS);
+	}
+	return 0;
 }

@@ -345,9 +345,12 @@ def a_handle_outlives_its_driver():
             end(1)
             wait_for(lambda: one.wait(0) & LOG, "word of the driver's going")
             wait_for(lambda: one.state() == "down", "the state down")
-            left_files = end == ring.kill and ring[1].driver == "daemon"
-            with fails(errno.ENOTCONN if left_files else errno.ENOENT):
+            daemon = ring[1].driver == "daemon"
+            with fails(errno.ENOTCONN if daemon else errno.ENOENT):
                 one.flush()
+            # As systemd does with the unit's folder.
+            if daemon and end == ring.leave:
+                ring[1].memory_path.unlink()
             ring.start(1)
             works(one, two, fd)
             descriptors.append(len(os.listdir("/proc/self/fd")))
@@ -422,6 +425,7 @@ def ring_time_is_common_and_never_goes_back():
             f"ring time on {DRIVER} nodes differs by {median / 1000:.1f} us "
             f"(median), {gaps[-1] / 1000:.1f} us (worst of {len(gaps)})"
         )
+        check(median < 100 * MS, "the nodes keep different times")
         check(opened[0].round() != first_round, "the round stands still")
 
 

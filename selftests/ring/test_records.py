@@ -105,8 +105,8 @@ def a_full_lane_is_flushed():
                 one.put(offset, data[offset:offset + 4096])
             equal(one.get(0, len(data)), data)
 
-            ring.kill(1)
-            wait_for(lambda: one.state() == "down", "the state down")
+            ring.leave(1)
+            equal(one.state(), "down")
             with fails(errno.ENOBUFS, "is down"):
                 for offset in range(0, len(data), 4096):
                     one.put(offset, bytes(4096))

@@ -130,6 +130,7 @@ def overflow_is_an_error_or_a_count():
         ring.resume(2)
         equal([two.event().id for _ in range(sent)], list(range(sent)))
 
+        ring.wait_rounds(3, 2)
         while sent <= 2048:
             one.fire([Event(id=sent + i, to=2) for i in range(256)])
             sent += 256
@@ -243,7 +244,7 @@ def the_plant_fires_every_event_with_bulk_saturated_and_loses_none():
     stop = threading.Event()
 
     def saturate(sender, receiver):
-        data, moved = os.urandom(MB // 8), 0
+        data, moved = os.urandom(MB // 16), 0
         while not stop.is_set():
             sender.send(receiver.node(), 1, data)
             check(receiver.receive(1) == data, "bulk was damaged")
@@ -253,10 +254,10 @@ def the_plant_fires_every_event_with_bulk_saturated_and_loses_none():
     with contextlib.ExitStack() as stack:
         ring = stack.enter_context(Ring(10, config=plant, options=options))
         nodes = stack.enter_context(handles(ring))
-        pool = stack.enter_context(ThreadPoolExecutor(6))
+        pool = stack.enter_context(ThreadPoolExecutor(10))
         stack.callback(stop.set)
         lost = ring.counter("lost_updates")
-        bulk = [pool.submit(saturate, nodes[i], nodes[9 - i]) for i in range(5)]
+        bulk = [pool.submit(saturate, *two) for two in zip(nodes, nodes[::-1])]
         wait_for(lambda: ring.counter("messages_received", [10]), "bulk")
 
         for _ in range(1 if IN_GUEST else 3):
