@@ -117,6 +117,13 @@ def a_node_runs_alone_until_others_come():
 
 
 @case
+def a_node_cabled_to_itself_runs():
+    with Ring(1, options=LIGHT) as ring:
+        ring.wait_rounds(10)
+        equal(ring[1].json("status")["members"], [1], "members")
+
+
+@case
 def fast_and_slow_areas_follow_the_file():
     with Ring(3, config=PLANT) as ring:
         ring.exchange()

@@ -4,6 +4,7 @@
 
 import contextlib
 import fcntl
+import json
 import os
 import shutil
 import signal
@@ -14,6 +15,7 @@ import time
 from pathlib import Path
 
 from fixture import (
+    BUILD,
     DEADLINE_S,
     LIGHT,
     PATIENT,
@@ -131,6 +133,46 @@ def a_truncated_or_extended_memory_is_mended_in_place():
         )
     contains(node.log(), "memory was truncated")
     ring.exchange()
+
+
+@daemon_case
+def truncation_in_mid_turn_sends_no_torn_record():
+    with Ring(2, options=("--size", "8kB", "--cycle", "0")) as ring:
+        records = (BUILD / "selftests/ring/records", "-b", "-p", 100)
+        reader = ring[1].spawn([*records, ring[1].name], stdout=subprocess.PIPE)
+        # Node 2's own readers meet the truncation itself, and are not judged.
+        writer = ring[2].spawn(
+            [*records, "-q", ring[2].name], stdout=subprocess.DEVNULL
+        )
+        for count in range(1, 11):
+            wait_for(lambda: any(ring[1].memory[0x2000:0x2008]), "a record")
+            os.truncate(ring[2].memory_path, 0)
+            ring.wait_log(2, "was truncated", count)
+            ring.wait_log(2, "the driver started", count + 1)
+            ring.wait_formed()
+            ring.wait_rounds(20)
+        writer.terminate()
+        writer.wait(DEADLINE_S)
+        reader.terminate()
+        counts = json.loads(reader.communicate(timeout=DEADLINE_S)[0])
+        check(counts["seen"] >= 10, f"too few records: {counts}")
+        equal(counts["torn"], 0, "torn records")
+
+
+@daemon_case
+def a_full_run_directory_is_refused_at_the_start():
+    small = RUN_DIR / "small"
+    small.mkdir()
+    script = (
+        'mount -t tmpfs -o size=256k none "$ERCNET_RUN_DIR" && '
+        '"$0" --node 9 --a eth0; echo "status $?"; ls -A "$ERCNET_RUN_DIR"'
+    )
+    done = three()[1].run(
+        *("unshare", "-m", "sh", "-c", script, program("ercnetd")),
+        env={**os.environ, "ERCNET_RUN_DIR": str(small)},
+    )
+    contains(done.stderr, "No space left on device")
+    equal(done.stdout, "status 1\n", "its status and what it left")
 
 
 @daemon_case
