@@ -120,7 +120,7 @@ wire        ring_valid, ring_error;
 wire [3:0]  ring_data, ring_counted;
 wire        ring_start, ring_store, ring_stop, ring_failed, ring_good;
 wire        ring_low, ring_high, ring_ercnet, ring_for_red, unused_ring_has_tag;
-wire        ring_pass, ring_discard, runt, own;
+wire        ring_pass, ring_discard, runt, lapped;
 wire [10:0] ring_offset;
 wire [31:0] ring_field;
 
@@ -149,37 +149,37 @@ red_hop hop (
 
 red_ring_filter ring_filter (
     .clk(clk), .rst(rst), .tick_ms(tick_ms),
-    .start(ring_start), .stop(ring_stop), .offset(ring_offset),
-    .high(ring_high), .field(ring_field), .ercnet(ring_ercnet),
-    .for_red(ring_for_red),
+    .start(ring_start), .stop(ring_stop), .good(ring_good),
+    .offset(ring_offset), .high(ring_high), .field(ring_field),
+    .ercnet(ring_ercnet), .for_red(ring_for_red),
     .host_sending(sending), .host_source(source),
     .host_incarnation(incarnation), .host_last_check(last_check),
-    .pass(ring_pass), .discard(ring_discard), .runt(runt), .own(own)
+    .pass(ring_pass), .discard(ring_discard), .runt(runt), .lapped(lapped)
 );
 
-// To the ring. Its own traffic goes first, so that waits for one frame at most.
+// To the ring. The host goes first, so it waits for one frame at most.
 
 wire [1:0] out_ready, out_take, out_read, out_valid, out_done, out_failed;
 wire [7:0] out_data;
 wire [2:0] overflowed;
 wire       removed, unused_insert_discarded, unused_copy_discarded;
 
-red_queue #(.ADDRESS_BITS(12)) transit_queue (
+red_queue #(.ADDRESS_BITS(12)) insert_queue (
     .clk(clk), .rst(rst),
-    .start(ring_start), .store(ring_store), .data(ring_counted),
-    .stop(ring_stop), .failed(ring_failed), .pass(ring_pass),
-    .discard(ring_discard), .discarded(removed), .overflowed(overflowed[0]),
+    .start(host_start), .store(host_store), .data(host_data),
+    .stop(host_stop), .failed(host_failed), .pass(host_pass),
+    .discard(host_discard), .discarded(unused_insert_discarded),
+    .overflowed(overflowed[0]),
     .ready(out_ready[0]), .take(out_take[0]), .read(out_read[0]),
     .out_valid(out_valid[0]), .out_data(out_data[3:0]),
     .out_done(out_done[0]), .out_failed(out_failed[0])
 );
 
-red_queue #(.ADDRESS_BITS(13)) insert_queue (
+red_queue #(.ADDRESS_BITS(13)) transit_queue (
     .clk(clk), .rst(rst),
-    .start(host_start), .store(host_store), .data(host_data),
-    .stop(host_stop), .failed(host_failed), .pass(host_pass),
-    .discard(host_discard), .discarded(unused_insert_discarded),
-    .overflowed(overflowed[1]),
+    .start(ring_start), .store(ring_store), .data(ring_counted),
+    .stop(ring_stop), .failed(ring_failed), .pass(ring_pass),
+    .discard(ring_discard), .discarded(removed), .overflowed(overflowed[1]),
     .ready(out_ready[1]), .take(out_take[1]), .read(out_read[1]),
     .out_valid(out_valid[1]), .out_data(out_data[7:4]),
     .out_done(out_done[1]), .out_failed(out_failed[1])
@@ -215,7 +215,7 @@ red_answer #(.CHANNEL(CHANNEL)) answer (
     .clk(clk), .rst(rst),
     // enum ercnet_red_counter, from last to first.
     .events({babbles, expires, |overflowed, blocked,
-             removed && !own, removed && own,
+             removed && !lapped, removed && lapped,
              host_stop && !host_good, host_stop && host_good,
              ring_stop && !ring_good, ring_stop && ring_good}),
     .state(state), .kick(kick), .kick_defer(kick_defer), .talking(talking),

@@ -9,6 +9,7 @@
 `define VLAN_TYPE           16'h8100
 `define MAGIC               16'h4552
 `define WIRE_VERSION        8'd1
+`define TYPE_DATA           8'd1
 `define TYPE_RED            8'd3
 `define OP_KICK             8'd1
 `define OP_ANSWER           8'd2

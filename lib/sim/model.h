@@ -134,6 +134,7 @@ void sim_wire_arrive(const struct sim_event *event);
 
 /* red.c: a RED between a station's port and the ring. */
 void sim_red_attach(struct ercnet_sim_station *station, unsigned int port);
+void sim_red_free(struct sim_red *red);
 void sim_red_listen(struct sim_red *red, struct sim_wire *wire);
 
 /* station.c */

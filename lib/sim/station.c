@@ -284,7 +284,7 @@ void sim_station_free(struct ercnet_sim_station *station)
 
 	ercnet_sim_kill(station);
 	for (port = 0; port < ERCNET_PORTS; port++)
-		free(station->port[port].red);
+		sim_red_free(station->port[port].red);
 	free(station->writer.scratch);
 	free(station->map.memory);
 	free(station);

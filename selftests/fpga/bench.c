@@ -114,6 +114,10 @@ void link_send(struct link *link, const struct packet *packet,
 	link_pause(link, GAP_NIBBLES + d.gap);
 }
 
+void link_ignore(void *context, const struct packet *packet)
+{
+}
+
 static void deliver(struct link *link)
 {
 	if (link->arrived) {

@@ -117,5 +117,7 @@ bool packet_good(const struct packet *packet);
 void link_send(struct link *link, const struct packet *packet,
 	       const struct damage *damage);
 void link_pause(struct link *link, u32 cycles);
+/* For arrived(), where nobody looks. */
+void link_ignore(void *context, const struct packet *packet);
 
 #endif

@@ -56,10 +56,6 @@ static int open_interface(const char *name)
 	return fd;
 }
 
-static void ignore(void *context, const struct packet *packet)
-{
-}
-
 /* As on a wire, what the far end does not take is lost. */
 static void transmit(void *context, const struct packet *packet)
 {
@@ -77,7 +73,7 @@ static void connect_port(int channel, enum rtl_port port)
 
 	if (port == RING_IN || port == HOST_IN) {
 		link = bench_add_link(&bench, BENCH_NIC, end, 0, 0);
-		link->arrived = ignore;
+		link->arrived = link_ignore;
 		inputs[phy] = link;
 	} else {
 		link = bench_add_link(&bench, end, BENCH_NIC, 0, 0);

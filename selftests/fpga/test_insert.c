@@ -197,29 +197,31 @@ TEST_RED(answers_cost_the_host_no_frame)
 	EXPECT_GT(self->host_out->seen_count, copies);
 }
 
-/* Counts the ring's and the host's frames that left whole and in order. */
+/* Finds the next frame on @link that @out is, with @hops more. */
+static bool find(const struct link *link, size_t *next,
+		 const struct packet *out, u8 hops)
+{
+	while (*next < link->seen_count)
+		if (packet_repeats(out, &link->seen[(*next)++], hops))
+			return true;
+	return false;
+}
+
+/* Counts the ring's and the host's frames; all must leave whole and in order. */
 static bool merged(FIXTURE_DATA(alone) * self, size_t *ring, size_t *host)
 {
-	size_t next = 0;
+	size_t next_ring = 0, next_host = 0;
 
 	*ring = 0;
 	*host = 0;
 	for (size_t i = 0; i < self->ring_out->seen_count; i++) {
 		const struct packet *out = &self->ring_out->seen[i];
+		bool own = out->data[AT(ERCNET_H_SOURCE)] != self->other.source;
 
-		if (out->data[AT(ERCNET_H_SOURCE)] == self->other.source) {
-			if (!packet_repeats(out, &self->ring_in->seen[*ring],
-					    1))
-				return false;
-			++*ring;
-			continue;
-		}
-		while (next < self->host_in->seen_count &&
-		       !packet_equal(out, &self->host_in->seen[next]))
-			next++;
-		if (next++ == self->host_in->seen_count)
+		if (own ? !find(self->host_in, &next_host, out, 0) :
+			  !find(self->ring_in, &next_ring, out, 1))
 			return false;
-		++*host;
+		++*(own ? host : ring);
 	}
 	return true;
 }
@@ -252,7 +254,7 @@ TEST_RED(overlapping_turns_lose_nothing)
 	}
 }
 
-TEST_RED(too_much_overlap_drops_whole_host_frames)
+TEST_RED(too_much_overlap_drops_whole_ring_frames)
 {
 	size_t ring, host;
 
@@ -264,10 +266,11 @@ TEST_RED(too_much_overlap_drops_whole_host_frames)
 	DRAIN();
 
 	ASSERT_TRUE(merged(self, &ring, &host));
-	EXPECT_EQ(ring, 40);
-	EXPECT_LT(host, 40);
+	EXPECT_EQ(host, 40);
+	EXPECT_LT(ring, 40);
+	EXPECT_EQ(self->host_out->seen_count, 40);
 	KICK();
-	EXPECT_EQ(COUNTER(OVERFLOWS), 40 - host);
+	EXPECT_EQ(COUNTER(OVERFLOWS), 40 - ring);
 }
 
 TEST_RED(the_watchdog_cuts_a_silent_host_off)

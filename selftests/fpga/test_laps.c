@@ -70,6 +70,8 @@ TEST_RING(each_host_gets_each_frame_once)
 		struct station *holder = &self->node[turn * 2 % NODES];
 		u32 bytes = 0;
 
+		/* These must come home, whatever they meet. */
+		holder->self.type = ERCNET_FRAME_NOTICE;
 		for (u32 i = 0; i < frames; i++) {
 			u32 len = 46 + bench_random(&self->bench,
 						    turn % 3 ? 1455 : 40);
@@ -103,6 +105,37 @@ TEST_RING(each_host_gets_each_frame_once)
 	}
 	EXPECT_EQ(total(self, ERCNET_RED_C_RETURNED), turns * frames);
 	EXPECT_EQ(total(self, ERCNET_RED_C_ORPHANS), 0);
+}
+
+/* Each turn starts 20 us before the last has passed, and none may fall behind. */
+TEST_RING(turns_against_a_long_ring_lose_nothing)
+{
+	const u32 turns = 45, frames = 5, len = 1000;
+
+	for (int n = 0; n < NODES; n++)
+		self->node[n].link[RING_OUT]->delay = 250;
+	for (u32 turn = 0; turn < turns; turn++) {
+		for (u32 i = 1; i <= frames; i++)
+			station_send(&self->node[turn * (NODES - 1) % NODES],
+				     len, i == frames ? ERCNET_F_TOKEN : 0);
+		bench_run(&self->bench,
+			  self->bench.now_ps + 2ULL * CYCLE_PS * frames *
+						       ercnet_wire_bytes(len));
+	}
+	DRAIN();
+
+	for (int n = 0; n < NODES; n++) {
+		const struct link *up = self->node[n].link[HOST_OUT];
+		u32 others = 0;
+
+		for (size_t i = 0; i < up->seen_count; i++)
+			others += packet_good(&up->seen[i]) &&
+				  up->seen[i].data[AT(ERCNET_H_SOURCE)] !=
+					  n + 1;
+		EXPECT_EQ(others, turns * frames / NODES * (NODES - 1));
+	}
+	EXPECT_EQ(total(self, ERCNET_RED_C_RETURNED), turns * frames);
+	EXPECT_EQ(total(self, ERCNET_RED_C_OVERFLOWS), 0);
 }
 
 static u64 last_delay_ns(const struct station *node)

@@ -23,7 +23,7 @@ enum ercnet_red_counter {
 	ERCNET_RED_C_RING_ERRORS, /* received damaged */
 	ERCNET_RED_C_HOST_FRAMES,
 	ERCNET_RED_C_HOST_ERRORS,
-	ERCNET_RED_C_RETURNED, /* the host's own, removed after their lap */
+	ERCNET_RED_C_RETURNED, /* removed once they had reached every host */
 	ERCNET_RED_C_ORPHANS, /* any other frame removed from the ring */
 	ERCNET_RED_C_BLOCKED, /* the host's, kept off the ring; kicks aside */
 	ERCNET_RED_C_OVERFLOWS, /* dropped for want of room */

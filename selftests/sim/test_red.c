@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* Rings of simulated REDs, too large or too long-lived for the RTL's benches. */
+#include "sim/red.h"
+
+#include "kselftest_harness.h"
+
+#define BOTH_PORTS 3
+
+FIXTURE(ring)
+{
+	struct ercnet_sim *sim;
+};
+
+FIXTURE_VARIANT(ring)
+{
+	unsigned int nodes;
+	unsigned int software_every; /* 0: all have a RED */
+	u64 fast;
+};
+
+/* clang-format off */
+FIXTURE_VARIANT_ADD(ring, largest) { 64, 0, 8192 };
+FIXTURE_VARIANT_ADD(ring, mixed) { 8, 2, 8192 };
+FIXTURE_VARIANT_ADD(ring, long_turns) { 3, 0, 160 * 1024 };
+/* clang-format on */
+
+static bool has_red(const FIXTURE_VARIANT(ring) * variant, unsigned int i)
+{
+	return !variant->software_every || i % variant->software_every;
+}
+
+FIXTURE_SETUP(ring)
+{
+	self->sim = ercnet_sim_create(1);
+	for (unsigned int i = 0; i < variant->nodes; i++) {
+		const u64 settings[][2] = {
+			{ ERCNET_S_NODE, i + 1 },
+			{ ERCNET_S_OFFSET, i * variant->fast },
+			{ ERCNET_S_SIZE, variant->fast },
+			{ ERCNET_S_CYCLE, 0 },
+			{ ERCNET_S_FORWARDING, has_red(variant, i) },
+		};
+		struct ercnet_config config;
+		struct ercnet_error error;
+
+		ercnet_config_init(&config);
+		for (size_t s = 0; s < ARRAY_SIZE(settings); s++)
+			ASSERT_EQ(ercnet_config_set(&config, settings[s][0],
+						    settings[s][1], &error),
+				  0);
+		ASSERT_EQ(ercnet_config_resolve(&config, BOTH_PORTS, &error),
+			  0);
+		ercnet_sim_add(self->sim, &config, BOTH_PORTS);
+	}
+	ercnet_sim_cable(self->sim);
+	ercnet_sim_start_all(self->sim);
+	ASSERT_TRUE(ercnet_sim_form(self->sim, 10 * ERCNET_SECOND));
+	ercnet_sim_run(self->sim, 200 * ERCNET_MS);
+	ercnet_sim_stats_reset(self->sim);
+}
+
+FIXTURE_TEARDOWN(ring)
+{
+	ercnet_sim_destroy(self->sim);
+}
+
+static u32 total(const struct ercnet_sim *sim, enum ercnet_red_counter counter)
+{
+	u32 sum = 0;
+
+	for (unsigned int i = 0; i < sim->count * ERCNET_CHANNELS; i++) {
+		const struct sim_red *red = sim->station[i / ERCNET_CHANNELS]
+						    ->port[i % ERCNET_CHANNELS]
+						    .red;
+
+		sum += red ? red->counters[counter] : 0;
+	}
+	return sum;
+}
+
+TEST_F(ring, overlapping_turns_lose_nothing_and_trip_nothing)
+{
+	u32 overflows = total(self->sim, ERCNET_RED_C_OVERFLOWS);
+	u32 blocked = total(self->sim, ERCNET_RED_C_BLOCKED);
+	struct ercnet_sim_stats stats;
+
+	ercnet_sim_run(self->sim, 200 * ERCNET_MS);
+	/* Now some nodes depend on the channel that runs against the token. */
+	ercnet_sim_out(self->sim->station[1], ERCNET_PORT_A)->cut = true;
+	ercnet_sim_run(self->sim, 200 * ERCNET_MS);
+
+	ercnet_sim_stats(self->sim, &stats);
+	EXPECT_GE(stats.round_ns.count, 6);
+	EXPECT_EQ(stats.lost_updates, 0);
+	EXPECT_EQ(total(self->sim, ERCNET_RED_C_OVERFLOWS), overflows);
+	EXPECT_EQ(total(self->sim, ERCNET_RED_C_BLOCKED), blocked);
+	EXPECT_EQ(total(self->sim, ERCNET_RED_C_WATCHDOG_TRIPS), 0);
+	EXPECT_EQ(total(self->sim, ERCNET_RED_C_BABBLE_TRIPS), 0);
+	for (unsigned int i = 0; i < variant->nodes; i++)
+		EXPECT_EQ(ercnet_sim_counter(self->sim->station[i],
+					     ERCNET_C_FORWARDED) > 100,
+			  !has_red(variant, i));
+}
+
+TEST_HARNESS_MAIN
