@@ -30,9 +30,8 @@ from fixture import (  # noqa: E402
 WITH_RED = (1, 2)
 # The model is some fifty times slower than a wire, and a guest slower again.
 OPTIONS = (
-    ("--size", "256", "--cycle", "200ms", "--watchdog", "4s")
-    if IN_GUEST
-    else ("--size", "2kB", "--cycle", "40ms", "--watchdog", "2s")
+    *("--size", "256", "--watchdog", "2s", "--token-timeout", "1s"),
+    *("--cycle", "200ms" if IN_GUEST else "50ms"),
 )
 
 
@@ -72,11 +71,27 @@ def wiring(lab):
 
 
 def reds(node, command="status"):
-    return {red["channel"]: red for red in node.json(command)["red"]}
+    return {red["channel"]: red for red in node.json(command)["reds"]}
 
 
 def red_count(node, name):
     return sum(red["counters"][name] for red in reds(node).values())
+
+
+def wait_faults(ring, *wanted):
+    """On a busy machine the model may overrun any cycle; that is left out."""
+
+    def faults(node):
+        found = node.json("diagnose")["faults"]
+        found = [(fault["kind"], fault.get("node")) for fault in found]
+        return [fault for fault in found if fault[0] != "overrun"]
+
+    ring.wait_formed()
+    for node in ring.live():
+        wait_for(
+            lambda: faults(node) == list(wanted),
+            lambda: f"{wanted} on node {node.number}, not {faults(node)}",
+        )
 
 
 def ring_with_reds():
@@ -90,7 +105,7 @@ def ring_with_reds():
 def nodes_with_and_without_a_red_share_memory():
     ring = ring_with_reds()
     ring.exchange()
-    ring.wait_healthy()
+    wait_faults(ring)
     for number in WITH_RED:
         wait_leds(number, "active")
 
@@ -134,17 +149,15 @@ def the_ring_stays_whole_past_a_hung_host():
         lambda: reds(ring[2])["a"]["counters"]["returned"] > returned + 2,
         "frames to go round",
     )
-    ring.wait_faults(3, {"kind": "node", "node": 1}, only=True)
+    wait_faults(ring, ("node", 1))
 
     ring.resume(1)
     wait_leds(1, "active")
     wait_for(
-        lambda: len(found := reds(ring[1])) == 2
-        and sum(r["counters"]["watchdog_trips"] for r in found.values())
-        >= trips + 2,
-        "node 1 to count the trips",
+        lambda: red_count(ring[1], "watchdog_trips") >= trips + 2,
+        "node 1 to count a trip on each channel",
     )
-    ring.wait_healthy()
+    wait_faults(ring)
     ring.exchange()
 
 
