@@ -5,7 +5,7 @@ import collections
 import contextlib
 import json
 
-from fixture import Ring, equal, note
+from fixture import IN_GUEST, Ring, equal, note
 from libercnet import running
 
 LOSS = 0.01
@@ -24,7 +24,9 @@ def check_under_loss(size, *options):
     Each has two programs of two writers. The first has the options, and the
     second writes for as long as any first one runs.
     """
-    config = "[ring]\ncycle = 0\ntoken_timeout = 2ms\nwatchdog = 4s\n"
+    # A free-running module would leave an emulated CPU no time for programs.
+    pace = "cycle = 100ms" if IN_GUEST else "cycle = 0\ntoken_timeout = 2ms"
+    config = f"[ring]\n{pace}\nwatchdog = 4s\n"
     total = collections.Counter()
     with Ring(3, "single", config, start=False) as ring:
         for node in ring:
