@@ -1,6 +1,9 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-"""ercnetctl top, as tmux shows it."""
+"""ercnetctl top, as tmux shows it.
+
+The module runs under emulation, where tmux takes minutes: it gets one page.
+"""
 
 import os
 import re
@@ -52,7 +55,7 @@ def links(node):
     return [(e["node"], e["a"], e["b"]) for e in node.json("top")["cabling"]]
 
 
-@case
+@case(drivers=["daemon"])
 def the_ring_is_drawn_as_cabled_with_its_faults():
     ring = plant()
     with Terminal(ring[2], "LC_ALL=C") as terminal:
@@ -86,7 +89,7 @@ def the_ring_is_drawn_as_cabled_with_its_faults():
         terminal.shows("^status 0")
 
 
-@case
+@case(drivers=["daemon"])
 def it_needs_no_colour_and_survives_its_driver_and_any_size():
     ring = plant()
     with Terminal(ring[2], "NO_COLOR=1") as terminal:
