@@ -9,31 +9,31 @@ static int add(struct ercnet_survey *survey,
 	       const struct ercnet_sighting *sighting,
 	       struct ercnet_problem *problem)
 {
-	struct ercnet_history **ring = survey->ring,
-			      **end = ring + survey->rings;
-
 	survey->frames[sighting->condition]++;
 	if (sighting->condition > ERCNET_CONDITION_SHORTENED ||
 	    !sighting->h.source)
 		return 0;
-	while (ring < end && ((*ring)->ring != sighting->h.ring ||
-			      (*ring)->vlan != sighting->vlan))
-		ring++;
-	if (ring == survey->ring + ERCNET_SURVEY_RINGS)
-		return ercnet_complain(
-			problem,
-			"packet %llu: more than %u rings; filter the capture first",
-			sighting->number, ERCNET_SURVEY_RINGS);
-	if (ring == end) {
-		*ring = calloc(1, sizeof(**ring));
-		if (!*ring)
-			return ercnet_out_of_memory(problem);
-		(*ring)->ring = sighting->h.ring;
-		(*ring)->vlan = sighting->vlan;
-		survey->rings++;
+	for (unsigned int i = 0; i < ERCNET_SURVEY_RINGS; i++) {
+		struct ercnet_history *ring = survey->ring[i];
+
+		if (!ring) {
+			ring = calloc(1, sizeof(*ring));
+			if (!ring)
+				return ercnet_out_of_memory(problem);
+			ring->ring = sighting->h.ring;
+			ring->vlan = sighting->vlan;
+			survey->ring[survey->rings++] = ring;
+		}
+		if (ring->ring == sighting->h.ring &&
+		    ring->vlan == sighting->vlan) {
+			ercnet_history_add(ring, sighting);
+			return 0;
+		}
 	}
-	ercnet_history_add(*ring, sighting);
-	return 0;
+	return ercnet_complain(
+		problem,
+		"packet %llu: more than %u rings; filter the capture first",
+		sighting->number, ERCNET_SURVEY_RINGS);
 }
 
 int ercnet_survey_read(struct ercnet_survey *survey,

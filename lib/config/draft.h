@@ -24,8 +24,7 @@ struct ercnet_draft {
 	struct ercnet_plant *plant; /* each node has only its own keys so far */
 	const char *path;
 	struct ercnet_problem *problem;
-	unsigned int
-		common[ERCNET_DRAFT_KEYS]; /* lines in [ring] and [model] */
+	unsigned int common[ERCNET_DRAFT_KEYS]; /* lines in [ring], [model] */
 	struct ercnet_draft_node node[ERCNET_MAX_NODES];
 	unsigned int cabled; /* entries in plant->cabling */
 };

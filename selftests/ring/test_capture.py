@@ -78,10 +78,11 @@ def a_capture_outlives_one_of_its_interfaces():
             capturing(ring[1], "--json", "-i", "eth0,eth1") as process:
         ring[1].ip("link del eth0")
         rounds = decoded(ring[1])["rounds"]
-        wait_for(lambda: decoded(ring[1])["rounds"] > rounds + 50, "more rounds")
+        wait_for(lambda: decoded(ring[1])["rounds"] > rounds + 50, "rounds")
         out, err = interrupt(process)
         contains(err, "eth0: ")
-        equal(json.loads(out)["frames"], ring[1].json("decode", FILE)["packets"])
+        equal(ring[1].json("decode", FILE)["packets"],
+              json.loads(out)["frames"])
 
 
 @case

@@ -158,7 +158,8 @@ def rings_and_other_traffic_are_kept_apart():
     stranger = b"\xff" * 12 + b"\x88\xb5" + bytes(46)
     result = report(write("mixed.pcap", [
         (ns, each) for ns, packet in packets
-        for each in (packet, tagged(packet, (0x8100, 5)), ipv4, stranger, b"")]))
+        for each in (packet, tagged(packet, (0x8100, 5)), ipv4, stranger, b"")
+    ]))
     check(result["healthy"], result)
     has(result["rings"], {"vlan": 0, "rounds": 20}, {"vlan": 5, "rounds": 20})
     equal(sum(result["frames"].values()), 2 * len(packets))
