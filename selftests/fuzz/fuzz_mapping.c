@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* A client of node 1 stores garbage anywhere. The ring must not notice. */
+#include "rig.h"
+
+/* A small place in a part that the driver reads, or any place at all. */
+static u32 choose_offset(struct rig_input *input,
+			 const struct ercnet_layout *layout)
+{
+	const u32 parts[] = {
+		layout->shared_offset,
+		layout->areas_offset,
+		layout->events_offset,
+		layout->lanes_offset,
+		layout->total_size - ERCNET_LAYOUT_SIZE,
+	};
+	u64 part = rig_take(input, 1) % 16;
+
+	if (part == 15)
+		return (u32)rig_take(input, 3);
+	if (part < ARRAY_SIZE(parts))
+		return parts[part] + 2 * (u32)rig_take(input, 1);
+	part = (part - ARRAY_SIZE(parts)) %
+	       (layout->lanes * ERCNET_LANE_BUFFERS);
+	return layout->buffers_offset + (u32)part * layout->buffer_size +
+	       (u32)rig_take(input, 1);
+}
+
+static void scribble(struct rig_input *input, const struct ercnet_map *map)
+{
+	u32 size = map->layout.total_size;
+	u32 at = choose_offset(input, &map->layout) % size;
+	u32 len = 1 + rig_take(input, 1) % 32;
+
+	rig_fill(input, map->memory + at, ercnet_min(len, size - at));
+}
+
+int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
+{
+	static const u8 untouched[(RIG_NODES - 1) * RIG_REGION];
+	const struct ercnet_map *witness = &rig_nodes[1].map;
+	struct rig_input input = { data, size };
+	struct rig_frame frame;
+	u64 members;
+
+	rig_reset();
+	members = witness->shared->members;
+	while (input.size) {
+		u64 choice = rig_take(&input, 1);
+
+		if (choice < 0xc0)
+			scribble(&input, &rig_nodes[0].map);
+		else if (choice < 0xd0)
+			rig_request(rig_nodes, 1, ERCNET_CMD_FLUSH, "", 0, NULL,
+				    0);
+		else
+			while (choice-- >= 0xd0 && rig_intercept(&frame))
+				rig_deliver(&frame);
+	}
+	REQUIRE(witness->shared->members == members);
+	rig_finish();
+	REQUIRE(!memcmp(witness->memory + RIG_REGION, untouched,
+			sizeof(untouched)));
+	return 0;
+}
