@@ -7,10 +7,14 @@
 #include "parts.h"
 
 #define RATE_MAX (1LL << 21) /* 488 ppm */
-#define SAMPLES_MAX 16
-#define SKIPS_MAX 8
+#define SAMPLE_GAP_NS (ERCNET_SWEEP_NS / 2)
 #define STEP_NS (500 * (s64)ERCNET_US)
 #define OTHER_CLOCK_NS ((s64)ERCNET_SECOND)
+
+static s64 limit(s64 value, s64 most)
+{
+	return value > most ? most : value < -most ? -most : value;
+}
 
 u64 ercnet_ring_time(const struct ercnet_core *core, u64 now_ns)
 {
@@ -72,56 +76,90 @@ void ercnet_clock_looped(struct ercnet_core *core,
 	sync->probe_ns = 0;
 }
 
-/* The gains of a least-squares line through the last n samples. */
-static void clock_steer(struct ercnet_core *core, u64 ring_ns, s64 error_ns)
+/* How far ahead of our clock a sample puts ring time now, at the present rate. */
+static u64 sample_offset(const struct ercnet_core *core,
+			 const struct ercnet_sample *sample)
+{
+	const struct ercnet_clock line = {
+		.local_ns = sample->local_ns,
+		.ring_ns = sample->ring_ns +
+			   (u64)sample->hops * core->sync.hop_ns,
+		.rate = core->sync.clock.rate,
+	};
+
+	return ercnet_clock_read(&line, core->now_ns) - core->now_ns;
+}
+
+/* Queues only ever make a notice late, so the highest reading is the truest. */
+static const struct ercnet_sample *
+sample_best(const struct ercnet_core *core, const struct ercnet_sample *sample,
+	    unsigned int count)
+{
+	const struct ercnet_sample *best = sample;
+
+	for (; count--; sample++)
+		if ((s64)(sample_offset(core, sample) -
+			  sample_offset(core, best)) >= 0)
+			best = sample;
+	return best;
+}
+
+/* Draws a line through the best of the oldest and of the newest third. */
+static void clock_fit(struct ercnet_core *core)
 {
 	struct ercnet_sync *sync = &core->sync;
-	s64 since_ns = (s64)ercnet_max(core->now_ns - sync->clock.local_ns,
-				       ERCNET_SWEEP_NS / 2);
-	s64 n, rate;
+	unsigned int third = (sync->count + 2) / 3, pass;
+	const struct ercnet_sample *recent = sync->samples + sync->count -
+					     third;
 
-	if (sync->samples < SAMPLES_MAX)
-		sync->samples++;
-	n = sync->samples;
+	/* Which are best depends on the rate, so look again with the new one. */
+	for (pass = 0; pass < 2 && sync->count > 1; pass++) {
+		const struct ercnet_sample *old =
+			sample_best(core, sync->samples, third);
+		const struct ercnet_sample *new = sample_best(core, recent,
+							      third);
+		s64 error_ns = (s64)(sample_offset(core, new) -
+				     sample_offset(core, old));
 
-	rate = sync->clock.rate +
-	       ercnet_sdiv(ercnet_sdiv(error_ns * (1LL << 32), since_ns) * 6,
-			   n * (n + 1));
-	sync->clock.rate = rate > RATE_MAX  ? RATE_MAX :
-			   rate < -RATE_MAX ? -RATE_MAX :
-					      rate;
-	clock_set(core, ring_ns + (u64)ercnet_sdiv(error_ns * 2 * (2 * n - 1),
-						   n * (n + 1)));
+		sync->clock.rate = limit(
+			sync->clock.rate +
+				ercnet_sdiv(limit(error_ns, STEP_NS) *
+						    (1LL << 32),
+					    ercnet_max(new->local_ns -
+							       old->local_ns,
+						       SAMPLE_GAP_NS)),
+			RATE_MAX);
+	}
+	clock_set(core,
+		  core->now_ns + sample_offset(core, sample_best(core, recent,
+								 third)));
 }
 
 void ercnet_clock_sample(struct ercnet_core *core,
 			 const struct ercnet_header *h,
 			 const struct ercnet_notice *notice)
 {
+	const struct ercnet_sample sample = {
+		.local_ns = core->now_ns,
+		.ring_ns = notice->time_ns + first_hop_ns(core),
+		.hops = h->hops,
+	};
 	struct ercnet_sync *sync = &core->sync;
-	u64 ours_ns = ercnet_ring_time(core, core->now_ns);
-	u64 theirs_ns = notice->time_ns + first_hop_ns(core) +
-			(u64)h->hops * notice->hop_ns;
-	s64 error_ns = (s64)(theirs_ns - ours_ns);
-	s64 gate_ns = sync->samples < 3 ?
-			      STEP_NS :
-			      2 * (s64)ERCNET_US + 3LL * sync->jitter_ns;
+	s64 error_ns;
 
-	/* A notice that was held up on its way reads as a clock that is ahead. */
-	if (sync->samples && error_ns < -gate_ns &&
-	    error_ns > -OTHER_CLOCK_NS && ++sync->skipped < SKIPS_MAX)
+	sync->hop_ns = notice->hop_ns;
+	error_ns = (s64)(core->now_ns + sample_offset(core, &sample) -
+			 ercnet_ring_time(core, core->now_ns));
+	if (error_ns > STEP_NS || error_ns < -OTHER_CLOCK_NS)
+		sync->count = 0;
+	if (sync->count &&
+	    core->now_ns - sync->samples[sync->count - 1].local_ns <
+		    SAMPLE_GAP_NS)
 		return;
-	sync->skipped = 0;
 
-	if (!sync->samples || error_ns > STEP_NS || error_ns < -STEP_NS) {
-		sync->samples = 1;
-		sync->jitter_ns = 0;
-		clock_set(core, theirs_ns);
-		return;
-	}
-	if (sync->samples > 1)
-		sync->jitter_ns += (u32)(error_ns < 0 ? -error_ns : error_ns) /
-					   4 -
-				   sync->jitter_ns / 4;
-	clock_steer(core, ours_ns, error_ns);
+	if (sync->count == ERCNET_SAMPLES)
+		memmove(sync->samples, sync->samples + 1,
+			--sync->count * sizeof(sample));
+	sync->samples[sync->count++] = sample;
+	clock_fit(core);
 }

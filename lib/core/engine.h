@@ -30,6 +30,7 @@
 #define ERCNET_WINDOW 256
 #define ERCNET_LOG_ENTRIES 256
 #define ERCNET_REFUSALS 8
+#define ERCNET_SAMPLES 18
 #define ERCNET_EVENT_QUEUE 1024
 #define ERCNET_MESSAGES 128
 #define ERCNET_PACKET_QUEUE 64
@@ -85,8 +86,8 @@ struct ercnet_peer {
 
 /* What is known of a node's number, whoever holds it. */
 struct ercnet_seat {
+	u64 heard_ns;
 	u64 silent_ns; /* when it was passed over */
-	u64 retired_ns;
 	u32 retired; /* the incarnation before this one */
 };
 
@@ -187,11 +188,16 @@ struct ercnet_channels {
 	u64 failed_ns;
 };
 
+struct ercnet_sample {
+	u64 local_ns;
+	u64 ring_ns; /* without the hops' share, which may yet be corrected */
+	u32 hops;
+};
+
 struct ercnet_sync {
 	struct ercnet_clock clock;
-	u32 samples;
-	u32 skipped;
-	u32 jitter_ns;
+	struct ercnet_sample samples[ERCNET_SAMPLES]; /* the oldest first */
+	u32 count;
 	u32 hop_ns;
 	bool hop_known;
 	u32 probe_seq;
@@ -255,6 +261,9 @@ struct ercnet_health {
 	bool isolated;
 	bool split;
 	u64 broken[ERCNET_CHANNELS]; /* nodes behind a broken link */
+	/* Those that lead from a silent node: since the last check, and longer. */
+	u64 doubtful[ERCNET_CHANNELS], lasting[ERCNET_CHANNELS];
+	u64 doubt_ns;
 	u64 mapping_until_ns;
 	u32 overrun_share; /* of recent rounds, in 65536ths */
 	u64 quiet_until_ns[2]; /* log entries that can come in floods */

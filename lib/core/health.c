@@ -56,10 +56,54 @@ static void isolation_note(struct ercnet_core *core, bool isolated)
 	health->isolated = isolated;
 }
 
+/*
+ * A link from a silent node may only look broken: if the node is dead, its other
+ * neighbour is about to say so too. Such a link is logged once it has lasted.
+ */
+static bool link_certain(const struct ercnet_core *core,
+			 const struct ercnet_fault *fault)
+{
+	const struct ercnet_health *health = &core->health;
+
+	return !fault->other ||
+	       ercnet_active(core) & ercnet_bit(fault->other) ||
+	       (health->lasting[fault->channel] |
+		health->broken[fault->channel]) &
+		       ercnet_bit(fault->node);
+}
+
+static void links_note(struct ercnet_core *core, unsigned int channel,
+		       unsigned int count)
+{
+	struct ercnet_health *health = &core->health;
+	const struct ercnet_fault *fault;
+	u64 reported = 0, broken = 0;
+
+	for (fault = health->faults; fault < health->faults + count; fault++) {
+		u64 bit = ercnet_bit(fault->node);
+
+		if (fault->kind != ERCNET_FAULT_LINK ||
+		    fault->channel != channel)
+			continue;
+		reported |= bit;
+		if (!link_certain(core, fault))
+			continue;
+		if (!(health->broken[channel] & bit))
+			ercnet_log_fault(core, ERCNET_LOG_LINK_DOWN, fault);
+		broken |= bit;
+	}
+	links_mended(core, channel, broken);
+
+	health->doubtful[channel] &= reported;
+	if (core->now_ns >= health->doubt_ns) {
+		health->lasting[channel] = health->doubtful[channel];
+		health->doubtful[channel] = reported;
+	}
+}
+
 void ercnet_health_tick(struct ercnet_core *core)
 {
 	struct ercnet_health *health = &core->health;
-	u64 broken[ERCNET_CHANNELS] = { 0 };
 	bool isolated = false, split = false;
 	unsigned int count, i;
 
@@ -67,26 +111,20 @@ void ercnet_health_tick(struct ercnet_core *core)
 				     core->now_ns);
 	health->healthy = !count || health->faults[0].warning;
 
+	for (i = 0; i < ERCNET_CHANNELS; i++)
+		links_note(core, i, count);
+	if (core->now_ns >= health->doubt_ns)
+		health->doubt_ns = core->now_ns +
+				   ercnet_link_timeout_ns(core) / 2;
+
 	for (i = 0; i < count; i++) {
 		const struct ercnet_fault *fault = &health->faults[i];
 
 		isolated |= fault->kind == ERCNET_FAULT_ISOLATED;
-		if (fault->kind == ERCNET_FAULT_SPLIT) {
-			if (!health->split)
-				ercnet_log_fault(core, ERCNET_LOG_SPLIT, fault);
-			split = true;
-		} else if (fault->kind == ERCNET_FAULT_LINK) {
-			u64 bit = ercnet_bit(fault->node);
-
-			if (!(health->broken[fault->channel] & bit))
-				ercnet_log_fault(core, ERCNET_LOG_LINK_DOWN,
-						 fault);
-			broken[fault->channel] |= bit;
-		}
+		split |= fault->kind == ERCNET_FAULT_SPLIT;
+		if (fault->kind == ERCNET_FAULT_SPLIT && !health->split)
+			ercnet_log_fault(core, ERCNET_LOG_SPLIT, fault);
 	}
-
-	for (i = 0; i < ERCNET_CHANNELS; i++)
-		links_mended(core, i, broken[i]);
 	health->split = split;
 	isolation_note(core, isolated);
 }

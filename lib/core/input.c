@@ -101,6 +101,7 @@ static bool frame_receive(struct ercnet_core *core, unsigned int port,
 	}
 
 	core->link[port].heard_ns = core->now_ns;
+	core->seats[h->source - 1].heard_ns = core->now_ns;
 	if (bound)
 		ercnet_peer_mark(core, h, port);
 	if (h->source == core->node)

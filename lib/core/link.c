@@ -17,7 +17,8 @@
 /* Three sweeps: in standby the idle channel carries nothing else. */
 u64 ercnet_link_timeout_ns(const struct ercnet_core *core)
 {
-	u64 period_ns = ercnet_max(core->period_ns,
+	u64 period_ns = ercnet_max(ercnet_max(core->period_ns,
+					      core->budget.reserved_ns),
 				   core->rules.cycle_us * ERCNET_US);
 	u64 steps = ercnet_min(ercnet_popcount(ercnet_members(core)),
 			       ERCNET_SWEEP_STEPS);

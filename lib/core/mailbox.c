@@ -111,8 +111,7 @@ static int mailbox_take(struct ercnet_core *core,
 	if (err)
 		return err;
 
-	ercnet_for_each_message(m, &core->messages.rx)
-	{
+	ercnet_for_each_message(m, &core->messages.rx) {
 		if (m->client || m->info.port != want.port ||
 		    (want.node && m->info.node != want.node))
 			continue;
@@ -181,8 +180,9 @@ static struct ercnet_message *owned(struct ercnet_pool *pool,
 {
 	struct ercnet_message *m;
 
-	ercnet_for_each_message(m, pool) if (m->info.id == id &&
-					     m->client == client) return m;
+	ercnet_for_each_message(m, pool)
+		if (m->info.id == id && m->client == client)
+			return m;
 	return NULL;
 }
 

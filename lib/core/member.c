@@ -102,6 +102,12 @@ static void consider(struct ercnet_core *core, const struct ercnet_header *h,
 		return;
 	}
 
+	/* One that cannot hear us would cost the ring a timeout for nothing. */
+	if (notice->op == ERCNET_OP_REFUSE ||
+	    !(((u64)notice->value[0] << 32 | notice->value[1]) &
+	      ercnet_active(core)))
+		return;
+
 	if (!ercnet_peer_is(core, h)) {
 		ercnet_peer_bind(core, h->source, h->incarnation);
 		ercnet_peer_describe(core, h, notice);
@@ -127,9 +133,6 @@ static void member_heard(struct ercnet_core *core,
 	u64 bit = ercnet_bit(h->source);
 	struct ercnet_fault why;
 
-	/* If it is on another ring by now, the tokens settle which yields. */
-	if (ercnet_token_rank(core, notice->epoch, notice->manager))
-		return;
 	core->manager.answered |= bit;
 
 	if (!(core->loaded & bit) && ++peer->conflicts >= CONFLICTS_MAX &&
@@ -145,12 +148,17 @@ void ercnet_member_notice(struct ercnet_core *core,
 {
 	bool running = notice->state == ERCNET_STATE_RUNNING;
 	bool seated = ercnet_is_member(core, h->source);
+	bool ours = !ercnet_token_rank(core, notice->epoch, notice->manager);
 
-	if (running && seated && ercnet_peer_is(core, h))
-		member_heard(core, h, notice);
-	else if (!running || we_prevail(core, h, notice) ||
-		 (seated && h->source != notice->manager &&
-		  !ercnet_token_rank(core, notice->epoch, notice->manager)))
+	if (running && seated && ercnet_peer_is(core, h)) {
+		if (ours)
+			member_heard(core, h, notice);
+		/* While it has turns here, the tokens settle which ring yields. */
+		if (ours || ercnet_active(core) & ercnet_bit(h->source))
+			return;
+	}
+	if (!running || we_prevail(core, h, notice) ||
+	    (seated && ours && h->source != notice->manager))
 		consider(core, h, notice);
 }
 

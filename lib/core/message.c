@@ -55,9 +55,10 @@ static struct ercnet_message *partial_find(struct ercnet_core *core,
 {
 	struct ercnet_message *m;
 
-	ercnet_for_each_message(m, &core->messages.rx) if (
-		m->info.state == ERCNET_MESSAGE_ARRIVING &&
-		m->info.node == node) return m;
+	ercnet_for_each_message(m, &core->messages.rx)
+		if (m->info.state == ERCNET_MESSAGE_ARRIVING &&
+		    m->info.node == node)
+			return m;
 	return NULL;
 }
 
@@ -77,10 +78,10 @@ void ercnet_messages_forget(struct ercnet_core *core, u64 nodes)
 	core->messages.to_ack &= ~nodes;
 	ercnet_for_each_node(node, nodes)
 		partial_drop(core, node);
-	ercnet_for_each_message(m, &core->messages.tx) if (
-		nodes & ercnet_bit(m->info.node) &&
-		m->info.state <= ERCNET_MESSAGE_SENDING)
-		message_end(core, m, false);
+	ercnet_for_each_message(m, &core->messages.tx)
+		if (nodes & ercnet_bit(m->info.node) &&
+		    m->info.state <= ERCNET_MESSAGE_SENDING)
+			message_end(core, m, false);
 	messages_sweep(&core->messages.tx);
 }
 
@@ -101,8 +102,7 @@ void ercnet_messages_begin(struct ercnet_core *core)
 	struct ercnet_message *m;
 	u64 nodes = 0;
 
-	ercnet_for_each_message(m, &messages->tx)
-	{
+	ercnet_for_each_message(m, &messages->tx) {
 		m->sent = m->info.done;
 		m->finished = false;
 		if (m->info.state == ERCNET_MESSAGE_SENDING)
@@ -131,10 +131,11 @@ static struct ercnet_message *message_next(struct ercnet_core *core)
 {
 	struct ercnet_message *m, *best = NULL;
 
-	ercnet_for_each_message(m, &core->messages.tx) if (
-		m->info.state == ERCNET_MESSAGE_SENDING && !m->finished &&
-		ercnet_active(core) & ercnet_bit(m->info.node) &&
-		(!best || goes_before(core, m, best))) best = m;
+	ercnet_for_each_message(m, &core->messages.tx)
+		if (m->info.state == ERCNET_MESSAGE_SENDING && !m->finished &&
+		    ercnet_active(core) & ercnet_bit(m->info.node) &&
+		    (!best || goes_before(core, m, best)))
+			best = m;
 	return best;
 }
 
@@ -158,8 +159,7 @@ bool ercnet_messages_send(struct ercnet_core *core)
 	len = (u32)ercnet_min(len, room);
 
 	oldest = m->number;
-	ercnet_for_each_message(other, tx)
-	{
+	ercnet_for_each_message(other, tx) {
 		if (!sending_to(other, m->info.node))
 			continue;
 		if (ercnet_after(oldest, other->number))
@@ -299,8 +299,7 @@ void ercnet_message_acks_receive(struct ercnet_core *core,
 	peer->message_ack_seq = h->seq;
 	peer->message_blocked = done & ACK_FULL;
 
-	ercnet_for_each_message(m, &core->messages.tx)
-	{
+	ercnet_for_each_message(m, &core->messages.tx) {
 		if (!sending_to(m, h->source) || ercnet_after(m->number, next))
 			continue;
 		if (m->number != next || done & ACK_TOO_LONG) {

@@ -5,15 +5,30 @@
  */
 #include "parts.h"
 
+static u64 nodes_heard(const struct ercnet_core *core)
+{
+	u64 since_ns = ercnet_excess(core->now_ns,
+				     ercnet_link_timeout_ns(core));
+	unsigned int node;
+	u64 nodes = 0;
+
+	for (node = 1; node <= ERCNET_MAX_NODES; node++)
+		if (core->seats[node - 1].heard_ns > since_ns)
+			nodes |= ercnet_bit(node);
+	return nodes;
+}
+
 void ercnet_notice_fill(struct ercnet_core *core, struct ercnet_notice *notice,
 			enum ercnet_op op, unsigned int target)
 {
 	const struct ercnet_token *token = &core->ring.token;
+	u64 heard = nodes_heard(core);
 	unsigned int channel;
 
 	*notice = (struct ercnet_notice){
 		.op = (u8)op,
 		.target = (u8)target,
+		.value = { (u32)(heard >> 32), (u32)heard },
 		.state = core->state,
 		.manager = ercnet_running(core) ? token->manager : 0,
 		.active = (u8)ercnet_popcount(ercnet_active(core)),

@@ -3,8 +3,8 @@
 #include "parts.h"
 #include "text.h"
 
-/* Frames of a replaced incarnation may be on their way for this long. */
-#define RETIRED_NS (2 * ERCNET_SECOND)
+/* A node that is alive is heard more often than this, even off the ring. */
+#define RETIRED_NS (250 * ERCNET_MS)
 /* After this long unheard, a sender's counters may have lapped ours. */
 #define FORGET_NS (120 * ERCNET_SECOND)
 
@@ -76,13 +76,17 @@ bool ercnet_peer_is(struct ercnet_core *core, const struct ercnet_header *h)
 	return true;
 }
 
+/*
+ * Whether a frame is a straggler from the incarnation before. Stragglers can
+ * mislead us about which that is, so it holds only while the other is heard.
+ */
 bool ercnet_peer_retired(const struct ercnet_core *core,
 			 const struct ercnet_header *h)
 {
-	const struct ercnet_seat *seat = &core->seats[h->source - 1];
+	const struct ercnet_peer *peer = &core->peers[h->source - 1];
 
-	return seat->retired == h->incarnation &&
-	       core->now_ns < seat->retired_ns;
+	return peer->known && core->seats[h->source - 1].retired == h->incarnation &&
+	       core->now_ns - peer->heard_ns < RETIRED_NS;
 }
 
 static void peers_forget(struct ercnet_core *core, u64 nodes)
@@ -105,7 +109,6 @@ void ercnet_peer_bind(struct ercnet_core *core, unsigned int node,
 
 	if (peer->known) {
 		seat->retired = peer->incarnation;
-		seat->retired_ns = core->now_ns + RETIRED_NS;
 		peers_forget(core, bit);
 		core->manager.admit &= ~bit;
 		if (ercnet_is_member(core, node)) {

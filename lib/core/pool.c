@@ -11,8 +11,7 @@ struct ercnet_message *ercnet_pool_add(struct ercnet_pool *pool, u32 size)
 
 	if (pool->count == ERCNET_MESSAGES)
 		return NULL;
-	ercnet_for_each_message(m, pool)
-	{
+	ercnet_for_each_message(m, pool) {
 		if (!m->span)
 			continue;
 		if (m->at - at >= size)

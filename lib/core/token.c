@@ -101,6 +101,12 @@ void ercnet_token_activity(struct ercnet_core *core, unsigned int source)
 				    core->budget.reserved_ns) +
 			 ercnet_round_pace_ns(core) + ercnet_watchdog_ns(core);
 
+	/* Our first token follows the turn that began with Reborn_Node. */
+	if (core->state == ERCNET_STATE_JOINING && source == core->join.manager)
+		core->join.until_ns =
+			ercnet_max(core->join.until_ns,
+				   core->now_ns + core->timeout_ns);
+
 	/* A node that talks on and never passes the token is not waited for. */
 	if (!(ercnet_active(core) & ercnet_bit(source)) ||
 	    core->now_ns - ring->seen_ns > longest_ns)

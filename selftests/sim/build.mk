@@ -1,0 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+$(call test-sources,selftests/sim/,selftests/sim/scene.c)
+$(call test-sources,selftests/sim/test_campaign,selftests/sim/campaign.c)
+$(call test-sources,selftests/sim/soak_campaign,selftests/sim/campaign.c)

@@ -1,0 +1,338 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/*
+ * A seed picks a ring and a storm of faults. No record may tear or go back, no
+ * store may spread, no event or message may come twice or out of order, and
+ * soon after the storm there must be one manager, one token and one memory.
+ */
+#include <stdlib.h>
+
+#include "campaign.h"
+#include "scene.h"
+
+#define STORM_NS (300 * MS)
+/* The promise of docs/faults.md. */
+#define SETTLE_NS (2 * SECOND)
+#define NODES_MAX 7
+#define REGION 4096
+#define STRAY 0xee
+
+struct run {
+	struct scene *scene;
+	u64 cycle_ns;
+	u32 serial[NODES_MAX];
+	u32 last_event[NODES_MAX][NODES_MAX + 1];
+	u32 last_message[NODES_MAX][NODES_MAX + 1];
+	unsigned int repeats, disorder;
+};
+
+struct totals {
+	u64 records, events, messages, recoveries, settle_ns;
+};
+
+static struct totals totals;
+
+static u64 roll(struct run *run, u64 limit)
+{
+	return ercnet_sim_random(run->scene->sim, limit);
+}
+
+static struct ercnet_sim_station *anyone(struct run *run)
+{
+	return run->scene->at[roll(run, run->scene->count)];
+}
+
+/* A new driver may be given an event again that its predecessor had. */
+static void restart(struct run *run, struct ercnet_sim_station *station)
+{
+	memset(run->last_event[ercnet_sim_index(station)], 0,
+	       sizeof(run->last_event[0]));
+	ercnet_sim_start(station);
+}
+
+static void check_traffic(struct scene *scene, unsigned int index,
+			  const struct ercnet_wake *wake)
+{
+	struct run *run = scene->context;
+	struct ercnet_event event;
+	u32 body[2];
+
+	while (ercnet_sim_next_event(scene->at[index], &event)) {
+		run->repeats += event.id <= run->last_event[index][event.from];
+		run->last_event[index][event.from] = event.id;
+		totals.events++;
+	}
+	while (wake->reasons & ERCNET_WAKE_MESSAGE &&
+	       ercnet_sim_take_message(scene->at[index], 0, body,
+				       sizeof(body)) > 0) {
+		run->disorder += body[0] > NODES_MAX ||
+				 body[1] <= run->last_message[index][body[0]];
+		run->last_message[index][body[0] % (NODES_MAX + 1)] = body[1];
+		totals.messages++;
+	}
+}
+
+static void send_traffic(struct run *run)
+{
+	struct ercnet_sim_station *from = anyone(run);
+	u32 body[1000] = { ercnet_sim_node(from),
+			   ++run->serial[ercnet_sim_index(from)] };
+	struct ercnet_event event = {
+		.id = body[1], .to = (u8)roll(run, run->scene->count + 1)
+	};
+
+	/* They may well be refused in a storm; what is accepted must be right. */
+	ercnet_sim_send_event(from, &event);
+	ercnet_sim_send_message(from, ercnet_sim_node(anyone(run)), 0, body,
+				8 + (u32)roll(run, sizeof(body) - 8));
+}
+
+static void spoil_fibre(struct run *run)
+{
+	unsigned int channel = run->scene->plan.one_channel ? A : roll(run, 2);
+	struct ercnet_sim_faults *fibre =
+		roll(run, 2) ? ercnet_sim_out(anyone(run), channel) :
+			       ercnet_sim_in(anyone(run), channel);
+	u32 ppm = (u32)roll(run, 400000);
+
+	switch (roll(run, 7)) {
+	case 0:
+		fibre->loss_ppm = ppm;
+		break;
+	case 1:
+		fibre->corrupt_ppm = ppm;
+		break;
+	case 2:
+		/* More would multiply frames faster than hops remove them. */
+		fibre->duplicate_ppm = ppm / 40;
+		break;
+	case 3:
+		fibre->delay_ppm = ppm;
+		fibre->delay_ns = roll(run, 40 * MS);
+		break;
+	case 4:
+		fibre->cut = !fibre->cut;
+		break;
+	default:
+		*fibre = (struct ercnet_sim_faults){ 0 };
+	}
+}
+
+static void upset_station(struct run *run)
+{
+	struct ercnet_sim_station *station = anyone(run);
+
+	if (!ercnet_sim_core(station)) {
+		restart(run, station);
+		return;
+	}
+	switch (roll(run, 6)) {
+	case 0:
+		ercnet_sim_kill(station);
+		break;
+	case 1:
+		ercnet_sim_stop(station);
+		break;
+	case 2:
+		restart(run, station);
+		break;
+	case 3:
+		ercnet_sim_set(station, ERCNET_S_REDUNDANCY, roll(run, 3));
+		break;
+	default:
+		ercnet_sim_stall(station, roll(run, roll(run, 150 * MS)));
+	}
+}
+
+/* The last region is nobody's, so a store there must stay where it is. */
+static u8 *no_mans_land(struct ercnet_sim_station *station)
+{
+	return ercnet_sim_map(station)->memory + (size_t)NODES_MAX * REGION;
+}
+
+static void storm(struct run *run)
+{
+	struct scene *scene = run->scene;
+	u64 end_ns = ercnet_sim_now(scene->sim) + STORM_NS;
+	u64 pause_ns = 2 * MS + roll(run, 30 * MS);
+	unsigned int i, channel;
+
+	memset(no_mans_land(scene->at[0]), STRAY, REGION);
+	while (ercnet_sim_now(scene->sim) < end_ns) {
+		if (roll(run, 3))
+			spoil_fibre(run);
+		else
+			upset_station(run);
+		send_traffic(run);
+		ercnet_sim_run(scene->sim, roll(run, pause_ns));
+	}
+
+	for (i = 0; i < scene->count; i++) {
+		for (channel = A; channel <= (scene->plan.one_channel ? A : B);
+		     channel++) {
+			memset(ercnet_sim_in(scene->at[i], channel), 0,
+			       sizeof(struct ercnet_sim_faults));
+			memset(ercnet_sim_out(scene->at[i], channel), 0,
+			       sizeof(struct ercnet_sim_faults));
+		}
+		if (!ercnet_sim_core(scene->at[i]))
+			restart(run, scene->at[i]);
+	}
+}
+
+static u32 cycles_of(struct scene *scene, unsigned int index)
+{
+	return ercnet_sim_map(scene->at[index])->shared->cycles;
+}
+
+/* With one token, each node has one turn in a round and none sees another. */
+static bool runs_steadily(struct run *run, unsigned int rounds)
+{
+	struct scene *scene = run->scene;
+	u32 before[NODES_MAX], round = ercnet_sim_status(scene->at[0]).round;
+	u64 odd = scene_counter(scene, ERCNET_C_TOKENS_STALE) +
+		  scene_counter(scene, ERCNET_C_TOKENS_RECOVERED);
+	unsigned int i;
+
+	for (i = 0; i < scene->count; i++)
+		before[i] = cycles_of(scene, i);
+	ercnet_sim_stats_reset(scene->sim);
+	ercnet_sim_run(scene->sim, rounds * run->cycle_ns);
+	round = ercnet_sim_status(scene->at[0]).round - round;
+
+	for (i = 0; i < scene->count; i++)
+		if (cycles_of(scene, i) - before[i] - round + 1 > 2)
+			return false;
+	return round + 1 >= rounds && ercnet_sim_formed(scene->sim) &&
+ scene_gap_ns(scene) < 2 * run->cycle_ns &&
+	       odd == scene_counter(scene, ERCNET_C_TOKENS_STALE) +
+			       scene_counter(scene, ERCNET_C_TOKENS_RECOVERED);
+}
+
+static const char *aftermath(struct run *run)
+{
+	struct scene *scene = run->scene;
+	u64 calm_ns = ercnet_sim_now(scene->sim), settle_ns;
+	unsigned int i;
+
+	/* Stalls and delays that have begun take this long to end. */
+	ercnet_sim_run(scene->sim, 150 * MS);
+	do {
+		settle_ns = ercnet_sim_now(scene->sim) - calm_ns;
+		if (settle_ns > SETTLE_NS)
+			return "there is no single steady ring in time";
+	} while (!runs_steadily(run, 12));
+	totals.settle_ns = ercnet_max(totals.settle_ns, settle_ns);
+
+	scene->plan.records = false;
+	ercnet_sim_run(scene->sim, 12 * run->cycle_ns);
+	if (!scene_equal(scene))
+		return "the memories differ";
+	for (i = 1; i < scene->count; i++)
+		if (memchr(no_mans_land(scene->at[i]), STRAY, REGION))
+			return "a stray store has spread";
+	return NULL;
+}
+
+static struct scene *scene_for(u64 seed, u64 *cycle_ns)
+{
+	struct ercnet_sim *dice = ercnet_sim_create(~seed);
+	u64 kind = ercnet_sim_random(dice, 4);
+	u64 timeout_ns = (4 + ercnet_sim_random(dice, 8)) * MS;
+	unsigned int nodes = 2 + ercnet_sim_random(dice, NODES_MAX - 1), i;
+	struct scene_plan plan = {
+		.seed = seed,
+		.records = true,
+		.one_channel = !ercnet_sim_random(dice, 4),
+		.set = { SET(MEMORY, (NODES_MAX + 1) * REGION),
+			 SET(SIZE, REGION), SET(WRITERS, 1),
+			 SET(RECORD_LIMIT, REGION), SET(MESSAGE_QUEUE, 16384),
+			 SET(SLOW_EVERY, 3), SET(FORWARDING, kind == 0),
+			 SET(TOPOLOGY, kind == 1),
+			 SET(TOKEN_TIMEOUT, timeout_ns),
+			 SET(WATCHDOG, timeout_ns * (2 + seed % 16)),
+			 SET(CYCLE, 8 * MS),
+			 SET(FIRST_ROUND, seed & 1 ? -40U : 0) },
+	};
+	struct scene *scene = scene_new(&plan);
+	unsigned int step = ercnet_sim_random(dice, 2) ? 1 : nodes - 1;
+
+	for (i = 0; i < nodes; i++) {
+		unsigned int node = 1 + (i * step + seed) % nodes;
+		const struct scene_setting own[] = {
+			SET(OFFSET, (node - 1) * REGION),
+			SET(FAST, 128 + ercnet_sim_random(dice, 2000)),
+			SET(SLOW, ercnet_sim_random(dice, 1700)),
+			SET(REDUNDANCY,
+			    plan.one_channel ? 0 : 1 + seed / 2 % 2),
+			{ 0 }
+		};
+
+		ercnet_sim_drift(scene_add(scene, node, own),
+				 (int)ercnet_sim_random(dice, 200) - 100);
+	}
+	ercnet_sim_destroy(dice);
+	*cycle_ns = 8 * MS;
+	return scene;
+}
+
+/* Returns what went wrong, or NULL. */
+static const char *run_seed(u64 seed)
+{
+	struct run run = { 0 };
+	struct scene *scene = scene_for(seed, &run.cycle_ns);
+	const char *wrong;
+
+	run.scene = scene;
+	scene->context = &run;
+	scene->wake = check_traffic;
+	ercnet_sim_cable(scene->sim);
+	ercnet_sim_start_all(scene->sim);
+	/* Some storms meet a ring that is still forming. */
+	ercnet_sim_run(scene->sim, 100 * MS + roll(&run, 100 * MS));
+	storm(&run);
+
+	wrong = aftermath(&run);
+	if (run.repeats)
+		wrong = "an event came twice or out of order";
+	if (run.disorder)
+		wrong = "a message came twice or out of order";
+	if (scene->regressed)
+		wrong = "a record came after a newer one";
+	if (scene->torn)
+		wrong = "a record was torn";
+	totals.records += scene->checked;
+	totals.recoveries += scene_counter(scene, ERCNET_C_TOKENS_RECOVERED);
+	scene_free(scene);
+	return wrong;
+}
+
+int campaign_main(int argc, char **argv, unsigned long first,
+		  unsigned long runs)
+{
+	unsigned long seed, failures = 0;
+	bool exercised;
+
+	if (argc > 1) {
+		first = strtoul(argv[1], NULL, 0);
+		runs = argc > 2 ? strtoul(argv[2], NULL, 0) : 1;
+	}
+	printf("TAP version 13\n1..1\n");
+	for (seed = first; seed < first + runs; seed++) {
+		const char *wrong = run_seed(seed);
+
+		if (wrong && failures++ < 20)
+			printf("# seed %lu: %s; to see it: ERCNET_VERBOSE=1 %s %lu\n",
+			       seed, wrong, argv[0], seed);
+	}
+
+	printf("# %llu records, %llu events, %llu messages, %llu tokens recovered\n",
+	       totals.records, totals.events, totals.messages,
+	       totals.recoveries);
+	printf("# steady at most %llu ms after the last fault began\n",
+	       totals.settle_ns / MS);
+	exercised = runs < 100 || (totals.records && totals.events &&
+				   totals.messages && totals.recoveries);
+	printf("%s 1 %lu storms keep the invariants: %lu did not\n",
+	       failures || !exercised ? "not ok" : "ok", runs, failures);
+	return failures || !exercised;
+}
