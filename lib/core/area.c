@@ -94,6 +94,17 @@ bool ercnet_area_send(struct ercnet_core *core)
 	       area_send(core, ERCNET_AREA_SLOW, core->snapshot);
 }
 
+/* Kept in the mapping, this outlives a restart of our own driver. */
+static bool superseded(const struct ercnet_core *core, unsigned int index,
+		       u32 incarnation, u32 version)
+{
+	const struct ercnet_area *area = &core->areas[index];
+
+	return area->incarnation == incarnation &&
+	       ercnet_after(area->version, version) &&
+	       core->now_ns - area->meta[0].updated_ns < ERCNET_FORGET_NS;
+}
+
 static void area_publish(struct ercnet_core *core, unsigned int node,
 			 unsigned int index, struct ercnet_area_rx *rx)
 {
@@ -112,6 +123,8 @@ static void area_publish(struct ercnet_core *core, unsigned int node,
 	meta.round = core->ring.token.round +
 		     (node == core->ring.token.manager &&
 		      core->ring.token.next == node);
+	core->areas[index].incarnation = ercnet_peer(core, node)->incarnation;
+	core->areas[index].version = rx->version;
 	ercnet_latch_open(core, index, &meta);
 	ercnet_copy_words(core->map.memory + meta.offset,
 			  core->map.shadow + meta.offset, meta.size);
@@ -146,7 +159,8 @@ int ercnet_area_receive(struct ercnet_core *core, const struct ercnet_header *h,
 		return -EPERM;
 
 	if ((rx->any && !ercnet_after(version, rx->whole)) ||
-	    (rx->received && ercnet_after(rx->version, version)))
+	    (rx->received && ercnet_after(rx->version, version)) ||
+ superseded(core, index, h->incarnation, version))
 		return 0;
 	if (version != rx->version) {
 		rx->version = version;

@@ -5,8 +5,7 @@
 
 /* A node that is alive is heard more often than this, even off the ring. */
 #define RETIRED_NS (250 * ERCNET_MS)
-/* After this long unheard, a sender's counters may have lapped ours. */
-#define FORGET_NS (120 * ERCNET_SECOND)
+
 
 static bool window_has(const struct ercnet_window *window, unsigned int channel,
 		       u32 seq)
@@ -67,7 +66,7 @@ bool ercnet_peer_is(struct ercnet_core *core, const struct ercnet_header *h)
 
 	if (!peer->known || peer->incarnation != h->incarnation)
 		return false;
-	if (peer->window.valid && core->now_ns - peer->heard_ns > FORGET_NS) {
+	if (peer->window.valid && core->now_ns - peer->heard_ns > ERCNET_FORGET_NS) {
 		peer->window.valid = false;
 		peer->described = false;
 		peer->message_acked = false;
@@ -111,8 +110,8 @@ void ercnet_peer_bind(struct ercnet_core *core, unsigned int node,
 		seat->retired = peer->incarnation;
 		peers_forget(core, bit);
 		core->manager.admit &= ~bit;
+		core->left &= ~bit;
 		if (ercnet_is_member(core, node)) {
-			core->left &= ~bit;
 			/* It knows nothing of us yet. */
 			core->announce = true;
 			ercnet_log(core, ERCNET_LOG_JOINED, .node = (u8)node);

@@ -80,7 +80,9 @@ struct ercnet_area {
 	__u32 seq;
 	__u32 reserved;
 	struct ercnet_area_meta meta[2];
-	__u64 reserved2;
+	/* Of the last refresh. The driver's own: its successor reads them. */
+	__u32 incarnation;
+	__u32 version;
 };
 
 /* ring time = ring_ns + d + (d * rate >> 32), with d = now - local_ns */
