@@ -30,18 +30,21 @@ int ercnet_capture_open(struct ercnet_capture *capture, FILE *file,
 	return ercnet_problem_locate(problem, path, 0);
 }
 
-/* Time stands still where a file goes back: interfaces interleave loosely. */
+/*
+ * Time stands still where a file goes back a little, since interfaces interleave
+ * loosely. Further back, the wall clock was set, and time goes on from there.
+ */
 static void count_packet(struct ercnet_capture *capture,
 			 const struct pcap_pkthdr *header)
 {
 	u64 time_ns = (u64)header->ts.tv_sec * ERCNET_SECOND +
 		      (u64)header->ts.tv_usec;
 
-	if (!capture->packets++)
-		capture->start_ns = time_ns;
-	capture->span_ns =
-		ercnet_max(capture->span_ns,
-			   ercnet_excess(time_ns, capture->start_ns));
+	if (!capture->packets++ ||
+	    time_ns + ERCNET_SECOND < capture->start_ns + capture->span_ns)
+		capture->start_ns = time_ns - capture->span_ns;
+	if ((s64)(time_ns - capture->start_ns - capture->span_ns) > 0)
+		capture->span_ns = time_ns - capture->start_ns;
 }
 
 int ercnet_capture_next(struct ercnet_capture *capture,

@@ -12,8 +12,8 @@ struct ercnet_capture {
 	struct pcap *pcap;
 	const char *path;
 	u64 packets; /* of any protocol, so far */
-	u64 start_ns; /* the first one's time since 1970 */
-	u64 span_ns; /* from it to the latest */
+	u64 start_ns; /* the file's time at which ours is 0 */
+	u64 span_ns; /* from the first packet to the latest */
 	bool cut_short; /* the file ends in the middle of a packet */
 };
 

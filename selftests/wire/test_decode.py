@@ -126,6 +126,14 @@ def a_frame_is_missing_only_if_no_copy_came():
 
 
 @case
+def a_wall_clock_that_is_set_back_costs_one_interval():
+    packets = read(record("steady")[0])
+    early = [(ns + 3600 * 10**9, packet) for ns, packet in packets[:100]]
+    (ring,) = report(write("stepped.pcap", early + packets[100:]))["rings"]
+    check(4970 < ring["period_us"]["mean"] < 5001, ring["period_us"])
+
+
+@case
 def every_kind_of_file_gives_the_same_report():
     path, _ = record("traffic")
     packets, wanted = read(path), report(path)
