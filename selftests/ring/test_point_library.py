@@ -11,6 +11,7 @@ from errno import ENOENT, EPERM, ERANGE
 
 from fixture import (BUILD, IN_GUEST, ROOT, RUN_DIR, case, contains, equal,
                      main, shared_ring, wait_for)
+from libercnet import LIBRARY
 
 CONFIG = """
 [ring]
@@ -37,7 +38,7 @@ astride,1,u32,126
 absent,9,u8,0
 """
 
-ercnet = CDLL(BUILD / "lib/libercnet.so.1", use_errno=True)
+ercnet = CDLL(LIBRARY, use_errno=True)
 library = CDLL(BUILD / "lib/libercnet-points.so.1", use_errno=True)
 ercnet.ercnet_open.restype = c_void_p
 ercnet.ercnet_close.argtypes = [c_void_p]
@@ -57,8 +58,6 @@ def save(name, text):
 
 
 class Application:
-    """read() and write() give a negative errno as text, such as "-1"."""
-
     def __init__(self, node, points):
         self.ring = ercnet.ercnet_open(node.name.encode())
         self.points = points
@@ -140,7 +139,7 @@ def manual_block(language):
     return re.search(f"```{language}\n(.*?)```", page, re.DOTALL)[1]
 
 
-# An emulated CPU takes too long over a compiler, a sanitized library its own.
+# An emulated CPU takes too long over a compiler.
 @case(when=not IN_GUEST)
 def the_manuals_example_and_header_compile_and_run():
     ring = shared_ring(2)
@@ -150,10 +149,12 @@ def the_manuals_example_and_header_compile_and_run():
     save("app.c", header + manual_block("c")
          + "POINT_밸브_1_TYPE valve = POINT_밸브_1_SCALE;\n"
          + '_Static_assert(POINT_밸브_1_OFFSET == 0x2008, "");\n')
+    sanitized = b"libasan" in LIBRARY.read_bytes()
     subprocess.run(
         ["cc", "-Wall", "-Werror", "-o", "app", "app.c", f"-L{BUILD}/lib",
          *(f"-I{ROOT}/{folder}"
            for folder in ("lib/points", "lib/ercnet", "kernel/uapi")),
+         *["-fsanitize=address,undefined"] * sanitized,
          "-lercnet-points", "-lercnet"], cwd=RUN_DIR, check=True)
     ring[1].ctl("write", "--points", "io.csv", "boiler.pressure", "12,5",
                 cwd=RUN_DIR)
