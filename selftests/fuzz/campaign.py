@@ -16,14 +16,14 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 FOLDER = Path(os.environ.get("ERCNET_BUILD") or ROOT / "build") / "fuzz"
 
-# Each target's seeds, and its longest input.
+# Each target's seeds and longest input. For a core, any bytes make a script.
 TARGETS = {
     "config": ("docs/examples/*.conf", 4096),
     "points": ("selftests/fuzz/seeds/*.csv", 1024),
     "capture": ("selftests/wire/*.pcap", 16384),
-    "frames": ("selftests/fuzz/seeds/frames-*", 512),
-    "control": ("selftests/fuzz/seeds/control-*", 512),
-    "mapping": ("selftests/fuzz/seeds/mapping-*", 256),
+    "frames": (None, 512),
+    "control": (None, 512),
+    "mapping": (None, 256),
 }
 
 
@@ -32,7 +32,7 @@ def fuzz(name, corpus, options):
     failures = FOLDER / "failures"
     for folder in (corpus, failures):
         folder.mkdir(parents=True, exist_ok=True)
-    for seed in ROOT.glob(seeds):
+    for seed in ROOT.glob(seeds) if seeds else ():
         shutil.copy(seed, corpus)
     done = subprocess.run(
         [FOLDER / f"fuzz_{name}", corpus, f"-max_len={longest}",
