@@ -1,0 +1,41 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+"""The module on Debian's kernels.
+
+Emulation is slow, so each of the ring's scenarios runs on one kernel at most,
+and only those that reach a part of the module which no other does.
+soak_guests.py runs them all.
+"""
+
+from guests import arm64, main, x86
+
+# What must hold on each kernel.
+BOTH = (
+    "module ring/test_converge.py four_nodes",
+    "mixed ring/test_converge.py four_nodes",
+    "module kernel/module_load.py",
+    "module kernel/module_device.py",
+    "module kernel/module_netlink.py",
+    "module kernel/module_nics.py",
+)
+
+main([
+    x86("ring", "6.12-rt", *BOTH,
+        "module ring/test_nic.py",
+        "mixed ring/test_ip.py",
+        "mixed ring/test_faults.py a_killed no_single_cut standby",
+        "module ring/test_host.py open_mapping garbage wall_clock",
+        "module ring/test_services.py events_go keep_their_order the_plant"),
+    x86("ring", "6.1", *BOTH,
+        "module ring/test_converge.py a_bus_of_two running_free",
+        "module ring/test_wire.py hands_back every_size another_protocol",
+        "module ring/test_newcomer.py a_taken_id",
+        "mixed ring/test_live.py resized stops_kicking",
+        "module ring/test_records.py plain_stores lanes_run_out",
+        "module ring/test_handle.py outsider outlives",
+        "module ring/test_ctl_ring.py up_starts losing_both status_shows",
+        "module ring/test_capture.py every_nodes_turns"),
+    arm64("ring"),
+    arm64("bus"),
+    x86("stress", "6.12-rt", "module kernel/module_stress.py", cpus=2),
+], timeout_s=800)
