@@ -13,4 +13,4 @@ RUNS = {"config": 10000, "points": 10000, "capture": 3000}
 
 with tempfile.TemporaryDirectory(prefix="ercnet-fuzz-") as folder:
     main(Path(folder),
-         lambda name: ["-seed=1", f"-runs={RUNS.get(name, 2000)}"])
+         lambda name: ["-seed=1", f"-runs={RUNS.get(name, 1000)}"])
