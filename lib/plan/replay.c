@@ -3,6 +3,14 @@
 
 #include <stdlib.h>
 
+#include "train.h"
+
+/* Where turns cross, this many sweeps are sampled, or frames times hops. */
+#define SAMPLES_MAX 400
+#define SAMPLES_WORK_MAX 4000000
+/* Added there for what the samples have missed. */
+#define MARGIN_PERCENT 1
+
 /* A frame that is ready to leave a place by one channel. */
 struct frame {
 	u64 at_ns;
@@ -11,12 +19,13 @@ struct frame {
 	u8 place; /* counts from 0 along channel A */
 	u8 channel;
 	u8 hops;
+	u8 reach; /* how many cables it is to cross */
 	u8 token_for; /* a node, or 0 */
 };
 
 struct replay {
 	const struct ercnet_ring_plan *ring;
-	const struct ercnet_train *trains;
+	struct ercnet_train worst[ERCNET_MAX_NODES];
 	unsigned int count;
 	unsigned int channels;
 	bool red;
@@ -28,6 +37,11 @@ struct replay {
 	size_t frames, room;
 	u32 order;
 	bool failed;
+
+	bool sampling;
+	u32 lightness; /* of eight sampled turns, so many lack events */
+	unsigned short random[3];
+	u64 work;
 
 	u32 turn_order; /* frames from this one on are the holder's */
 	u64 token_ns; /* when the next holder has the token */
@@ -119,24 +133,8 @@ static void step(struct replay *r, struct frame f)
 	if (f.token_for && f.order >= r->turn_order &&
 	    f.place == r->place[f.token_for])
 		r->token_ns = ercnet_min(r->token_ns, whole_ns);
-	/* Software does not send data back to its source; a RED removes it. */
-	if (r->red || f.hops < r->count - 1)
+	if (r->red || f.hops < f.reach)
 		push(r, f);
-}
-
-/*
- * The longest frame goes first, where it holds up the most. Those between it
- * and the last are all but full, and share the rest.
- */
-static u32 frame_bytes(const struct ercnet_train *train, u32 i)
-{
-	u32 rest = train->bytes - train->longest - train->last;
-
-	if (i == train->frames - 1)
-		return train->last;
-	if (!i)
-		return train->longest;
-	return (rest + i - 1) / (train->frames - 2);
 }
 
 /* When a turn's frame is queued, if @bytes are ahead of it. */
@@ -151,7 +149,7 @@ static u64 queued_ns(const struct replay *r, u64 bytes)
 }
 
 static void send(struct replay *r, unsigned int node, u64 at_ns, u32 bytes,
-		 unsigned int token_for)
+		 unsigned int reach, unsigned int token_for)
 {
 	for (unsigned int channel = 0; channel < r->channels; channel++)
 		push(r, (struct frame){ .at_ns = at_ns,
@@ -159,6 +157,7 @@ static void send(struct replay *r, unsigned int node, u64 at_ns, u32 bytes,
 					.bytes = (u16)bytes,
 					.place = r->place[node],
 					.channel = (u8)channel,
+					.reach = (u8)reach,
 					.token_for = (u8)token_for });
 }
 
@@ -180,25 +179,47 @@ static u64 bus_turn(const struct replay *r, const struct ercnet_train *train,
 	       ercnet_hop_ns(&r->ring->model, longest - ERCNET_WIRE_OVERHEAD);
 }
 
+static u32 roll(struct replay *r, u32 sides)
+{
+	return (u32)nrand48(r->random) % sides;
+}
+
+static struct ercnet_train sample(struct replay *r, unsigned int node)
+{
+	const struct ercnet_load *load = &r->ring->load[node - 1];
+	u32 events = load->events;
+
+	if (roll(r, 8) < r->lightness)
+		events = roll(r, events + 1);
+	return ercnet_train_with(r->ring, node, events,
+				 roll(r, 2) ? 0 : roll(r, load->slow_every));
+}
+
 /* Returns when the node after @node can start its own turn. */
 static u64 turn(struct replay *r, unsigned int node, u64 now_ns, bool notice)
 {
-	const struct ercnet_train *train = &r->trains[node - 1];
+	struct ercnet_train train = r->sampling ? sample(r, node) :
+ r->worst[node - 1];
 	u32 ahead = notice ? ercnet_wire_bytes(ERCNET_NOTICE_LEN) : 0;
 	u64 turnaround_ns = r->ring->model.turnaround_ns;
 
 	if (r->ring->model.bus || r->count == 1)
-		return now_ns + bus_turn(r, train, ahead) + turnaround_ns;
+		return now_ns + bus_turn(r, &train, ahead) + turnaround_ns;
 
+	/* A train's frames are known to a few bytes, which can decide a race. */
+	if (r->sampling && train.frames > 1 && !roll(r, 8))
+		now_ns += wire_ns(r, roll(r, ERCNET_FRAME_MIN));
+	r->work += (u64)train.frames * r->count;
 	r->turn_order = r->order;
 	r->token_ns = ERCNET_NEVER - turnaround_ns;
+	/* Software sends a notice back to its source, but not data. */
 	if (notice)
-		send(r, node, now_ns, ahead, 0);
-	for (u32 i = 0; i < train->frames; i++) {
+		send(r, node, now_ns, ahead, r->count, 0);
+	for (u32 i = 0; i < train.frames; i++) {
 		send(r, node, now_ns + queued_ns(r, ahead),
-		     frame_bytes(train, i),
-		     i == train->frames - 1 ? successor(r, node) : 0);
-		ahead += frame_bytes(train, i);
+		     ercnet_train_frame(&train, i), r->count - 1,
+		     i == train.frames - 1 ? successor(r, node) : 0);
+		ahead += ercnet_train_frame(&train, i);
 	}
 	while (r->frames && r->heap[0].at_ns <= r->token_ns + turnaround_ns)
 		step(r, pop(r));
@@ -249,24 +270,40 @@ static void play_sweep(struct replay *r, unsigned int manager,
 	}
 }
 
-int ercnet_replay(struct ercnet_ring_plan *ring,
-		  const struct ercnet_train *trains)
+static void play_samples(struct replay *r, struct ercnet_ring_plan *ring)
 {
-	bool parallel = ring->rules.redundancy == ERCNET_REDUNDANCY_PARALLEL;
+	unsigned int manager = ring->manager;
+
+	r->sampling = true;
+	r->work = 0;
+	for (u32 i = 0; i < SAMPLES_MAX && r->work < SAMPLES_WORK_MAX; i++) {
+		r->lightness = roll(r, 9);
+		manager = successor(r, manager);
+		play_sweep(r, i % 2 ? manager : ring->manager, ring);
+	}
+	ring->round_ns += ring->round_ns * MARGIN_PERCENT / 100;
+}
+
+int ercnet_replay(struct ercnet_ring_plan *ring)
+{
 	struct replay r = {
 		.ring = ring,
-		.trains = trains,
 		.count = ercnet_popcount(ring->nodes),
-		.channels = parallel ? ERCNET_CHANNELS : 1,
+		.channels = ercnet_turns_cross(ring) ? ERCNET_CHANNELS : 1,
 		.red = ring->model.cut_through,
 	};
-	unsigned int manager;
+	unsigned int node;
 
-	for (unsigned int i = 0; i < r.count; i++)
-		r.place[ring->cabling[i]] = (u8)i;
+	for (unsigned int i = 0; i < r.count; i++) {
+		node = ring->cabling[i];
+		r.place[node] = (u8)i;
+		r.worst[node - 1] = ercnet_train_worst(ring, node);
+	}
 	ring->round_ns = 0;
-	ercnet_for_each_node(manager, ring->nodes)
-		play_sweep(&r, manager, ring);
+	ercnet_for_each_node(node, ring->nodes)
+		play_sweep(&r, node, ring);
+	if (ercnet_turns_cross(ring))
+		play_samples(&r, ring);
 	free(r.heap);
 	return r.failed ? -ENOMEM : 0;
 }

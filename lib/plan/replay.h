@@ -9,19 +9,21 @@
 
 #include "ring.h"
 
-/* A node's heaviest turn, in wire bytes. */
-struct ercnet_train {
-	u32 frames;
-	u32 bytes;
-	u32 longest;
-	u32 last; /* with the token */
-};
+/*
+ * Whether the token can take a short cut by the other channel. Turns then pass
+ * each other, and a lighter one can make the round longer.
+ */
+static inline bool ercnet_turns_cross(const struct ercnet_ring_plan *ring)
+{
+	return ring->rules.redundancy == ERCNET_REDUNDANCY_PARALLEL &&
+	       !ring->model.bus &&
+	       ring->model.hops > ercnet_popcount(ring->nodes);
+}
 
 /*
  * Sets round_ns, manager and each turn's start_ns to those of the worst round
- * under any manager. @trains is indexed by node - 1. Returns 0 or -ENOMEM.
+ * under any manager. Returns 0 or -ENOMEM.
  */
-int ercnet_replay(struct ercnet_ring_plan *ring,
-		  const struct ercnet_train *trains);
+int ercnet_replay(struct ercnet_ring_plan *ring);
 
 #endif

@@ -15,9 +15,7 @@ struct ercnet_time_text ercnet_time_text(u64 ns)
 	u64 rounded = (us + step - 1) / step * step;
 	struct ercnet_time_text out;
 
-	if (ns == ERCNET_NEVER)
-		snprintf(out.text, sizeof(out.text), "unbounded");
-	else if (us < 1000)
+	if (us < 1000)
 		snprintf(out.text, sizeof(out.text), "%llu us", us);
 	else
 		snprintf(out.text, sizeof(out.text), "%.10g ms",
@@ -111,9 +109,7 @@ static void judge_promise(struct ercnet_ring_plan *ring, unsigned int promise)
 			misses[promise].what, worst,
 			ercnet_time_text(*worst_ns).text,
 			ercnet_time_text(deadline_ns).text,
-			*worst_ns == ERCNET_NEVER ? "" : misses[promise].remedy,
-			*worst_ns == ERCNET_NEVER ?
-				"give the slow areas room, as above" :
+			misses[promise].remedy,
 			paced ? "shorten the cycle" :
 				"lighten the load or lower ttrt");
 }

@@ -23,8 +23,7 @@ struct ercnet_turn_plan {
 	u32 frames;
 	u64 hold_ns; /* turnaround and reserve */
 	u64 start_ns; /* when it has the token, in the worst round */
-	/* 0: the node has no such traffic. ERCNET_NEVER: there is no bound. */
-	u64 worst_ns[ERCNET_PROMISES];
+	u64 worst_ns[ERCNET_PROMISES]; /* 0: the node has no such traffic */
 };
 
 #define ERCNET_ADVICE_MAX 8
@@ -63,6 +62,14 @@ void ercnet_ring_describe(struct ercnet_ring_plan *ring,
 			  const struct ercnet_plant *plant);
 /* Sums up the nodes' bounds, and holds them against the deadlines. */
 void ercnet_ring_judge(struct ercnet_ring_plan *ring);
+
+/* The RED has one speed. A plan takes any, for cut-through of another make. */
+#define ERCNET_RED_SPEED 100000000
+
+static inline bool ercnet_ring_has_reds(const struct ercnet_ring_plan *ring)
+{
+	return ring->model.cut_through && !ring->model.bus;
+}
 
 /* Nodes, wiring and speed in one line. */
 struct ercnet_problem ercnet_ring_summary(const struct ercnet_ring_plan *ring);

@@ -3,35 +3,10 @@
 #include "token.h"
 
 #include "replay.h"
+#include "train.h"
 
 /* Frames times hops times managers, beyond which a replay takes seconds. */
 #define REPLAY_WORK_MAX 4000000
-
-static struct ercnet_train train_of(const struct ercnet_ring_plan *ring,
-				    unsigned int node, bool drop_soft)
-{
-	unsigned int senders =
-		ercnet_event_senders(ring->load, ring->nodes, node);
-	const struct ercnet_load *load = &ring->load[node - 1];
-	u32 cell = ring->model.cell;
-	struct ercnet_meter periodic, meter;
-	struct ercnet_train train;
-
-	periodic = ercnet_turn_meter(load, cell, senders, ERCNET_MIX_PERIODIC);
-	meter = ercnet_turn_meter(load, cell, senders,
-				  drop_soft ? ERCNET_MIX_URGENT :
-					      ERCNET_MIX_ALL);
-	if (periodic.bytes > meter.bytes)
-		meter = periodic;
-	train.frames = meter.frames;
-	train.bytes = meter.bytes + ERCNET_TOKEN_LEN;
-	train.last = ercnet_wire_bytes(ERCNET_HEADER_LEN + meter.used +
-				       ERCNET_TOKEN_LEN);
-	train.longest = ercnet_wire_bytes(ERCNET_HEADER_LEN + meter.longest);
-	if (train.frames == 1)
-		train.longest = train.last;
-	return train;
-}
 
 /* Turns this long are nearly all wire time, so the closed form is close. */
 static void plan_by_budget(struct ercnet_ring_plan *ring,
@@ -52,23 +27,21 @@ static void plan_by_budget(struct ercnet_ring_plan *ring,
 static int plan_round(struct ercnet_ring_plan *ring,
 		      const struct ercnet_budget *budget)
 {
-	bool drop_soft = budget->admission >= ERCNET_ADMIT_DROP_SOFT;
 	u64 count = ercnet_popcount(ring->nodes), frames = 0;
-	struct ercnet_train trains[ERCNET_MAX_NODES];
 	unsigned int node;
 
 	ercnet_for_each_node(node, ring->nodes) {
 		struct ercnet_turn_plan *turn = &ring->turn[node - 1];
+		struct ercnet_train train = ercnet_train_worst(ring, node);
 
-		trains[node - 1] = train_of(ring, node, drop_soft);
-		turn->frames = trains[node - 1].frames;
-		turn->reserve = trains[node - 1].bytes;
+		turn->frames = train.frames;
+		turn->reserve = train.bytes;
 		turn->hold_ns = ring->model.turnaround_ns +
 				ercnet_wire_ns(&ring->model, turn->reserve);
 		frames += turn->frames;
 	}
 	if (frames * count * count <= REPLAY_WORK_MAX)
-		return ercnet_replay(ring, trains);
+		return ercnet_replay(ring);
 	plan_by_budget(ring, budget);
 	return 0;
 }
@@ -114,13 +87,29 @@ static u64 others_least_ns(const struct ercnet_ring_plan *ring,
 	return ns;
 }
 
+/* Whether a node's events wait for a slow area too large to go ahead of them. */
+static bool events_wait(const struct ercnet_load *load)
+{
+	return load->events &&
+	       load->area[ERCNET_AREA_SLOW] > ERCNET_SLOW_FLUSH_MAX;
+}
+
+static bool soft_yields(const struct ercnet_ring_plan *ring)
+{
+	unsigned int node;
+
+	ercnet_for_each_node(node, ring->nodes)
+		if (events_wait(&ring->load[node - 1]))
+			return true;
+	return false;
+}
+
 static void plan_promises(struct ercnet_ring_plan *ring, unsigned int node,
 			  u64 lap)
 {
 	const struct ercnet_load *load = &ring->load[node - 1];
-	bool drop_soft = ring->admission >= ERCNET_ADMIT_DROP_SOFT &&
-			 ercnet_event_senders(ring->load, ring->nodes, 0);
 	u32 slow = load->area[ERCNET_AREA_SLOW];
+	bool behind = events_wait(load);
 	u64 *worst_ns = ring->turn[node - 1].worst_ns;
 	/* How much later than in another round the node's turn can end. */
 	u64 jitter_ns =
@@ -128,26 +117,24 @@ static void plan_promises(struct ercnet_ring_plan *ring, unsigned int node,
 	/* From one copy of the slow area to the end of the next, in turns. */
 	u64 slow_turns = load->slow_every - 1 +
 			 ercnet_min(load->slow_every, slow / ring->model.cell);
-	u64 turns = slow > ERCNET_SLOW_FLUSH_MAX ? slow_turns : 1;
-	u64 tail_ns = jitter_ns + lap;
+	u64 turns;
+
+	/* Each of the two copies may yield one turn to the events. */
+	if (behind && ring->admission >= ERCNET_ADMIT_DROP_SOFT)
+		slow_turns += 2;
+	turns = behind ? slow_turns : 1;
 
 	if (load->area[ERCNET_AREA_FAST])
-		worst_ns[ERCNET_PROMISE_FAST] = ring->period_ns + tail_ns;
+		worst_ns[ERCNET_PROMISE_FAST] = ring->period_ns + jitter_ns + lap;
 	if (slow)
 		worst_ns[ERCNET_PROMISE_SLOW] =
-			drop_soft ? ERCNET_NEVER :
-				    slow_turns * ring->period_ns + tail_ns;
+			slow_turns * ring->period_ns + jitter_ns + lap;
 	if (!load->events)
 		return;
-	worst_ns[ERCNET_PROMISE_EVENT] = turns * ring->period_ns + tail_ns;
 	/* Every acknowledgement is back before the token is. */
 	worst_ns[ERCNET_PROMISE_ACK] = (turns + 1) * ring->period_ns + jitter_ns;
-	worst_ns[ERCNET_PROMISE_EVENT] = ercnet_min(
-		worst_ns[ERCNET_PROMISE_EVENT], worst_ns[ERCNET_PROMISE_ACK]);
-	if (drop_soft && slow > ERCNET_SLOW_FLUSH_MAX) {
-		worst_ns[ERCNET_PROMISE_EVENT] = ERCNET_NEVER;
-		worst_ns[ERCNET_PROMISE_ACK] = ERCNET_NEVER;
-	}
+	worst_ns[ERCNET_PROMISE_EVENT] = turns * ring->period_ns + jitter_ns +
+					 ercnet_min(lap, ring->period_ns);
 }
 
 /* The most hops from a node to the next holder and back. */
@@ -192,16 +179,21 @@ int ercnet_token_plan(struct ercnet_ring_plan *ring)
 
 	ercnet_round_budget(&budget, &ring->model, &ring->rules, ring->load,
 			    ring->nodes);
+	/* Drivers drop classes by the budget, but the plan refuses by its rounds. */
+	ring->admission = ercnet_min(budget.admission,
+				     soft_yields(ring) ? ERCNET_ADMIT_DROP_SOFT :
+							 ERCNET_ADMIT_DROP_BULK);
 	if (plan_round(ring, &budget))
 		return -ENOMEM;
 
 	ring->spare = budget.spare;
-	ring->filled_ns = ercnet_max(ring->round_ns,
-				     budget.spare ? budget.filled_ns : 0);
+	ring->round_ns = ercnet_min(ring->round_ns, budget.reserved_ns);
+	/* No promise rests on samples. */
+	ring->filled_ns = budget.spare || ercnet_turns_cross(ring) ?
+				  budget.filled_ns :
+				  ring->round_ns;
 	ring->period_ns = ercnet_max(cycle_ns, ring->filled_ns);
 	ring->silence_ns = silence_ns(ring);
-	/* Drivers drop classes by the budget, but only a replay can refuse. */
-	ring->admission = ercnet_min(budget.admission, ERCNET_ADMIT_DROP_SOFT);
 	if (ring->rules.strict && ring->filled_ns > cycle_ns)
 		ring->admission = ERCNET_ADMIT_REFUSE;
 

@@ -59,7 +59,7 @@ static void advise_admission(struct ercnet_ring_plan *ring)
 	else if (ring->admission == ERCNET_ADMIT_DROP_SOFT)
 		ercnet_advise(
 			ring, false,
-			"bulk is dropped, and slow areas wait while there are events; \"cycle = %s\" keeps the slow areas, and %s bulk too",
+			"bulk is dropped, and large slow areas yield to their node's events; \"cycle = %s\" has room for both, and %s for bulk too",
 			soft.text, all.text);
 	else if (ring->admission == ERCNET_ADMIT_DROP_BULK)
 		ercnet_advise(
@@ -86,6 +86,10 @@ static void advise_wiring(struct ercnet_ring_plan *ring)
 	struct ercnet_model ordered = ring->model, red = ring->model;
 	struct ercnet_model reversed = ring->model;
 
+	if (ercnet_ring_has_reds(ring) && ring->model.speed != ERCNET_RED_SPEED)
+		ercnet_advise(
+			ring, false,
+			"the RED runs at 100 Mbit/s only; this plan assumes a device with its delays at this speed");
 	if (ring->model.bus || ring->model.cut_through || count < 3)
 		return;
 	ordered.hops = 0;
@@ -96,7 +100,8 @@ static void advise_wiring(struct ercnet_ring_plan *ring)
 			ring, false,
 			"the numbers do not follow the cable, so the token takes %u hops on channel A; numbered along it, a round takes at most %s",
 			hops, round_with(ring, ordered).text);
-	if (ring->admission != ERCNET_ADMIT_ALL)
+	if (ring->admission != ERCNET_ADMIT_ALL &&
+	    ring->model.speed == ERCNET_RED_SPEED)
 		ercnet_advise(ring, false, "with REDs a round takes at most %s",
 			      round_with(ring, red).text);
 	if (ring->rules.redundancy == ERCNET_REDUNDANCY_STANDBY &&

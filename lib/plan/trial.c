@@ -8,8 +8,9 @@
 #define BOTH_PORTS (1U << ERCNET_PORT_A | 1U << ERCNET_PORT_B)
 #define FORM_NS (5 * ERCNET_SECOND)
 #define FORM_ROUNDS 200
-/* A sweep, by which all nodes know each other's loads. */
-#define SETTLE_ROUNDS (ERCNET_SWEEP_STEPS + 2)
+/* Two sweeps, after which the nodes have no more news for each other. */
+#define SETTLE_NS (200 * ERCNET_MS)
+#define SETTLE_ROUNDS (2 * ERCNET_SWEEP_STEPS + 2)
 /* Clocks that drift need several sweeps to learn their rates. */
 #define SETTLE_CLOCKS_NS (2 * ERCNET_SECOND)
 #define CLOCK_CHECK_NS (7 * ERCNET_MS)
@@ -266,7 +267,7 @@ struct ercnet_trial *ercnet_trial_start(const struct ercnet_plan *plan,
 	}
 	ercnet_sim_run(trial->sim,
 		       SETTLE_ROUNDS * plan->ring.period_ns +
-			       (setup->drift_ppm ? SETTLE_CLOCKS_NS : 0));
+			       (setup->drift_ppm ? SETTLE_CLOCKS_NS : SETTLE_NS));
 	*ercnet_sim_hooks(trial->sim) =
 		(struct ercnet_sim_hooks){ .context = trial, .wake = on_wake };
 	if (setup->drift_ppm)

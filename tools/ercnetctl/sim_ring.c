@@ -168,6 +168,10 @@ int ctl_sim_ring(const struct ctl_sim *sim)
 
 	if (take_options(sim, &setup, &load))
 		return CTL_FAILED;
+	if (ercnet_ring_has_reds(&sim->plan->ring) &&
+	    sim->plan->ring.model.speed != ERCNET_RED_SPEED)
+		return ctl_error(
+			"the simulated RED runs at 100 Mbit/s only; change link_speed or forwarding");
 	trial = ercnet_trial_start(sim->plan, &setup, &problem);
 	if (!trial) {
 		ctl_error("%s", problem.text);

@@ -1,0 +1,217 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+"""ercnetctl plan and sim, on the examples and on files that do not fit."""
+
+import csv
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+sys.dont_write_bytecode = True
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "ring"))
+
+from fixture import (  # noqa: E402
+    ROOT, RUN_DIR, case, check, contains, equal, main, note, program,
+)
+
+PLANT, PAPER, PICNET, CAN = (
+    ROOT / "docs/examples" / f"{name}.conf"
+    for name in ("plant", "ercnet-paper", "picnet-plant", "can-plant")
+)
+
+
+def ctl(command, file, *words, status=0):
+    """file is a path, or a file's text."""
+    if isinstance(file, str):
+        text, file = file, RUN_DIR / "t.conf"
+        file.write_text(text)
+    done = subprocess.run(
+        [program("ercnetctl"), command, file, *map(str, words)],
+        capture_output=True, text=True, timeout=120,
+    )
+    equal(done.returncode, status, f"{command} {words}: {done.stderr}")
+    return done
+
+
+def plan(file, status=0):
+    return json.loads(ctl("plan", file, "--json", status=status).stdout)
+
+
+def sim(file, *words):
+    return json.loads(ctl("sim", file, "--json", *words).stdout)
+
+
+def nodes(count, keys=""):
+    return "".join(f"[node {n}]\n{keys}" for n in range(1, count + 1))
+
+
+@case
+def the_ercnet_papers_hold_time():
+    equal(plan(PAPER)["hold_us"], 352.02)
+    contains(ctl("plan", PAPER).stdout, "352.02 us")
+    slower = PAPER.read_text().replace("= 34us", "= 44us")
+    equal(plan(slower)["hold_us"], 362.02)
+    full = plan(nodes(64) + "[paper ercnet]\n")
+    equal(round(full["paper_ercnet"]["update_us"], -2), 57600)
+
+
+@case
+def the_papers_workload_simulates_within_its_plan():
+    bound, seen = plan(PAPER)["round_us"], sim(PAPER, "--seconds", 0.5)
+    equal(seen["lost_updates"], 0)
+    check(0.95 * bound <= seen["round_us"]["max"] <= bound, (seen, bound))
+    # Ethernet's own floor for 17 cells is 180.2 us.
+    check(178 < seen["wire_per_turn_us"] < 190, seen)
+
+
+@case
+def the_picnet_papers_rotation_and_admission():
+    got = plan(PICNET)
+    equal((got["ttrt4_us"], got["ttrt4_per_item_us"]), (48473, 57773))
+    equal(got["paper_picnet"]["tht_us"][6], 11434.4)
+    for deadline, admission in (
+        (59, "all"), (50, "drop_bulk"), (40, "drop_soft"), (30, "refuse"),
+    ):
+        text = PICNET.read_text().replace(
+            "= 100ms", f"= {deadline}ms\nbulk_time = 10ms")
+        got = plan(text, status=int(admission == "refuse"))
+        equal(got["paper_picnet"]["admission"], admission)
+
+
+@case
+def the_picnet_plant_keeps_its_deadlines_under_saturated_bulk():
+    bound = plan(PICNET)
+    equal(sum(node["events"] for node in bound["nodes"]), 249)
+    equal(sum(n["fast"] + n["slow"] for n in bound["nodes"]), 8 * (196 + 310))
+    for events in ("full", "random"):
+        seen = sim(PICNET, "--bulk", "--events", events, "--seconds", 0.5)
+        note(f"{events}: {seen['event_us']} and {seen['ack_us']} us")
+        check(seen["event_us"] <= bound["event_us"] <= 5000, seen)
+        check(seen["ack_us"] <= bound["ack_us"] <= 10000, seen)
+        equal((seen["overruns"], seen["lost_updates"]), (0, 0))
+        equal(seen["period_us"]["max"], 2000)
+        check(seen["bulk_bytes"] > 1e6, seen)
+        count = seen["events"]
+        equal(count["failed"], 0)
+        check(count["acked"] >= count["sent"] - 2 * 249 > 25000, count)
+
+
+@case
+def admission_drops_bulk_then_soft_then_refuses_and_the_advice_works():
+    load = nodes(3, "fast = 256\nslow = 7kB\n") + (
+        "[node 4]\nsize = 32kB\nfast = 256\nslow = 20kB\nevents = 150\n"
+        "[model]\nforwarding = red\n[ring]\n"
+    )
+    for cycle_us, admission in (
+        (2000, "all"), (1300, "drop_bulk"), (1100, "drop_soft"),
+        (800, "refuse"),
+    ):
+        text = f"{load}cycle = {cycle_us}us\n"
+        got = plan(text, status=int(admission == "refuse"))
+        equal((got["admission"], got["feasible"]),
+              (admission, admission != "refuse"))
+        if got["feasible"]:
+            seen = sim(text, "--bulk", "--seconds", 0.2)
+            equal(seen["overruns"], 0)
+            equal(seen["bulk_bytes"] > 0, admission == "all")
+            check(0 < seen["event_us"] <= got["event_us"], (seen, got))
+    cycles = re.search(r'"cycle = (.*?)" \((.*?) to', got["advice"][0])
+    equal([plan(f"{load}cycle = {c}\n")["admission"] for c in cycles.groups()],
+          ["drop_bulk", "all"])
+
+
+@case
+def deadlines_and_the_token_timeout_are_checked():
+    text = PLANT.read_text()
+    got = plan(text.replace("slow = 100ms", "slow = 50ms"), status=1)
+    contains(got["advice"][0], "slow area of node 1")
+    got = plan(nodes(2) + "[deadlines]\nevent = 1s\n", status=1)
+    contains(got["advice"][0], "only for reserved events")
+
+    ring = nodes(16, "fast = 2kB\n") + "[ring]\nredundancy = none\n"
+    short = ring + "token_timeout = 1ms\n"
+    advised = re.search('"(token_timeout.*?)"', plan(short, 1)["advice"][0])
+    equal(plan(ring + advised[1])["advice"], [])
+    equal(sim(ring + advised[1], "--seconds", 0.2)["tokens_repeated"], 0)
+
+
+@case
+def wiring_and_speed_change_the_round():
+    def round_us(keys):
+        return plan(nodes(6, "fast = 1kB\n") + keys)["round_us"]
+
+    rounds = [
+        round_us("[ring]\nlink_speed = 1Gbit/s\n"),
+        round_us("[model]\nforwarding = red\n"),
+        round_us(""),
+        round_us("[model]\ncabling = 1 3 5 2 4 6\n"),
+        round_us("[model]\ncabling = 1 3 5 2 4 6\n[ring]\nredundancy = none"),
+    ]
+    equal(rounds, sorted(set(rounds)))
+
+
+@case
+def faults_can_be_injected_and_a_seed_repeats():
+    equal(sim(PLANT, "--cut", 2)["lost_updates"], 0)
+    lossy = [sim(PLANT, "--loss", 5, "--seed", seed) for seed in (1, 1, 2)]
+    equal(lossy[0], lossy[1])
+    check(lossy[0]["round_us"] != lossy[2]["round_us"], "the seed is unused")
+    check(lossy[0]["lost_updates"] > 0, lossy[0])
+    killed = sim(PLANT, "--kill", 3, "--at", "100ms")
+    check(killed["period_us"]["max"] > 20000, killed)
+    check(killed["events"]["failed"] > 0, killed)
+    check(0 < sim(PLANT, "--drift", 100)["clock_spread_us"] <= 10, "drift")
+
+
+@case
+def the_can_plant_plans_and_simulates():
+    got = plan(CAN)
+    equal([got[key] for key in ("t1_us", "k", "windows", "load")],
+          [13481, [1, 2, 4, 8], 19, 0.99])
+    equal(max(got["can"]["slots"]), 19)
+    plan(CAN.read_text().replace("rate = 160", "rate = 170"), status=1)
+
+    path = RUN_DIR / "response.csv"
+    control = sim(CAN, "--seconds", 12, "--superheater", path, "--unscheduled",
+                  "--priority", "slowest")["can"]["control"]
+    check(0.06 < control["lost"] / control["made"] < 0.08, control)
+    with path.open() as file:
+        rows = list(csv.DictReader(file))
+    check(abs(float(rows[-1]["temperature"]) - 1) < 0.01, rows[-1])
+    equal(sim(CAN, "--event-burst", 11)["can"]["control"]["lost"], 0)
+
+
+@case
+def the_drawing_is_xml_and_names_stay_text():
+    name = "<b>&\"보일러'"
+    text = f"[node 1]\nname = {name}\n[node 2]\n"
+    svg = ElementTree.fromstring(ctl("plan", text, "--svg").stdout)
+    check(name in [element.text for element in svg.iter()], "no name")
+    equal(plan(text)["nodes"][0]["name"], name)
+
+
+@case
+def wrong_calls_say_why():
+    for command, file, words, reason in (
+        ("plan", RUN_DIR / "none", [], "No such file"),
+        ("plan", "[ring]\n", [], "lists no nodes"),
+        ("plan", "[paper picnit]\n", [], 't.conf:1: [paper NAME]: "picnit"'),
+        ("plan", "[paper ercnet]\n", [], "needs the nodes' cells"),
+        ("plan", "[paper picnet]\nhard = 1, x\n", [], "t.conf:2: hard takes"),
+        ("plan", "[deadlines]\nevnt = 1ms\n", [], '"event"'),
+        ("plan", PLANT, ["--svg", "--json"], "not both"),
+        ("sim", PLANT, ["--seconds", 0], "--seconds must be"),
+        ("sim", PLANT, ["--kill", 9], "has no node 9"),
+        ("sim", PLANT, ["--at", "2s"], "past the end"),
+        ("sim", PLANT, ["--unscheduled"], "needs a [can] section"),
+        ("sim", CAN, ["--superheater", "/dev/full"], "No space left"),
+    ):
+        contains(ctl(command, file, *words, status=2).stderr, reason)
+    overloaded = nodes(4) + "[ring]\ncycle = 1ms\n"
+    contains(ctl("sim", overloaded, status=1).stderr, "does not form")
+
+
+main()
