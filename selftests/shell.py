@@ -16,7 +16,7 @@ from pathlib import Path
 sys.dont_write_bytecode = True
 sys.path.insert(0, str(Path(__file__).resolve().parent / "ring"))
 
-from fixture import check
+from fixture import case, check
 
 JOBS = f"-j{len(os.sched_getaffinity(0))}"
 # A case that compiles the tree, on a machine that runs other suites too.
@@ -42,3 +42,9 @@ def scratch():
     folder = Path(tempfile.mkdtemp(prefix="ercnet-test-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return folder
+
+
+def add_case(name, function, limit_s):
+    """Lists a case that is made in a loop."""
+    function.__name__ = name
+    case(function, limit_s=limit_s)

@@ -33,7 +33,7 @@ SOAK_TIMEOUT_S := 14400
 # The groups of packages, and the files, that some suites need.
 groups-for = build demo test $(filter $1 $(if $(filter package,$1),kernel), \
 	$(basename $(notdir $(wildcard scripts/deps.d/*.list))))
-files-for = all $(TEST_PROGRAMS) $(foreach suite,$1,$(TEST_$(suite)) \
+files-for = test-helpers $(foreach suite,$1,$(TEST_$(suite)) \
 	$(addprefix $(B)/,$(filter selftests/$(suite)/%,$(C_TESTS))))
 
 # $(call run-suites,SUITES,OPTIONS)
@@ -43,7 +43,7 @@ $(Q)scripts/deps $(call groups-for,$1)
 $(Q)scripts/run-tests -b $(B) -j $(JOBS) $(if $Q,,-v) $2 $1
 endef
 
-.PHONY: test test-quick $(addprefix test-,$(SUITES)) test-programs soak bench
+.PHONY: test test-quick $(addprefix test-,$(SUITES)) soak bench
 test:
 	$(Q)scripts/deps lint $(call groups-for,$(SUITES))
 	$(Q)$(MAKE) lint
@@ -55,6 +55,8 @@ test-quick:
 $(addprefix test-,$(SUITES)): test-%:
 	$(call run-suites,$*)
 
+.PHONY: test-helpers test-programs
+test-helpers: all $(TEST_PROGRAMS)
 test-programs: $(call files-for,$(QUICK_SUITES))
 
 soak:

@@ -1,0 +1,136 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+"""make deb, and the life of its packages on a throw-away view of the system."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+GUEST = "6.12-rt"
+
+if not Path("/run/ercnet-sandbox").is_dir():
+    if os.geteuid() and subprocess.call("sudo -n true", shell=True):
+        print("TAP version 13\n1..0 # SKIP installing packages needs root")
+        sys.exit(4)
+    # The guest's kernel is fetched now, since the sandbox has no network.
+    cache = os.path.dirname(subprocess.check_output(
+        [HERE / "../../scripts/guest-kernel", GUEST], text=True))
+    os.execv(HERE / "sandbox", [HERE / "sandbox", "env",
+                                f"ERCNET_CACHE={cache}", sys.executable, "-B",
+                                __file__, *sys.argv[1:]])
+
+sys.path.insert(0, str(HERE.parent))
+
+from shell import BUILD_LIMIT_S, run, scratch
+from fixture import ROOT, case, check, contains, equal, main, note
+import application
+
+WORK = scratch()
+PACKAGES = ["ercnet-dkms", "ercnet-tools", "libercnet-dev", "libercnet1"]
+# Version order, so that the last is the one that DKMS builds for at once.
+KERNELS = sorted(Path("/lib/modules").glob("*/build"), key=lambda path: [
+    int(number) for number in re.findall(r"\d+", path.parent.name)])
+
+
+def debs():
+    return sorted(path for path in WORK.glob("deb/*.deb")
+                  if "-dbgsym" not in path.name)
+
+
+def built_modules(kernel="*"):
+    return list(Path("/lib/modules").glob(f"{kernel}/updates/dkms/ercnet.ko*"))
+
+
+def check_module(headers):
+    kernel = headers.parent.name
+    equal(len(built_modules(kernel)), 1, f"modules for {kernel}")
+    equal(run("modinfo", "-k", kernel, "-F", "vermagic", "ercnet").split()[0],
+          kernel)
+
+
+@case(limit_s=BUILD_LIMIT_S)
+def make_deb_gives_four_packages():
+    run("make", "deb", f"B={WORK}", cwd=ROOT)
+    equal([path.name.split("_")[0] for path in debs()], PACKAGES)
+
+
+@case
+def lintian_finds_no_error():
+    note(run("lintian", "--allow-root", "--fail-on", "error", *debs()))
+
+
+@case(limit_s=BUILD_LIMIT_S)
+def dkms_builds_at_installation_and_again_for_another_kernel():
+    check(len(KERNELS) > 1, "two kernels' headers are needed")
+    *others, newest = KERNELS
+    targets = [headers.readlink() for headers in others]
+    for headers in others:
+        headers.unlink()
+    # Hidden only to spare depmod the reading of thousands of modules.
+    for modules in Path("/lib/modules").glob("*/kernel"):
+        run("mount", "-t", "tmpfs", "none", modules)
+
+    run("dpkg", "--install", *debs())
+    check_module(newest)
+    equal(len(built_modules()), 1, "modules")
+
+    # What installing a linux-headers package does.
+    others[0].symlink_to(targets[0])
+    run("/etc/kernel/header_postinst.d/dkms", others[0].parent.name)
+    check_module(others[0])
+
+
+@case
+def all_parts_have_one_version():
+    version = run("dpkg-query", "-W", "-f", "${Version}", "ercnet-tools")
+    equal(run("pkg-config", "--modversion", "ercnet").strip(), version)
+    contains(run("dkms", "status", "ercnet"), f"ercnet/{version}")
+    for program in "ercnetctl", "ercnetd":
+        contains(run(program, "--version"), version)
+
+
+@case
+def an_application_shares_memory():
+    program = application.build("share.c", "ercnet", "/usr")
+    shutil.copy(program, "/usr/local/bin/share")
+    application.share_memory(program, "/usr")
+
+
+@case
+def the_units_verify_and_the_daemon_is_confined():
+    units = [path.name.replace("@", "@ercnet0")
+             for path in Path("/lib/systemd/system").glob("ercnet*@.service")]
+    check(len(units) >= 2, f"only {units} are installed")
+    # It only warns of an unknown key, and it reads other packages' units too.
+    report = run("systemd-analyze", "verify", *units)
+    check("ercnet" not in report, report)
+    report = run("systemd-analyze", "security", "--offline=true",
+                 "--threshold=30", "ercnetd@ercnet0.service")
+    note(report.splitlines()[-1])
+
+
+@case(limit_s=BUILD_LIMIT_S)
+def both_units_run_under_systemd_in_a_guest():
+    kernel = Path(os.environ["ERCNET_CACHE"], GUEST, "build").resolve()
+    headers = next(path for path in KERNELS if path.resolve() == kernel)
+    if not built_modules(headers.parent.name):
+        run("dkms", "autoinstall", "-k", headers.parent.name)
+    module = shutil.copy(*built_modules(headers.parent.name), "/usr/local/lib")
+    run(ROOT / "scripts/guest", "--kernel", GUEST, "--timeout", 600,
+        HERE / "boot", module)
+
+
+@case
+def purging_leaves_no_file():
+    files = [Path(name) for name in run("dpkg", "-L", *PACKAGES).split("\n")
+             if "ercnet" in name]
+    run("dpkg", "--purge", *PACKAGES)
+    equal([path for path in files if os.path.lexists(path)], [])
+    equal(built_modules(), [])
+
+
+main()
