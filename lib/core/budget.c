@@ -46,7 +46,8 @@ void ercnet_model_from_config(struct ercnet_model *model,
 		.forward_delay_ns = (u32)v[ERCNET_S_FORWARD_DELAY],
 		.hops = (u32)v[ERCNET_S_HOPS],
 		.cut_through = v[ERCNET_S_FORWARDING] == ERCNET_FORWARDING_RED,
-		.bus = v[ERCNET_S_TOPOLOGY] == ERCNET_TOPOLOGY_BUS,
+		.bus = v[ERCNET_S_TOPOLOGY] == ERCNET_TOPOLOGY_BUS ||
+		       v[ERCNET_S_ACCESS] == ERCNET_ACCESS_TDMA,
 	};
 }
 
@@ -154,9 +155,10 @@ static u64 round_bytes(const struct ercnet_model *model,
 
 		bytes += ercnet_turn_reserve(load, model->cell, senders,
 					     drop_soft);
-		*longest = (u32)ercnet_max(
-			*longest,
-			ercnet_turn_longest(load, model->cell, senders));
+		*longest = (u32)ercnet_max(*longest,
+					   ercnet_turn_longest(load,
+							       model->cell,
+							       senders));
 	}
 	return bytes;
 }
@@ -177,7 +179,8 @@ static u64 round_ns(const struct ercnet_model *model, unsigned int count,
 	else /* A node turns around while it forwards the last turn's frames. */
 		turn_ns = ercnet_max(turn_ns, hop_ns);
 	bytes += (u64)notices * ercnet_wire_bytes(ERCNET_NOTICE_LEN);
-	return ercnet_wire_ns(model, bytes) + count * turn_ns + detours * hop_ns;
+	return ercnet_wire_ns(model, bytes) + count * turn_ns +
+	       detours * hop_ns;
 }
 
 void ercnet_round_budget(struct ercnet_budget *budget,
@@ -220,9 +223,9 @@ void ercnet_round_budget(struct ercnet_budget *budget,
 					    ERCNET_ADMIT_DROP_SOFT :
 					    ERCNET_ADMIT_REFUSE;
 	}
-	budget->filled_ns = budget->spare ?
-				    base_ns + ercnet_wire_ns(model, budget->spare) :
-				    budget->reserved_ns;
+	budget->filled_ns =
+		budget->spare ? base_ns + ercnet_wire_ns(model, budget->spare) :
+				budget->reserved_ns;
 }
 
 u64 ercnet_round_floor_ns(const struct ercnet_model *model,

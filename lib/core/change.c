@@ -7,6 +7,10 @@
 #define LOAD_SETTINGS \
 	((2ULL << ERCNET_S_EVENT_SIZE) - (1ULL << ERCNET_S_OFFSET))
 
+#define COORDINATOR_SETTINGS                                   \
+	(1ULL << ERCNET_S_ALLOW | 1ULL << ERCNET_S_OPERATING | \
+	 1ULL << ERCNET_S_JOINING)
+
 /* Lays the request's settings over @config; *@asked says which they were. */
 static int change_read(const struct ercnet_core *core,
 		       struct ercnet_request *request,
@@ -41,9 +45,36 @@ static int change_read(const struct ercnet_core *core,
 	return ercnet_config_resolve(config, core->ports, &request->error);
 }
 
+/* Slots never move while a subnet runs; only the variable period's shares do. */
+static int change_tdma(const struct ercnet_core *core,
+		       const struct ercnet_config *config, u64 asked,
+		       struct ercnet_schedule *schedule,
+		       struct ercnet_error *error)
+{
+	*schedule = core->tdma.next_schedule;
+	if (core->tdma.on &&
+	    config->value[ERCNET_S_CYCLE] != core->config.value[ERCNET_S_CYCLE])
+		return ercnet_fail(
+			error, -EOPNOTSUPP, ERCNET_S_CYCLE,
+			"a superframe cannot change while the subnet runs; restart its coordinator");
+	if (!(asked & COORDINATOR_SETTINGS))
+		return 0;
+	if (!core->tdma.on)
+		return ercnet_fail(
+			error, -EOPNOTSUPP, ERCNET_S_ACCESS,
+			"allow, operating and joining need \"access = tdma\"");
+	if (!ercnet_tdma_coordinates(core))
+		return ercnet_fail(
+			error, -EOPNOTSUPP, ERCNET_S_COORDINATOR,
+			"allow, operating and joining are set on the coordinator, node %llu",
+			core->config.value[ERCNET_S_COORDINATOR]);
+	return ercnet_schedule_make(schedule, config, error);
+}
+
 int ercnet_change_request(struct ercnet_core *core,
 			  struct ercnet_request *request)
 {
+	struct ercnet_schedule schedule;
 	struct ercnet_config config;
 	struct ercnet_rules rules;
 	struct ercnet_fault why;
@@ -52,21 +83,30 @@ int ercnet_change_request(struct ercnet_core *core,
 	int err;
 
 	err = change_read(core, request, &config, &asked);
+	if (!err)
+		err = change_tdma(core, &config, asked, &schedule,
+				  &request->error);
 	if (err)
 		return err;
 
-	ercnet_config_load(&config, &load);
+	ercnet_load_wanted(core, &config, &load);
 	ercnet_config_rules(&config, &rules);
 	if (asked & (LOAD_SETTINGS | 1ULL << ERCNET_S_CYCLE) &&
 	    !ercnet_load_check(core, core->node, &load, &rules, &why)) {
 		ercnet_refusal_text(request->error.text,
 				    sizeof(request->error.text), &why);
-		return why.other ? -EADDRINUSE : -ENOSPC;
+		return why.cause == ERCNET_REFUSAL_OVERLAP ? -EADDRINUSE :
+							     -ENOSPC;
 	}
 
 	if (asked >> ERCNET_S_APP_WATCHDOG & 1)
 		core->kicked_ns = core->now_ns;
+	ercnet_beacon_mode(core, ERCNET_S_OPERATING,
+			   config.value[ERCNET_S_OPERATING], 0);
+	ercnet_beacon_mode(core, ERCNET_S_JOINING,
+			   config.value[ERCNET_S_JOINING], 0);
 	core->config = config;
+	core->tdma.next_schedule = schedule;
 	core->relayout |= !!(asked & LOAD_SETTINGS);
 	core->announce = true;
 	if (!ercnet_rules_equal(&rules, &core->rules)) {

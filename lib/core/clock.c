@@ -135,19 +135,15 @@ static void clock_fit(struct ercnet_core *core)
 								 third)));
 }
 
-void ercnet_clock_sample(struct ercnet_core *core,
-			 const struct ercnet_header *h,
-			 const struct ercnet_notice *notice)
+/* Ring time is now @ring_ns, plus @hop_ns for each of @hops. */
+void ercnet_clock_sample(struct ercnet_core *core, u64 ring_ns, u32 hops,
+			 u32 hop_ns)
 {
-	const struct ercnet_sample sample = {
-		.local_ns = core->now_ns,
-		.ring_ns = notice->time_ns + first_hop_ns(core),
-		.hops = h->hops,
-	};
+	const struct ercnet_sample sample = { core->now_ns, ring_ns, hops };
 	struct ercnet_sync *sync = &core->sync;
 	s64 error_ns;
 
-	sync->hop_ns = notice->hop_ns;
+	sync->hop_ns = hop_ns;
 	error_ns = (s64)(core->now_ns + sample_offset(core, &sample) -
 			 ercnet_ring_time(core, core->now_ns));
 	if (error_ns > STEP_NS || error_ns < -OTHER_CLOCK_NS)
@@ -162,4 +158,13 @@ void ercnet_clock_sample(struct ercnet_core *core,
 			--sync->count * sizeof(sample));
 	sync->samples[sync->count++] = sample;
 	clock_fit(core);
+}
+
+void ercnet_clock_notice(struct ercnet_core *core,
+			 const struct ercnet_header *h,
+			 const struct ercnet_notice *notice)
+{
+	if (notice->time_ns && !core->tdma.on)
+		ercnet_clock_sample(core, notice->time_ns + first_hop_ns(core),
+				    h->hops, notice->hop_ns);
 }

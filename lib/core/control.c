@@ -27,6 +27,10 @@ void ercnet_core_status(const struct ercnet_core *core,
 	status->admission = (u8)core->budget.admission;
 	status->cycle_is_deadline = core->rules.strict;
 	status->refusal = core->join.refusal;
+	if (core->tdma.synced) {
+		status->slot = (u8)(1 + ercnet_tdma_slot(core));
+		status->star = core->tdma.star;
+	}
 }
 
 static int control_ports(struct ercnet_core *core,

@@ -12,12 +12,32 @@
 size_t ercnet_core_size(const struct ercnet_config *config)
 {
 	return sizeof(struct ercnet_core) + config->value[ERCNET_S_MEMORY] +
-	       2 * config->value[ERCNET_S_MESSAGE_QUEUE];
+	       2 * config->value[ERCNET_S_MESSAGE_QUEUE] +
+	       3 * ercnet_relay_queue_size(config);
+}
+
+int ercnet_core_check(const struct ercnet_config *config, unsigned int ports,
+		      struct ercnet_error *error)
+{
+	const u64 *v = config->value;
+	struct ercnet_schedule schedule;
+
+	if (v[ERCNET_S_ACCESS] != ERCNET_ACCESS_TDMA)
+		return 0;
+	if ((v[ERCNET_S_IMPORT_FAST] | v[ERCNET_S_IMPORT_SLOW]) &&
+	    !(ports >> ERCNET_PORT_LOWER_A))
+		return ercnet_fail(
+			error, -EINVAL, ERCNET_S_IMPORT_RING,
+			"a one-way relay needs a lower port to listen on");
+	if (v[ERCNET_S_COORDINATOR] != v[ERCNET_S_NODE])
+		return 0;
+	return ercnet_schedule_make(&schedule, config, error);
 }
 
 static void buffers_start(struct ercnet_core *core)
 {
 	struct ercnet_messages *messages = &core->messages;
+	struct ercnet_relay *relay = &core->relay;
 
 	core->snapshot = (u8 *)(core + 1);
 	messages->tx.size = (u32)core->config.value[ERCNET_S_MESSAGE_QUEUE];
@@ -25,6 +45,10 @@ static void buffers_start(struct ercnet_core *core)
 			     core->config.value[ERCNET_S_MEMORY];
 	messages->rx.size = messages->tx.size;
 	messages->rx.bytes = messages->tx.bytes + messages->tx.size;
+	relay->size = (u32)ercnet_relay_queue_size(&core->config);
+	relay->up.bytes = messages->rx.bytes + messages->rx.size;
+	relay->down.bytes = relay->up.bytes + relay->size;
+	relay->now.bytes = relay->down.bytes + relay->size;
 }
 
 static void counters_start(struct ercnet_core *core, u32 first)
@@ -43,6 +67,19 @@ static void counters_start(struct ercnet_core *core, u32 first)
 		core->area[kind].version = first;
 		core->area[kind].whole = first;
 	}
+}
+
+static void tdma_start(struct ercnet_core *core)
+{
+	struct ercnet_error error;
+
+	core->tdma.on = core->config.value[ERCNET_S_ACCESS] ==
+			ERCNET_ACCESS_TDMA;
+	/* The host has had ercnet_core_check() say that it fits. */
+	if (core->tdma.on && ercnet_tdma_coordinates(core))
+		ercnet_schedule_make(&core->tdma.next_schedule, &core->config,
+				     &error);
+	core->tdma.schedule = core->tdma.next_schedule;
 }
 
 static void core_tick(struct ercnet_core *core)
@@ -93,6 +130,7 @@ void ercnet_core_start(struct ercnet_core *core,
 	}
 
 	buffers_start(core);
+	tdma_start(core);
 	counters_start(core, (u32)core->config.value[ERCNET_S_FIRST_ROUND]);
 	ercnet_model_from_config(&core->model, &core->config);
 	ercnet_config_rules(&core->config, &core->rules);
@@ -102,17 +140,36 @@ void ercnet_core_start(struct ercnet_core *core,
 	core_tick(core);
 }
 
-void ercnet_core_stop(struct ercnet_core *core, u64 now_ns)
+void ercnet_core_halt(struct ercnet_core *core)
 {
-	if (core->state == ERCNET_STATE_DOWN)
-		return;
-	core->now_ns = now_ns;
-	ercnet_notice_send(core, ERCNET_OP_LEAVE, 0);
 	ercnet_events_forget(core, ~0ULL);
 	ercnet_messages_forget(core, ~0ULL);
 	ercnet_join_state(core, ERCNET_STATE_DOWN, ERCNET_CAUSE_STOP);
 	ercnet_lanes_drain(core);
 	ercnet_share(core, valid_until_ns, 0);
+}
+
+void ercnet_core_stop(struct ercnet_core *core, u64 now_ns)
+{
+	if (core->state == ERCNET_STATE_DOWN)
+		return;
+	core->now_ns = now_ns;
+	/* TDMA has no moment for this but the one that leaving waits for. */
+	if (!core->tdma.on)
+		ercnet_notice_send(core, ERCNET_OP_LEAVE, 0);
+	ercnet_core_halt(core);
+}
+
+static u64 access_run(struct ercnet_core *core)
+{
+	if (core->tdma.on)
+		return ercnet_tdma_run(core);
+	if (core->relayout && !core->turn.running) {
+		ercnet_lanes_drain(core);
+		ercnet_load_own(core);
+	}
+	return ercnet_running(core) ? ercnet_token_run(core) :
+				      ercnet_join_run(core);
 }
 
 u64 ercnet_core_run(struct ercnet_core *core, u64 now_ns)
@@ -132,12 +189,9 @@ u64 ercnet_core_run(struct ercnet_core *core, u64 now_ns)
 	/* A RED passes nothing of ours until it is kicked. */
 	ercnet_link_run_reds(core, false);
 	for (steps = 0; steps < STEPS_MAX && due_ns <= now_ns; steps++) {
-		if (core->relayout && !core->turn.running) {
-			ercnet_lanes_drain(core);
-			ercnet_load_own(core);
-		}
-		due_ns = ercnet_running(core) ? ercnet_token_run(core) :
-						ercnet_join_run(core);
+		due_ns = access_run(core);
+		if (core->state == ERCNET_STATE_DOWN)
+			return ERCNET_NEVER;
 	}
 
 	if (now_ns + TICK_SLACK_NS >= core->tick_ns)

@@ -76,6 +76,10 @@ struct ercnet_request {
 
 #define ERCNET_PACKET_MAX 1514
 
+/* Whether a resolved configuration can run on @ports. Ask before starting. */
+int ercnet_core_check(const struct ercnet_config *config, unsigned int ports,
+		      struct ercnet_error *error);
+
 /* Much of the core's memory is only touched when a feature is used. */
 size_t ercnet_core_size(const struct ercnet_config *config);
 size_t ercnet_core_map_size(const struct ercnet_config *config);
@@ -85,6 +89,12 @@ void ercnet_core_layout(const struct ercnet_config *config,
 /* @core is ercnet_core_size() zeroed bytes, aligned to 8. Sends nothing. */
 void ercnet_core_start(struct ercnet_core *core,
 		       const struct ercnet_start *start, u64 now_ns);
+/*
+ * Call this ahead of stopping. It returns 0, or how long at most to go on
+ * serving the core: a TDMA node waits for its leave to be acknowledged, and its
+ * state then turns to ERCNET_STATE_DOWN, with ERCNET_WAKE_LOG.
+ */
+u64 ercnet_core_leave(struct ercnet_core *core, u64 now_ns);
 /* Tells the ring and the clients that this node is leaving. */
 void ercnet_core_stop(struct ercnet_core *core, u64 now_ns);
 

@@ -141,6 +141,53 @@ static void report_links(struct survey *s)
 		report(s, ERCNET_FAULT_ISOLATED, .node = s->core->node);
 }
 
+/* TDMA: the missing nodes that a missing @relay accounts for. */
+static u64 behind(const struct survey *s, unsigned int relay)
+{
+	const struct ercnet_load *loads = s->core->loads;
+	unsigned int node, star, level;
+	u64 nodes = 0;
+
+	ercnet_for_each_node(node, s->down)
+		for (star = loads[node - 1].star, level = 0;
+		     star && level < ERCNET_LEVELS;
+		     star = loads[star - 1].star, level++)
+			if (star == relay)
+				nodes |= ercnet_bit(node);
+	return nodes;
+}
+
+/* Takes what these faults explain out of s->down. */
+static void report_tdma(struct survey *s)
+{
+	const struct ercnet_core *core = s->core;
+	const struct ercnet_tdma *tdma = &core->tdma;
+	u64 explained = 0, relays = 0;
+	unsigned int node;
+
+	if (!tdma->synced && !ercnet_tdma_coordinates(core) &&
+	    core->state != ERCNET_STATE_REFUSED)
+		report(s, ERCNET_FAULT_COORDINATOR, .other = tdma->star,
+		       .node = tdma->coordinator ?
+				       tdma->coordinator :
+				       (u8)core->config
+					       .value[ERCNET_S_COORDINATOR]);
+	if (!ercnet_running(core))
+		s->down = 0;
+
+	ercnet_for_each_node(node, s->down) {
+		if (!core->loads[node - 1].relay ||
+		    ercnet_peer_owner(core, node) == ERCNET_OWNER_SILENT)
+			continue;
+		relays |= ercnet_bit(node);
+		explained |= behind(s, node);
+	}
+	ercnet_for_each_node(node, relays & ~explained)
+		report(s, ERCNET_FAULT_RELAY, .node = (u8)node,
+		       .value = { ercnet_popcount(behind(s, node)) });
+	s->down &= ~(explained | relays);
+}
+
 static void report_nodes(struct survey *s)
 {
 	const struct ercnet_core *core = s->core;
@@ -247,6 +294,8 @@ unsigned int ercnet_core_diagnose(const struct ercnet_core *core,
 		if (now_ns < core->refused[i].until_ns)
 			fault_add(&s, &core->refused[i].fault);
 
+	if (core->tdma.on)
+		report_tdma(&s);
 	report_links(&s);
 	report_nodes(&s);
 	report_swaps(&s);

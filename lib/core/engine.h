@@ -11,6 +11,7 @@
  *   ring.quiet_ns   + half a token timeout: the last holder repeats the token
  *                   + k timeouts: the k-th node behind a silent one takes it
  *   turn.resume_ns  a long turn sends its next burst
+ *   tdma.step       TDMA: the next of beacon, slots and share is due
  *   red             a RED is looked for, or kicked
  */
 #ifndef ERCNET_CORE_ENGINE_H
@@ -20,6 +21,7 @@
 #include "core.h"
 #include "map.h"
 #include "red.h"
+#include "slots.h"
 
 #define ERCNET_BOTH_CHANNELS 3
 #define ERCNET_SWEEP_NS (100 * ERCNET_MS)
@@ -143,8 +145,9 @@ struct ercnet_refused {
 struct ercnet_turn {
 	bool running;
 	bool hungry; /* something had to wait for want of spare time */
-	u8 stage;
+	u8 stage, last_stage;
 	u8 channels;
+	u8 flags; /* for its frames */
 	u32 reserve;
 	u32 spare;
 	u32 share; /* of the spare, for bulk */
@@ -155,6 +158,42 @@ struct ercnet_turn {
 	u32 bytes; /* so far, the open frame and the token included */
 	u32 used; /* section bytes in the open frame */
 	u8 frame[ERCNET_FRAME_MAX];
+};
+
+struct ercnet_tdma {
+	bool on;
+	bool synced; /* the superframe below is the subnet's */
+	bool operating;
+	bool sending; /* the present step has begun */
+	bool misplaced; /* a token ring was heard */
+	bool leaving;
+	u8 leave_tries;
+	u8 step;
+	u8 level, star;
+	u8 coordinator;
+	u32 incarnation; /* the coordinator's */
+	u32 number; /* of the present superframe */
+	u32 heard; /* of the last beacon */
+	u32 noticed; /* of our last notice */
+	u64 start_ns; /* in ring time */
+	u64 admitted; /* the coordinator has yet to tell these */
+	u64 need_ns[ERCNET_SLOTS];
+	u32 slack_ns[ERCNET_SLOTS];
+	struct ercnet_schedule schedule;
+	struct ercnet_schedule next_schedule; /* the coordinator's */
+};
+
+struct ercnet_queue {
+	u8 *bytes;
+	u32 used, pos;
+	u32 from[ERCNET_MAX_NODES]; /* wire bytes of each source */
+};
+
+struct ercnet_relay {
+	u32 size; /* of each queue */
+	struct ercnet_queue up, down, now;
+	u64 free_ns[2]; /* when the upper and the lower port will be idle */
+	u8 guest[ERCNET_FRAME_MAX];
 };
 
 struct ercnet_area_tx {
@@ -301,6 +340,7 @@ struct ercnet_core {
 	u64 loaded; /* nodes whose entry in loads is in force */
 	u64 lost; /* were members, and went silent */
 	u64 left; /* went on purpose */
+	u64 guests; /* brought in by a one-way relay, so they hear nothing */
 	struct ercnet_load loads[ERCNET_MAX_NODES];
 	struct ercnet_seat seats[ERCNET_MAX_NODES];
 
@@ -312,6 +352,8 @@ struct ercnet_core {
 	u64 strangers_until_ns;
 	u64 kin_until_ns; /* one of our own kind was heard lately */
 	struct ercnet_turn turn;
+	struct ercnet_tdma tdma;
+	struct ercnet_relay relay;
 	struct ercnet_area_tx area[ERCNET_AREA_KINDS];
 	struct ercnet_link link[ERCNET_PORTS];
 	struct ercnet_channels channels;

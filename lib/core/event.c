@@ -28,7 +28,8 @@ static bool addresses(unsigned int to, unsigned int node, u64 groups)
 
 static u64 addressees(const struct ercnet_core *core, unsigned int to)
 {
-	u64 others = ercnet_members(core) & ~core->left & ~ercnet_self(core);
+	u64 others = ercnet_members(core) & ~core->left & ~core->guests &
+		     ~ercnet_self(core);
 	unsigned int node;
 	u64 nodes = 0;
 
@@ -137,16 +138,10 @@ void ercnet_events_forget(struct ercnet_core *core, u64 nodes)
 	events_settle(core, nodes, core->events.next, true);
 }
 
-/*
- * Ties new events to the areas as they are now, and goes back to the first event
- * that an active node lacks. True if any event waits to be sent.
- */
-bool ercnet_events_begin(struct ercnet_core *core)
+/* Ties new events to the areas as they are now, and so lets them go. */
+void ercnet_events_stamp(struct ercnet_core *core)
 {
 	struct ercnet_events *events = &core->events;
-	unsigned int node;
-	u64 waiting = 0;
-	u32 serial;
 
 	for (; events->stamped != events->next; events->stamped++) {
 		u32 *needs = queued(core, events->stamped)->needs;
@@ -155,6 +150,15 @@ bool ercnet_events_begin(struct ercnet_core *core)
 		needs[ERCNET_AREA_SLOW] = core->area[ERCNET_AREA_SLOW].version +
 					  1;
 	}
+}
+
+/* Goes back to the first event that an active node lacks. True if any is due. */
+bool ercnet_events_rewind(struct ercnet_core *core)
+{
+	struct ercnet_events *events = &core->events;
+	unsigned int node;
+	u64 waiting = 0;
+	u32 serial;
 
 	for (serial = events->oldest; serial != events->stamped; serial++)
 		waiting |= queued(core, serial)->waiting;

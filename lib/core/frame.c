@@ -16,6 +16,7 @@ struct field {
 			is_text                                           \
 	}
 #define TOKEN(member) FIELD(ercnet_token, member, false)
+#define BEACON(member) FIELD(ercnet_beacon, member, false)
 #define NOTICE(member) FIELD(ercnet_notice, member, false)
 #define NOTICE_BYTES(member) FIELD(ercnet_notice, member, true)
 
@@ -74,6 +75,40 @@ static const struct field notice_fields[] = {
 	NOTICE(load.event_size),
 	NOTICE(rules.redundancy),
 	NOTICE(rules.strict),
+	NOTICE(load.star),
+	NOTICE(load.relay),
+};
+
+static const struct field beacon_fields[] = {
+	BEACON(members),
+	BEACON(active),
+	BEACON(time_ns),
+	BEACON(start_ns),
+	BEACON(number),
+	BEACON(epoch),
+	BEACON(schedule.start_ns[0]),
+	BEACON(schedule.start_ns[1]),
+	BEACON(schedule.start_ns[2]),
+	BEACON(schedule.start_ns[3]),
+	BEACON(schedule.start_ns[4]),
+	BEACON(schedule.start_ns[5]),
+	BEACON(schedule.start_ns[6]),
+	BEACON(schedule.length_ns),
+	BEACON(schedule.lead_ns),
+	BEACON(schedule.guard_ns),
+	BEACON(schedule.share_ns),
+	BEACON(schedule.share),
+	BEACON(schedule.shares),
+	BEACON(slack_ns[0]),
+	BEACON(slack_ns[1]),
+	BEACON(slack_ns[2]),
+	BEACON(slack_ns[3]),
+	BEACON(slack_ns[4]),
+	BEACON(slack_ns[5]),
+	BEACON(star),
+	BEACON(channels),
+	BEACON(operating),
+	BEACON(joining),
 };
 
 static void fields_encode(u8 *wire, const void *object,
@@ -278,7 +313,8 @@ int ercnet_notice_decode(struct ercnet_notice *notice, const u8 *frame, u32 len)
 
 	if (notice->target > ERCNET_MAX_NODES ||
 	    notice->other > ERCNET_MAX_NODES ||
-	    notice->manager > ERCNET_MAX_NODES)
+	    notice->manager > ERCNET_MAX_NODES ||
+	    notice->load.star > ERCNET_MAX_NODES)
 		return -EBADMSG;
 	for (channel = 0; channel < ERCNET_CHANNELS; channel++) {
 		struct ercnet_notice_port *port = &notice->port[channel];
@@ -289,5 +325,42 @@ int ercnet_notice_decode(struct ercnet_notice *notice, const u8 *frame, u32 len)
 		port->tx[sizeof(port->tx) - 1] = '\0';
 	}
 	notice->label[sizeof(notice->label) - 1] = '\0';
+	return 0;
+}
+
+void ercnet_beacon_encode(u8 *frame, const struct ercnet_beacon *beacon)
+{
+	fields_encode(frame + ERCNET_HEADER_LEN, beacon, beacon_fields,
+		      ARRAY_SIZE(beacon_fields));
+}
+
+static bool schedule_sound(const struct ercnet_schedule *s)
+{
+	unsigned int slot;
+
+	for (slot = 0; slot < ERCNET_SLOTS; slot++)
+		if (s->start_ns[slot] > s->start_ns[slot + 1])
+			return false;
+	return s->length_ns >= ERCNET_MS && s->length_ns <= ERCNET_SECOND &&
+	       s->guard_ns <= s->length_ns && s->shares <= ERCNET_MAX_NODES &&
+	       s->share <= 0xffff &&
+	       s->share >= ercnet_wire_bytes(ERCNET_NOTICE_LEN) &&
+	       s->start_ns[ERCNET_SLOTS] + 2ULL * s->lead_ns +
+			       (s->shares + 1ULL) * s->share_ns <=
+		       s->length_ns;
+}
+
+int ercnet_beacon_decode(struct ercnet_beacon *beacon, const u8 *frame, u32 len)
+{
+	if (len < ERCNET_BEACON_LEN)
+		return -EBADMSG;
+	fields_decode(beacon, frame + ERCNET_HEADER_LEN, beacon_fields,
+		      ARRAY_SIZE(beacon_fields));
+
+	if (beacon->active & ~beacon->members ||
+	    beacon->star > ERCNET_MAX_NODES || !beacon->channels ||
+	    beacon->channels >> ERCNET_CHANNELS || beacon->operating > 1 ||
+	    beacon->joining > 1 || !schedule_sound(&beacon->schedule))
+		return -EBADMSG;
 	return 0;
 }

@@ -44,10 +44,12 @@ enum ercnet_frame_type {
 	ERCNET_FRAME_DATA = 1, /* sections */
 	ERCNET_FRAME_NOTICE, /* struct ercnet_notice */
 	ERCNET_FRAME_RED, /* between a host and its own RED */
+	ERCNET_FRAME_BEACON, /* struct ercnet_beacon */
 };
 
 #define ERCNET_F_TOKEN 0x01 /* the last section is the token */
 #define ERCNET_F_INVALID 0x02 /* the application watchdog has expired */
+#define ERCNET_F_SLOT 0x04 /* TDMA: it travels in the guaranteed slots */
 
 struct ercnet_header {
 	u8 version;
@@ -132,6 +134,12 @@ enum ercnet_op {
 	ERCNET_OP_ERROR_POSITION,
 };
 
+enum ercnet_relay_kind {
+	ERCNET_RELAY_NONE,
+	ERCNET_RELAY_TWO_WAY,
+	ERCNET_RELAY_ONE_WAY,
+};
+
 /* What a node owns and what it sends in a turn. */
 struct ercnet_load {
 	u32 offset;
@@ -140,6 +148,8 @@ struct ercnet_load {
 	u16 slow_every;
 	u16 events;
 	u8 event_size;
+	u8 star; /* TDMA: the relay that it sits behind, or 0 */
+	u8 relay; /* enum ercnet_relay_kind */
 };
 
 /* The settings that the whole ring shares and that can change while it runs. */
@@ -190,6 +200,36 @@ struct ercnet_notice {
 };
 
 #define ERCNET_NOTICE_LEN 244 /* the whole frame */
+
+#define ERCNET_SLOTS 6
+
+struct ercnet_schedule {
+	/* From the superframe's start; the last is the variable period's. */
+	u32 start_ns[ERCNET_SLOTS + 1];
+	u32 length_ns;
+	u32 lead_ns; /* kept free at both ends of a slot, for clock error */
+	u32 guard_ns; /* how late a sender may always be */
+	u32 share_ns;
+	u32 share; /* the wire bytes in share_ns */
+	u32 shares; /* for nodes 1 to shares; one more is for strangers */
+};
+
+struct ercnet_beacon {
+	u64 members;
+	u64 active;
+	u64 time_ns; /* ring time when the coordinator sent it */
+	u64 start_ns; /* and when the superframe was due */
+	u32 number;
+	u32 epoch;
+	struct ercnet_schedule schedule;
+	u32 slack_ns[ERCNET_SLOTS]; /* how late each slot's senders may start */
+	u8 star; /* the last relay that passed it on, or 0 */
+	u8 channels;
+	u8 operating;
+	u8 joining;
+};
+
+#define ERCNET_BEACON_LEN 144
 
 static inline u16 ercnet_get16(const u8 *p)
 {
@@ -258,7 +298,10 @@ void ercnet_token_encode(u8 *at, const struct ercnet_token *token);
 int ercnet_token_decode(struct ercnet_token *token,
 			const struct ercnet_section *s);
 
-/* Both take the start of the frame. */
+/* These take the start of the frame. */
+void ercnet_beacon_encode(u8 *frame, const struct ercnet_beacon *beacon);
+int ercnet_beacon_decode(struct ercnet_beacon *beacon, const u8 *frame,
+			 u32 len);
 void ercnet_notice_encode(u8 *frame, const struct ercnet_notice *notice);
 int ercnet_notice_decode(struct ercnet_notice *notice, const u8 *frame,
 			 u32 len);

@@ -18,11 +18,12 @@ void ercnet_health_round(struct ercnet_core *core, bool overrun)
 	health->overrun_share += 65536 >> 9;
 	core->counter[ERCNET_C_OVERRUNS]++;
 	ercnet_log(core, ERCNET_LOG_OVERRUN,
-		   .value = {
-			   core->rules.cycle_us,
-			   ercnet_to_us(ercnet_max(core->now_ns - core->turn_ns,
-						   core->status
-							   .period_last_ns)) });
+		   .value = { core->rules.cycle_us,
+			      ercnet_to_us(ercnet_max(
+				      core->turn_ns ?
+					      core->now_ns - core->turn_ns :
+					      0,
+				      core->status.period_last_ns)) });
 }
 
 static void links_mended(struct ercnet_core *core, unsigned int channel,

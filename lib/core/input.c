@@ -27,6 +27,23 @@ static int section_receive(struct ercnet_core *core,
 	}
 }
 
+/* A data frame's part in passing the token, which is in @s unless that is NULL. */
+static int turn_heard(struct ercnet_core *core, const struct ercnet_header *h,
+		      const struct ercnet_section *s, u32 end)
+{
+	struct ercnet_token token;
+
+	/* A token alone may be a repeat, which shows no turn in progress. */
+	if (!s || end > ERCNET_HEADER_LEN + ERCNET_TOKEN_LEN)
+		ercnet_token_activity(core, h->source);
+	if (!s)
+		return 0;
+	if (ercnet_token_decode(&token, s))
+		return -EBADMSG;
+	ercnet_token_receive(core, h, &token);
+	return 0;
+}
+
 static void data_receive(struct ercnet_core *core,
 			 const struct ercnet_header *h, const u8 *frame,
 			 bool bound)
@@ -34,7 +51,6 @@ static void data_receive(struct ercnet_core *core,
 	bool member = ercnet_is_member(core, h->source);
 	u32 pos = ERCNET_HEADER_LEN;
 	struct ercnet_section s;
-	struct ercnet_token token;
 	int err = 0, more;
 
 	/* Another incarnation under a member's number has no say at all. */
@@ -55,14 +71,10 @@ static void data_receive(struct ercnet_core *core,
 		err = err ? err : result;
 	}
 
-	/* A token alone may be a repeat, which shows no turn in progress. */
-	if (!more || pos > ERCNET_HEADER_LEN + ERCNET_TOKEN_LEN)
-		ercnet_token_activity(core, h->source);
-	if (more > 0 && !ercnet_token_decode(&token, &s))
-		ercnet_token_receive(core, h, &token);
-	else if (more)
-		err = -EBADMSG;
-
+	if (!core->tdma.on && more >= 0)
+		more = turn_heard(core, h, more ? &s : NULL, pos);
+	if (more < 0)
+		err = more;
 	if (err)
 		core->counter[err == -EPERM ? ERCNET_C_REJECTED :
 					      ERCNET_C_MALFORMED]++;
@@ -79,53 +91,91 @@ static void own_returned(struct ercnet_core *core, unsigned int port,
 	ercnet_clock_looped(core, h);
 }
 
-/* A sound header with our ring id. Returns false if the frame ends here. */
-static bool frame_receive(struct ercnet_core *core, unsigned int port,
-			  const struct ercnet_header *h, const u8 *frame)
+/* Checks a frame with our ring id, and notes that it came. */
+static enum ercnet_seen frame_admit(struct ercnet_core *core, unsigned int port,
+				    const struct ercnet_header *h,
+				    const u8 *frame, bool bound)
 {
+	unsigned int channel = port % ERCNET_CHANNELS;
 	enum ercnet_seen seen = ERCNET_SEEN_NEW;
-	bool bound = ercnet_peer_is(core, h);
 
 	if (bound)
-		seen = ercnet_peer_seen(ercnet_peer(core, h->source), port,
+		seen = ercnet_peer_seen(ercnet_peer(core, h->source), channel,
 					h->seq);
 	if (seen == ERCNET_SEEN_HERE) {
 		core->counter[ERCNET_C_ORPHANS]++;
-		return false;
+		return seen;
 	}
 	/* A second copy of data is only passed on, so it costs no check. */
 	if ((seen == ERCNET_SEEN_NEW || h->type != ERCNET_FRAME_DATA) &&
 	    !ercnet_frame_intact(frame, h)) {
 		core->counter[ERCNET_C_MALFORMED]++;
-		return false;
+		return ERCNET_SEEN_HERE;
 	}
 
 	core->link[port].heard_ns = core->now_ns;
 	core->seats[h->source - 1].heard_ns = core->now_ns;
 	if (bound)
-		ercnet_peer_mark(core, h, port);
+		ercnet_peer_mark(core, h, channel);
 	if (h->source == core->node)
 		core->join.twin_ns = core->now_ns + ERCNET_REFUSAL_NS;
 	if (seen != ERCNET_SEEN_NEW)
 		core->counter[ERCNET_C_DUPLICATES]++;
+	return seen;
+}
 
-	if (h->type == ERCNET_FRAME_NOTICE)
+/* Returns ERCNET_SEEN_HERE for any frame that is to go no further. */
+static enum ercnet_seen frame_receive(struct ercnet_core *core,
+				      unsigned int port,
+				      const struct ercnet_header *h,
+				      const u8 *frame)
+{
+	bool bound = ercnet_peer_is(core, h);
+	enum ercnet_seen seen = frame_admit(core, port, h, frame, bound);
+
+	if (seen == ERCNET_SEEN_HERE)
+		return seen;
+	switch (h->type) {
+	case ERCNET_FRAME_NOTICE:
 		ercnet_notice_receive(core, port, h, frame,
 				      seen != ERCNET_SEEN_NEW);
-	if (h->type != ERCNET_FRAME_DATA)
-		return true;
-	if (seen == ERCNET_SEEN_NEW)
-		data_receive(core, h, frame, bound);
-	return !bound || !ercnet_link_last_hop(core, port, h->source);
+		return seen;
+	case ERCNET_FRAME_DATA:
+		if (seen == ERCNET_SEEN_NEW)
+			data_receive(core, h, frame, bound);
+		if (core->tdma.on)
+			return bound ? seen : ERCNET_SEEN_HERE;
+		return bound && ercnet_link_last_hop(core, port, h->source) ?
+			       ERCNET_SEEN_HERE :
+			       seen;
+	case ERCNET_FRAME_BEACON:
+		return core->tdma.on && port < ERCNET_CHANNELS &&
+				       ercnet_beacon_receive(core, h, frame) ?
+			       ERCNET_SEEN_NEW :
+			       ERCNET_SEEN_HERE;
+	default:
+		return seen;
+	}
+}
+
+/* The lower port of a one-way relay: nothing on it is taken as it comes. */
+static void guest_receive(struct ercnet_core *core, unsigned int port,
+			  struct ercnet_header *h, const u8 *frame)
+{
+	if (ercnet_relay_import(core, h, frame) &&
+	    frame_receive(core, port, h, core->relay.guest) == ERCNET_SEEN_NEW)
+		ercnet_relay_guest(core, h);
 }
 
 bool ercnet_core_receive(struct ercnet_core *core, unsigned int port,
 			 const u8 *frame, size_t len, u64 now_ns)
 {
+	bool lower = port >= ERCNET_CHANNELS;
 	struct ercnet_header h;
 	int err;
 
-	if (port >= ERCNET_CHANNELS || core->state == ERCNET_STATE_DOWN)
+	if (port >= ERCNET_PORTS || !(core->ports & 1U << port) ||
+	    core->state == ERCNET_STATE_DOWN)
 		return false;
 	core->now_ns = now_ns;
 	core->counter[ERCNET_C_RX_FRAMES]++;
@@ -144,6 +194,12 @@ bool ercnet_core_receive(struct ercnet_core *core, unsigned int port,
 		return false;
 	}
 
+	if (lower && ercnet_own_load(core)->relay == ERCNET_RELAY_ONE_WAY) {
+		if (!err)
+			guest_receive(core, port, &h, frame);
+		return false;
+	}
+
 	/* Strangers' frames are sent on, so a wrong node breaks no ring. */
 	if (err || h.ring != core->ring_id) {
 		core->counter[ERCNET_C_FOREIGN]++;
@@ -154,8 +210,13 @@ bool ercnet_core_receive(struct ercnet_core *core, unsigned int port,
 		   h.incarnation == core->incarnation) {
 		own_returned(core, port, &h);
 		return false;
-	} else if (!frame_receive(core, port, &h, frame)) {
-		return false;
+	} else {
+		enum ercnet_seen seen = frame_receive(core, port, &h, frame);
+
+		if (seen == ERCNET_SEEN_HERE)
+			return false;
+		if (seen == ERCNET_SEEN_NEW && core->tdma.on)
+			ercnet_relay_take(core, frame, h.len, lower);
 	}
 
 	if (core->model.bus || core->link[port].info.flags & ERCNET_PORT_F_RED)

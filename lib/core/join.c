@@ -28,7 +28,7 @@ void ercnet_join_state(struct ercnet_core *core, enum ercnet_state state,
 	u8 old = core->state;
 
 	if (core->turn.running)
-		ercnet_turn_end(core, NULL);
+		ercnet_turn_drop(core);
 	core->state = (u8)state;
 	core->manager.admit = 0;
 
@@ -85,7 +85,12 @@ void ercnet_join_notice(struct ercnet_core *core, const struct ercnet_header *h,
 	struct ercnet_join *join = &core->join;
 	bool ring = notice->state == ERCNET_STATE_RUNNING;
 
-	if (core->state == ERCNET_STATE_LISTENING && ring) {
+	if (core->tdma.on) {
+		/* Only a beacon starts a join. */
+		core->tdma.misplaced |= ring && h->source == notice->manager &&
+					notice->access != ERCNET_ACCESS_TDMA &&
+					notice->op != ERCNET_OP_REFUSE;
+	} else if (core->state == ERCNET_STATE_LISTENING && ring) {
 		ercnet_join_state(core, ERCNET_STATE_JOINING,
 				  ERCNET_CAUSE_RING_HEARD);
 		join->until_ns = core->now_ns +
@@ -104,8 +109,8 @@ void ercnet_join_notice(struct ercnet_core *core, const struct ercnet_header *h,
 	    notice->target == core->node &&
 	    notice->target_incarnation == core->incarnation)
 		admission_heard(core, h, notice);
-	if (core->state == ERCNET_STATE_JOINING && notice->time_ns)
-		ercnet_clock_sample(core, h, notice);
+	if (core->state == ERCNET_STATE_JOINING)
+		ercnet_clock_notice(core, h, notice);
 }
 
 u64 ercnet_join_run(struct ercnet_core *core)

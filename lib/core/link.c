@@ -20,8 +20,10 @@ u64 ercnet_link_timeout_ns(const struct ercnet_core *core)
 	u64 period_ns = ercnet_max(ercnet_max(core->period_ns,
 					      core->budget.reserved_ns),
 				   core->rules.cycle_us * ERCNET_US);
-	u64 steps = ercnet_min(ercnet_popcount(ercnet_members(core)),
-			       ERCNET_SWEEP_STEPS);
+	u64 steps = core->tdma.on ?
+			    1 :
+			    ercnet_min(ercnet_popcount(ercnet_members(core)),
+				       ERCNET_SWEEP_STEPS);
 
 	return 3 * ercnet_max(ERCNET_SWEEP_NS + period_ns, steps * period_ns) +
 	       ERCNET_SWEEP_NS / 2;
@@ -98,7 +100,8 @@ void ercnet_link_notice(struct ercnet_core *core, unsigned int port,
 	struct ercnet_link *link = &core->link[port];
 
 	core->kin_until_ns = core->now_ns + ERCNET_REFUSAL_NS;
-	if (!is_neighbour(core, h))
+	/* A relay drops what comes late, and that is no loss on a cable. */
+	if (!is_neighbour(core, h) || notice->load.star != core->tdma.star)
 		return;
 
 	if (link->info.upstream != h->source ||

@@ -17,23 +17,53 @@ static bool load_sound(const struct ercnet_core *core,
 	       load->event_size <= ERCNET_EVENT_DATA_MAX;
 }
 
-static bool load_fits_cycle(struct ercnet_core *core, unsigned int node,
-			    const struct ercnet_load *load,
-			    const struct ercnet_rules *rules,
-			    struct ercnet_fault *why)
+static bool slots_hold(const struct ercnet_core *core, u64 nodes,
+		       struct ercnet_fault *why)
 {
-	struct ercnet_load kept = core->loads[node - 1];
-	u64 need_ns;
+	u64 need_ns[ERCNET_SLOTS];
+	unsigned int slot;
 
-	core->loads[node - 1] = *load;
-	need_ns = ercnet_round_floor_ns(&core->model, core->loads,
-					core->loaded | ercnet_bit(node));
-	core->loads[node - 1] = kept;
+	ercnet_slot_needs(need_ns, &core->model, core->loads, nodes);
+	for (slot = 0; slot < ERCNET_SLOTS && core->tdma.synced; slot++) {
+		u64 room_ns = ercnet_slot_room_ns(&core->tdma.schedule, slot);
+
+		if (need_ns[slot] <= room_ns)
+			continue;
+		why->cause = ERCNET_REFUSAL_SLOT;
+		why->other = (u8)(slot + 1);
+		why->value[0] = ercnet_to_us(room_ns);
+		why->value[1] = ercnet_to_us(need_ns[slot] + ERCNET_US - 1);
+		return false;
+	}
+	return true;
+}
+
+static bool cycle_holds(const struct ercnet_core *core, u64 nodes,
+			const struct ercnet_rules *rules,
+			struct ercnet_fault *why)
+{
+	u64 need_ns = ercnet_round_floor_ns(&core->model, core->loads, nodes);
 
 	why->cause = ERCNET_REFUSAL_LOAD;
 	why->value[0] = rules->cycle_us;
 	why->value[1] = ercnet_to_us(need_ns + ERCNET_US - 1);
-	return why->value[1] <= why->value[0];
+	return !rules->strict || why->value[1] <= why->value[0];
+}
+
+static bool load_fits(struct ercnet_core *core, unsigned int node,
+		      const struct ercnet_load *load,
+		      const struct ercnet_rules *rules,
+		      struct ercnet_fault *why)
+{
+	struct ercnet_load kept = core->loads[node - 1];
+	u64 nodes = core->loaded | ercnet_bit(node);
+	bool fits;
+
+	core->loads[node - 1] = *load;
+	fits = core->tdma.on ? slots_hold(core, nodes, why) :
+			       cycle_holds(core, nodes, rules, why);
+	core->loads[node - 1] = kept;
+	return fits;
 }
 
 /*
@@ -68,8 +98,7 @@ bool ercnet_load_check(struct ercnet_core *core, unsigned int node,
 		why->value[1] = theirs->offset + theirs->size - 1;
 		return false;
 	}
-	return !rules || !rules->strict ||
-	       load_fits_cycle(core, node, load, rules, why);
+	return !rules || load_fits(core, node, load, rules, why);
 }
 
 static bool cells_equal(const struct ercnet_load *a,
@@ -115,6 +144,17 @@ void ercnet_load_adopt(struct ercnet_core *core, unsigned int node)
 	load_install(core, node, &peer->notice.load);
 }
 
+/* The load that @config asks for, at the place that this node has. */
+void ercnet_load_wanted(const struct ercnet_core *core,
+			const struct ercnet_config *config,
+			struct ercnet_load *load)
+{
+	ercnet_config_load(config, load);
+	load->star = core->tdma.star;
+	if (!load->relay && core->ports >> ERCNET_PORT_LOWER_A)
+		load->relay = ERCNET_RELAY_TWO_WAY;
+}
+
 /* Puts this node's configured load in force. Never during a turn. */
 void ercnet_load_own(struct ercnet_core *core)
 {
@@ -122,7 +162,7 @@ void ercnet_load_own(struct ercnet_core *core)
 	struct ercnet_fault why;
 	unsigned int kind;
 
-	ercnet_config_load(&core->config, &load);
+	ercnet_load_wanted(core, &core->config, &load);
 	/* A node let in since the request was checked must not write here. */
 	while (!ercnet_load_check(core, core->node, &load, NULL, &why) &&
 	       why.other)
@@ -140,6 +180,20 @@ void ercnet_load_own(struct ercnet_core *core)
 	ercnet_share(core, region_size, load.size);
 }
 
+static void slots_rebudget(struct ercnet_core *core)
+{
+	unsigned int node;
+
+	ercnet_slot_needs(core->tdma.need_ns, &core->model, core->loads,
+			  core->loaded);
+	core->budget =
+		(struct ercnet_budget){ .spare = core->tdma.schedule.share };
+	core->guests = 0;
+	ercnet_for_each_node(node, core->loaded)
+		if (ercnet_tdma_guest(core->loads, core->loaded, node))
+			core->guests |= ercnet_bit(node);
+}
+
 void ercnet_load_rebudget(struct ercnet_core *core)
 {
 	u64 nodes = core->loaded;
@@ -147,8 +201,11 @@ void ercnet_load_rebudget(struct ercnet_core *core)
 						    core->node);
 	unsigned int drop_soft;
 
-	ercnet_round_budget(&core->budget, &core->model, &core->rules,
-			    core->loads, nodes);
+	if (core->tdma.on)
+		slots_rebudget(core);
+	else
+		ercnet_round_budget(&core->budget, &core->model, &core->rules,
+				    core->loads, nodes);
 	for (drop_soft = 0; drop_soft < 2; drop_soft++)
 		core->reserve[drop_soft] =
 			ercnet_turn_reserve(ercnet_own_load(core),
@@ -203,7 +260,7 @@ void ercnet_rules_adopt(struct ercnet_core *core,
 			   .value = { rule->before, rule->after });
 	}
 	core->config.given &= ~(1ULL << ERCNET_S_CYCLE);
-	if (rules->strict || !rules->cycle_us)
+	if (rules->strict || !rules->cycle_us || core->tdma.on)
 		core->config.given |= 1ULL << ERCNET_S_CYCLE;
 
 	/* A shorter cycle need not wait for the longer one to end. */

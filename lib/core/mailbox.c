@@ -39,6 +39,7 @@ static int destination_check(struct ercnet_core *core,
 		return ercnet_fail(error, -ENETDOWN, 0,
 				   "this node is not on a ring");
 	if (!ercnet_is_member(core, info->node) ||
+	    core->guests & ercnet_bit(info->node) ||
 	    !ercnet_peer(core, info->node)->known)
 		return ercnet_fail(error, -EHOSTUNREACH, 0,
 				   "node %u is not on the ring", info->node);

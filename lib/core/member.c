@@ -96,6 +96,7 @@ static void consider(struct ercnet_core *core, const struct ercnet_header *h,
 	    (!err && ercnet_active(core) & ~core->loaded & ~bit))
 		return;
 	if (err || structure_differs(core, notice, &why) ||
+	    (core->tdma.on && ercnet_beacon_bars(core, h->source, &why)) ||
 	    !ercnet_load_check(core, h->source, &notice->load, &core->rules,
 			       &why)) {
 		ercnet_refusal_note(core, &why, h->incarnation, true);
@@ -157,7 +158,7 @@ void ercnet_member_notice(struct ercnet_core *core,
 		if (ours || ercnet_active(core) & ercnet_bit(h->source))
 			return;
 	}
-	if (!running || we_prevail(core, h, notice) ||
+	if (!running || core->tdma.on || we_prevail(core, h, notice) ||
 	    (seated && ours && h->source != notice->manager))
 		consider(core, h, notice);
 }
@@ -209,5 +210,5 @@ void ercnet_member_tell(struct ercnet_core *core,
 		ercnet_notice_send(core, ERCNET_OP_FAULT_NODE, node);
 	ercnet_for_each_node(node, changes->passed)
 		ercnet_notice_send(core, ERCNET_OP_PING, node);
-	ercnet_refusals_tell(core);
+	ercnet_refusals_tell(core, ERCNET_REFUSALS);
 }

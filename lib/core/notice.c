@@ -144,8 +144,8 @@ static void member_notice(struct ercnet_core *core,
 	     !ercnet_rules_equal(rules, &core->rules)))
 		ercnet_rules_adopt(core, rules, h->source);
 
-	if (manager && notice->time_ns)
-		ercnet_clock_sample(core, h, notice);
+	if (manager)
+		ercnet_clock_notice(core, h, notice);
 }
 
 static void peer_left(struct ercnet_core *core, unsigned int node)
@@ -198,10 +198,11 @@ void ercnet_notice_receive(struct ercnet_core *core, unsigned int port,
 	bound = ercnet_peer_is(core, h);
 	if (!bound && may_bind(core, h, &notice)) {
 		ercnet_peer_bind(core, h->source, h->incarnation);
-		ercnet_peer_mark(core, h, port);
+		ercnet_peer_mark(core, h, port % ERCNET_CHANNELS);
 		bound = true;
 	}
-	ercnet_link_notice(core, port, h, &notice);
+	if (port < ERCNET_CHANNELS)
+		ercnet_link_notice(core, port, h, &notice);
 	if (again || (bound && peer->described &&
 		      !ercnet_after(h->seq, peer->notice_seq)))
 		return;

@@ -53,6 +53,8 @@ void ercnet_output(struct ercnet_core *core, u8 *frame, u32 len, u8 type,
 		core->link[port].sent++;
 		ercnet_output_port(core, port, frame, len);
 	}
+	if (core->tdma.on)
+		ercnet_relay_take(core, frame, len, false);
 }
 
 void ercnet_output_begin(struct ercnet_core *core, unsigned int channels,
@@ -69,7 +71,7 @@ static void output_frame(struct ercnet_core *core, u8 flags)
 	struct ercnet_turn *turn = &core->turn;
 
 	ercnet_output(core, turn->frame, ERCNET_HEADER_LEN + turn->used,
-		      ERCNET_FRAME_DATA, flags,
+		      ERCNET_FRAME_DATA, flags | turn->flags,
 		      core->channels.fallback ? ERCNET_BOTH_CHANNELS :
 						turn->channels);
 	turn->used = 0;

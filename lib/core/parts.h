@@ -5,6 +5,9 @@
 
 #include "engine.h"
 
+/* core.c: the end, with nothing more sent. */
+void ercnet_core_halt(struct ercnet_core *core);
+
 /* log.c: history. Takes the members of struct ercnet_log as initialisers. */
 #define ercnet_log(core, what, ...) \
 	ercnet_log_add(core,        \
@@ -87,6 +90,9 @@ bool ercnet_load_check(struct ercnet_core *core, unsigned int node,
 		       const struct ercnet_rules *rules,
 		       struct ercnet_fault *why);
 void ercnet_load_adopt(struct ercnet_core *core, unsigned int node);
+void ercnet_load_wanted(const struct ercnet_core *core,
+			const struct ercnet_config *config,
+			struct ercnet_load *load);
 void ercnet_load_own(struct ercnet_core *core);
 void ercnet_load_rebudget(struct ercnet_core *core);
 void ercnet_rules_adopt(struct ercnet_core *core,
@@ -119,7 +125,7 @@ void ercnet_refusal_note(struct ercnet_core *core,
 			 const struct ercnet_fault *why, u32 incarnation,
 			 bool tell);
 void ercnet_refusal_clear(struct ercnet_core *core, u32 incarnation);
-void ercnet_refusals_tell(struct ercnet_core *core);
+u32 ercnet_refusals_tell(struct ercnet_core *core, u32 room);
 void ercnet_refusal_stranger(struct ercnet_core *core, unsigned int port,
 			     const struct ercnet_header *h);
 
@@ -140,6 +146,7 @@ void ercnet_member_tell(struct ercnet_core *core,
 void ercnet_round_take_office(struct ercnet_core *core);
 void ercnet_round_end(struct ercnet_core *core);
 u64 ercnet_round_due(const struct ercnet_core *core);
+bool ercnet_round_ping(struct ercnet_core *core);
 void ercnet_round_begin(struct ercnet_core *core);
 u64 ercnet_round_pace_ns(const struct ercnet_core *core);
 
@@ -160,10 +167,44 @@ u64 ercnet_token_run(struct ercnet_core *core);
 /* turn.c: what a node sends while it may, by class. */
 void ercnet_turn_begin(struct ercnet_core *core, unsigned int channels,
 		       u32 spare, u32 share, bool drop_soft);
+void ercnet_turn_fixed(struct ercnet_core *core, unsigned int channels);
+void ercnet_turn_variable(struct ercnet_core *core, unsigned int channels,
+			  u32 share);
+void ercnet_turn_drop(struct ercnet_core *core);
 bool ercnet_turn_continue(struct ercnet_core *core);
 void ercnet_turn_end(struct ercnet_core *core,
 		     const struct ercnet_token *token);
 void ercnet_app_check(struct ercnet_core *core);
+
+/* tdma.c: the steps of a superframe. */
+bool ercnet_tdma_coordinates(const struct ercnet_core *core);
+void ercnet_tdma_open(struct ercnet_core *core, u32 number, u64 start_ns);
+s64 ercnet_tdma_position_ns(const struct ercnet_core *core);
+unsigned int ercnet_tdma_slot(const struct ercnet_core *core);
+u64 ercnet_tdma_run(struct ercnet_core *core);
+
+/* beacon.c: sending it, and following it. */
+bool ercnet_beacon_bars(const struct ercnet_core *core, unsigned int node,
+			struct ercnet_fault *why);
+void ercnet_beacon_mode(struct ercnet_core *core, unsigned int id, u64 value,
+			unsigned int from);
+void ercnet_beacon_send(struct ercnet_core *core);
+bool ercnet_beacon_receive(struct ercnet_core *core,
+			   const struct ercnet_header *h, const u8 *frame);
+
+/* relay.c: between an upper and a lower star. */
+size_t ercnet_relay_queue_size(const struct ercnet_config *config);
+bool ercnet_relays_down(const struct ercnet_core *core);
+void ercnet_relay_clear(struct ercnet_core *core);
+void ercnet_relay_take(struct ercnet_core *core, const u8 *frame, u32 len,
+		       bool lower);
+bool ercnet_relay_flush(struct ercnet_core *core, struct ercnet_queue *queue,
+			bool first);
+void ercnet_relay_pass(struct ercnet_core *core);
+bool ercnet_relay_import(struct ercnet_core *core, struct ercnet_header *h,
+			 const u8 *frame);
+void ercnet_relay_guest(struct ercnet_core *core,
+			const struct ercnet_header *h);
 
 /* link.c: what each port hears. channel.c: which channels carry data. */
 u64 ercnet_link_timeout_ns(const struct ercnet_core *core);
@@ -184,7 +225,9 @@ u64 ercnet_ring_time(const struct ercnet_core *core, u64 now_ns);
 void ercnet_clock_stamp(struct ercnet_core *core, struct ercnet_notice *notice);
 void ercnet_clock_looped(struct ercnet_core *core,
 			 const struct ercnet_header *h);
-void ercnet_clock_sample(struct ercnet_core *core,
+void ercnet_clock_sample(struct ercnet_core *core, u64 ring_ns, u32 hops,
+			 u32 hop_ns);
+void ercnet_clock_notice(struct ercnet_core *core,
 			 const struct ercnet_header *h,
 			 const struct ercnet_notice *notice);
 
@@ -194,7 +237,8 @@ int ercnet_event_check(const struct ercnet_core *core,
 		       struct ercnet_error *error);
 void ercnet_event_queue(struct ercnet_core *core,
 			const struct ercnet_event *event);
-bool ercnet_events_begin(struct ercnet_core *core);
+void ercnet_events_stamp(struct ercnet_core *core);
+bool ercnet_events_rewind(struct ercnet_core *core);
 bool ercnet_events_want_slow(const struct ercnet_core *core);
 bool ercnet_events_ready(struct ercnet_core *core);
 bool ercnet_events_send(struct ercnet_core *core);

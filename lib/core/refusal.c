@@ -41,12 +41,13 @@ void ercnet_refusal_clear(struct ercnet_core *core, u32 incarnation)
 			memset(&core->refused[i], 0, sizeof(core->refused[i]));
 }
 
-void ercnet_refusals_tell(struct ercnet_core *core)
+/* Sends up to @room refusals, and returns how many. */
+u32 ercnet_refusals_tell(struct ercnet_core *core, u32 room)
 {
 	struct ercnet_notice notice;
-	unsigned int i;
+	u32 i, sent = 0;
 
-	for (i = 0; i < ERCNET_REFUSALS; i++) {
+	for (i = 0; i < ERCNET_REFUSALS && sent < room; i++) {
 		struct ercnet_refused *entry = &core->refused[i];
 
 		if (!entry->untold)
@@ -60,7 +61,9 @@ void ercnet_refusals_tell(struct ercnet_core *core)
 		notice.value[0] = entry->fault.value[0];
 		notice.value[1] = entry->fault.value[1];
 		ercnet_notice_output(core, &notice);
+		sent++;
 	}
+	return sent;
 }
 
 /*

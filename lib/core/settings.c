@@ -6,6 +6,7 @@
 #define MB (1024 * KB)
 #define MEMORY_MAX (64 * MB)
 #define REGION_DEFAULT (8 * KB)
+#define SUPERFRAME_DEFAULT_NS (100 * ERCNET_MS)
 #define LIVE ERCNET_SETTING_LIVE
 #define AUTO ERCNET_SETTING_AUTO
 #define DERIVED ERCNET_SETTING_DERIVED
@@ -15,6 +16,22 @@ static const char *const accesses[] = { "token", "tdma", NULL };
 static const char *const redundancies[] = { "none", "standby", "parallel",
 					    NULL };
 static const char *const forwardings[] = { "software", "red", NULL };
+
+static const char *const answers[] = { "no", "yes", NULL };
+static const char *const doors[] = { "closed", "open", NULL };
+
+#define SLOT(number, senders)                            \
+	[ERCNET_S_SLOT##                                 \
+		number] = { "ring",                      \
+			    "slot" #number,              \
+			    ERCNET_UNIT_TIME,            \
+			    AUTO,                        \
+			    0,                           \
+			    0,                           \
+			    ERCNET_SECOND,               \
+			    NULL,                        \
+			    "TDMA: the slot of " senders \
+			    "; by default sized for the listed nodes" }
 
 /* clang-format off */
 const struct ercnet_setting ercnet_settings[__ERCNET_S_MAX] = {
@@ -136,6 +153,48 @@ const struct ercnet_setting ercnet_settings[__ERCNET_S_MAX] = {
 		"ring", "first_round", ERCNET_UNIT_COUNT, 0,
 		0, 0, 0xffffffff, NULL,
 		"where the round number and the other counters start, to test their wrap" },
+	[ERCNET_S_COORDINATOR] = {
+		"ring", "coordinator", ERCNET_UNIT_COUNT, 0,
+		1, 1, ERCNET_MAX_NODES, NULL,
+		"TDMA: the node that sends the beacon, on the central star" },
+	[ERCNET_S_ALLOW] = {
+		"ring", "allow", ERCNET_UNIT_SET, LIVE | AUTO, 0, 0, ~0ULL, NULL,
+		"TDMA: nodes that may join; by default those listed, or else all" },
+	[ERCNET_S_OPERATING] = {
+		"ring", "operating", ERCNET_UNIT_CHOICE, LIVE, 1, 0, 1, answers,
+		"TDMA: whether data flows; nodes join either way" },
+	[ERCNET_S_JOINING] = {
+		"ring", "joining", ERCNET_UNIT_CHOICE, LIVE, 1, 0, 1, doors,
+		"TDMA: whether new nodes may join; former members always may" },
+	[ERCNET_S_GUARD] = {
+		"ring", "guard", ERCNET_UNIT_TIME, AUTO,
+		0, 0, 100 * ERCNET_MS, NULL,
+		"TDMA: how late a node may wake for a slot; by default 2 % of the cycle" },
+	SLOT(1, "local nodes"),
+	SLOT(2, "local relays and group nodes"),
+	SLOT(3, "group relays, upwards"),
+	SLOT(4, "central nodes"),
+	SLOT(5, "group relays, downwards"),
+	SLOT(6, "local relays, downwards"),
+	[ERCNET_S_MARGIN] = {
+		"model", "margin", ERCNET_UNIT_COUNT, 0, 40, 0, 1000, NULL,
+		"TDMA: per cent added to each slot's need" },
+	[ERCNET_S_GROWTH] = {
+		"model", "growth", ERCNET_UNIT_COUNT, 0, 30, 0, 1000, NULL,
+		"TDMA: per cent added on top, for nodes to come" },
+	[ERCNET_S_STAR] = {
+		"node", "star", ERCNET_UNIT_COUNT, 0,
+		0, 0, ERCNET_MAX_NODES, NULL,
+		"TDMA: the relay whose lower port leads to this node; 0 is the central star" },
+	[ERCNET_S_IMPORT_RING] = {
+		"node", "import_ring", ERCNET_UNIT_COUNT, 0, 0, 0, 255, NULL,
+		"TDMA: ring id of the subnet that a one-way relay listens to" },
+	[ERCNET_S_IMPORT_FAST] = {
+		"node", "import_fast", ERCNET_UNIT_SET, 0, 0, 0, ~0ULL, NULL,
+		"TDMA: nodes of that subnet whose fast areas it brings in" },
+	[ERCNET_S_IMPORT_SLOW] = {
+		"node", "import_slow", ERCNET_UNIT_SET, 0, 0, 0, ~0ULL, NULL,
+		"TDMA: and whose slow areas" },
 };
 
 /* clang-format on */
@@ -305,6 +364,42 @@ static int resolve_ring(struct ercnet_config *config, unsigned int ports,
 	return 0;
 }
 
+static int resolve_tdma(struct ercnet_config *config, unsigned int ports,
+			struct ercnet_error *error)
+{
+	const u64 *v = config->value;
+	bool imports = v[ERCNET_S_IMPORT_FAST] | v[ERCNET_S_IMPORT_SLOW];
+
+	if (v[ERCNET_S_ACCESS] != ERCNET_ACCESS_TDMA)
+		return imports || ports >> ERCNET_PORT_LOWER_A ?
+			       ercnet_fail(
+				       error, -EINVAL, ERCNET_S_ACCESS,
+				       "only \"access = tdma\" has relays and lower ports") :
+			       0;
+
+	config_default(config, ERCNET_S_CYCLE, SUPERFRAME_DEFAULT_NS);
+	if (v[ERCNET_S_CYCLE] < ERCNET_MS || v[ERCNET_S_CYCLE] > ERCNET_SECOND)
+		return ercnet_fail(
+			error, -ERANGE, ERCNET_S_CYCLE,
+			"with TDMA the cycle is the superframe, from 1ms to 1s");
+	if (imports && (!ercnet_config_given(config, ERCNET_S_IMPORT_RING) ||
+			v[ERCNET_S_IMPORT_RING] == v[ERCNET_S_RING_ID]))
+		return ercnet_fail(
+			error, -EINVAL, ERCNET_S_IMPORT_RING,
+			"a one-way relay needs \"import_ring\", the ring id of another subnet");
+	if (v[ERCNET_S_STAR] && v[ERCNET_S_NODE] == v[ERCNET_S_COORDINATOR])
+		return ercnet_fail(
+			error, -EINVAL, ERCNET_S_STAR,
+			"node %llu is the coordinator, so it belongs on the central star",
+			v[ERCNET_S_NODE]);
+
+	config_default(config, ERCNET_S_GUARD,
+		       ercnet_div(v[ERCNET_S_CYCLE], 50));
+	config_default(config, ERCNET_S_ALLOW,
+		       v[ERCNET_S_EXPECTED] ? v[ERCNET_S_EXPECTED] : ~0ULL);
+	return 0;
+}
+
 static int resolve_region(struct ercnet_config *config,
 			  struct ercnet_error *error)
 {
@@ -357,6 +452,8 @@ int ercnet_config_resolve(struct ercnet_config *config, unsigned int ports,
 
 	err = resolve_ring(config, ports, error);
 	if (!err)
+		err = resolve_tdma(config, ports, error);
+	if (!err)
 		err = resolve_region(config, error);
 	if (err)
 		return err;
@@ -379,6 +476,9 @@ void ercnet_config_load(const struct ercnet_config *config,
 	load->slow_every = (u16)v[ERCNET_S_SLOW_EVERY];
 	load->events = (u16)v[ERCNET_S_EVENTS];
 	load->event_size = (u8)v[ERCNET_S_EVENT_SIZE];
+	load->star = (u8)v[ERCNET_S_STAR];
+	if (v[ERCNET_S_IMPORT_FAST] | v[ERCNET_S_IMPORT_SLOW])
+		load->relay = ERCNET_RELAY_ONE_WAY;
 }
 
 void ercnet_config_rules(const struct ercnet_config *config,

@@ -11,16 +11,18 @@ static const char *const states[] = { "down", "listening", "joining", "running",
 				      "refused" };
 static const char *const owners[] = { "unknown", "alive", "silent",
 				      "faulty",	 "left",  "invalid" };
-static const char *const refusals[] = { "none",	   "duplicate", "overlap",
-					"version", "ring_id",	"cell",
-					"memory",  "access",	"load" };
+static const char *const refusals[] = { "none",	      "duplicate",   "overlap",
+					"version",    "ring_id",     "cell",
+					"memory",     "access",	     "load",
+					"slot",	      "not_allowed", "closed",
+					"coordinator" };
 static const char *const admissions[] = { "all", "drop_bulk", "drop_soft",
 					  "refuse" };
-static const char *const faults[] = { "none",	     "link",	"node",
-				      "application", "swapped", "lossy",
-				      "refused",     "split",	"isolated",
-				      "overrun",     "port",	"red",
-				      "nic",	     "mapping" };
+static const char *const faults[] = {
+	"none",	   "link",    "node",	     "application", "swapped", "lossy",
+	"refused", "split",   "isolated",    "overrun",	    "port",    "red",
+	"nic",	   "mapping", "coordinator", "relay"
+};
 static const char *const logs[] = {
 	"none",	     "state",	"manager",	 "joined",	  "reborn",
 	"left",	     "faulty",	"passed_over",	 "refused",	  "link_down",
@@ -40,7 +42,8 @@ static const char *const counters[] = {
 	"events_failed",   "messages_sent",    "messages_received",
 	"messages_failed", "packets_sent",     "packets_received",
 	"packets_dropped", "tx_errors",	       "rx_dropped",
-	"log_dropped",
+	"log_dropped",	   "slots_missed",     "beacons_missed",
+	"relay_dropped",
 };
 
 _Static_assert(ARRAY_SIZE(counters) == ERCNET_COUNTERS, "a word for each");
@@ -54,6 +57,7 @@ static const char *const causes[] = {
 	[ERCNET_CAUSE_REFUSED] = "the ring will not have it",
 	[ERCNET_CAUSE_RETRY] = "it tries again",
 	[ERCNET_CAUSE_STOP] = "the driver was stopped",
+	[ERCNET_CAUSE_NO_BEACON] = "two beacons in a row did not come",
 };
 
 static const char *word(const char *const *table, size_t count,
@@ -212,6 +216,24 @@ void ercnet_refusal_text(char *buf, size_t size, const struct ercnet_fault *f)
 			"the load would take %u us of a %u us cycle; lengthen the cycle or send less",
 			f->value[1], f->value[0]);
 		break;
+	case ERCNET_REFUSAL_SLOT:
+		snprintf(
+			buf, size,
+			"slot %u would need %u us but holds %u; plan the superframe again, or send less",
+			f->other, f->value[1], f->value[0]);
+		break;
+	case ERCNET_REFUSAL_NOT_ALLOWED:
+		snprintf(buf, size,
+			 "it is not on the coordinator's \"allow\" list");
+		break;
+	case ERCNET_REFUSAL_CLOSED:
+		snprintf(buf, size, "the coordinator has \"joining = closed\"");
+		break;
+	case ERCNET_REFUSAL_COORDINATOR:
+		snprintf(
+			buf, size,
+			"the subnet has another coordinator; check \"coordinator\" and \"ring_id\"");
+		break;
 	default:
 		snprintf(buf, size, "reason %u; upgrade to have it explained",
 			 f->cause);
@@ -328,6 +350,21 @@ void ercnet_fault_text(char *buf, size_t size, const struct ercnet_fault *f,
 			buf, size,
 			"a program on %s wrote over the status words past the global memory; they were restored",
 			node);
+		break;
+	case ERCNET_FAULT_COORDINATOR:
+		snprintf(
+			buf, size,
+			"no beacon comes from the coordinator, %s; check it%s%s%s",
+			node, f->other ? ", the relay " : "",
+			f->other ? name(part, names, f->other, 0, SIDE_NONE) :
+				   "",
+			" and the switches on the way");
+		break;
+	case ERCNET_FAULT_RELAY:
+		snprintf(
+			buf, size,
+			"the relay %s is missing, and with it %u behind it; check its power, its driver and its upper cable",
+			node, f->value[0]);
 		break;
 	default:
 		snprintf(buf, size, "fault %u; upgrade to have it explained",

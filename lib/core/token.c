@@ -122,7 +122,7 @@ static void token_follow(struct ercnet_core *core,
 {
 	/* We were passed over in the middle of a long turn. */
 	if (core->turn.running)
-		ercnet_turn_end(core, NULL);
+		ercnet_turn_drop(core);
 	if (!ercnet_running(core))
 		ercnet_join_state(core, ERCNET_STATE_RUNNING,
 				  ERCNET_CAUSE_ADMITTED);

@@ -98,7 +98,8 @@ static void classes_begin(struct ercnet_core *core, bool drop_soft)
 	bool urgent;
 
 	ercnet_area_begin_fast(core);
-	urgent = ercnet_events_begin(core);
+	ercnet_events_stamp(core);
+	urgent = ercnet_events_rewind(core);
 	if (urgent && slow_ahead(core))
 		ercnet_area_begin_slow(core, true);
 	else if (!urgent || !drop_soft || !ercnet_events_ready(core))
@@ -115,6 +116,8 @@ void ercnet_turn_begin(struct ercnet_core *core, unsigned int channels,
 	struct ercnet_turn *turn = &core->turn;
 
 	turn->running = true;
+	turn->last_stage = STAGE_BULK;
+	turn->flags = 0;
 	turn->hungry = false;
 	turn->reserve = core->reserve[drop_soft];
 	turn->spare = (u32)ercnet_min(spare, 1U << 30);
@@ -136,6 +139,30 @@ void ercnet_turn_begin(struct ercnet_core *core, unsigned int channels,
 		classes_begin(core, drop_soft);
 }
 
+/* TDMA splits a turn in two: the areas go in a guaranteed slot... */
+void ercnet_turn_fixed(struct ercnet_core *core, unsigned int channels)
+{
+	ercnet_turn_begin(core, channels, 0, 0, false);
+	core->turn.last_stage = STAGE_AREAS;
+	core->turn.flags = ERCNET_F_SLOT;
+}
+
+/* ...and all else in the node's @share of the variable period, in one burst. */
+void ercnet_turn_variable(struct ercnet_core *core, unsigned int channels,
+			  u32 share)
+{
+	unsigned int stage;
+
+	core->turn.flags = 0;
+	ercnet_output_begin(core, channels,
+			    (u32)ercnet_min(share, ERCNET_BURST));
+	ercnet_events_rewind(core);
+	ercnet_messages_begin(core);
+	for (stage = STAGE_AREAS + 1; stage < STAGE_END;)
+		stage += !stages[stage](core);
+	ercnet_output_end(core, NULL);
+}
+
 /* Sends what is left of the turn. False if it goes on at turn.resume_ns. */
 bool ercnet_turn_continue(struct ercnet_core *core)
 {
@@ -144,7 +171,7 @@ bool ercnet_turn_continue(struct ercnet_core *core)
 	if (core->now_ns < turn->resume_ns)
 		return false;
 
-	while (turn->stage < STAGE_END) {
+	while (turn->stage <= turn->last_stage) {
 		if (turn->bytes >= turn->burst_end) {
 			/* Half a burst stays queued, so the wire never idles. */
 			turn->burst_end += ERCNET_BURST / 2;
@@ -162,15 +189,17 @@ bool ercnet_turn_continue(struct ercnet_core *core)
 
 void ercnet_turn_end(struct ercnet_core *core, const struct ercnet_token *token)
 {
-	struct ercnet_area_tx *slow = &core->area[ERCNET_AREA_SLOW];
-
 	ercnet_output_end(core, token);
 	core->turn.running = false;
-	/* A share that was cut short spoils its version; start another. */
-	if (slow->pos < slow->end) {
-		slow->end = 0;
-		slow->step = 0;
-	}
 	ercnet_share(core, cycles, core->shared.cycles + 1);
 	core->wake.reasons |= ERCNET_WAKE_CYCLE;
+}
+
+/* Ends a turn that is no longer ours. That spoils the slow area's version. */
+void ercnet_turn_drop(struct ercnet_core *core)
+{
+	core->area[ERCNET_AREA_SLOW].end = 0;
+	core->area[ERCNET_AREA_SLOW].step = 0;
+	core->turn.used = 0;
+	ercnet_turn_end(core, NULL);
 }

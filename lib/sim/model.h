@@ -102,6 +102,7 @@ struct ercnet_sim_station {
 
 struct ercnet_sim_switch {
 	struct ercnet_sim_switch *next;
+	u32 name; /* of a star, or 0 */
 	unsigned int count;
 	struct sim_wire out[ERCNET_SIM_STATIONS];
 };

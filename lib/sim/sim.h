@@ -90,7 +90,9 @@ struct ercnet_sim_station *ercnet_sim_station(struct ercnet_sim *sim,
 					      unsigned int index);
 /*
  * Cables all stations as the first one's topology says: a switch for each
- * channel, or a ring with A in the order of adding and B against it.
+ * channel, or a ring with A in the order of adding and B against it. With
+ * TDMA, each ring id has a star of stars as the nodes' "star" says, and a
+ * one-way relay listens on the central star of the subnet that it imports.
  */
 void ercnet_sim_cable(struct ercnet_sim *sim);
 /* Lays one fibre, from @from's transmitter to @to's receiver. */

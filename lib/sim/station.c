@@ -7,6 +7,7 @@
 #define PPM 1000000
 
 static void station_timer(void *context);
+static void station_end(struct ercnet_sim_station *station);
 
 u64 ercnet_sim_clock(const struct ercnet_sim_station *station)
 {
@@ -55,6 +56,10 @@ static void station_run(struct ercnet_sim_station *station)
 		return;
 	}
 	deadline_ns = ercnet_core_run(station->core, ercnet_sim_clock(station));
+	if (deadline_ns == ERCNET_NEVER) {
+		station_end(station);
+		return;
+	}
 	run_at(station, now_ns + time_until(station, deadline_ns));
 	sim_stats_ran(station);
 	station_wake(station);
@@ -95,6 +100,14 @@ static bool station_take(struct ercnet_sim_station *station, unsigned int port,
 			      arrival->hops + 1,
 			      now_ns + station->model.forward_delay_ns);
 
+	/* A TDMA relay forwards from its run, so that is when its delay shows. */
+	if (station->ports >> ERCNET_PORT_LOWER_A) {
+		if (station->busy_ns <= now_ns &&
+		    !(frame->bytes[ERCNET_H_FLAGS] & ERCNET_F_SLOT))
+			station->busy_ns = now_ns +
+					   station->model.forward_delay_ns;
+		return true;
+	}
 	if (ercnet_header_decode(&h, frame->bytes, frame->len) ||
 	    h.type != ERCNET_FRAME_DATA)
 		return true;
@@ -259,7 +272,9 @@ static void station_end(struct ercnet_sim_station *station)
 
 void ercnet_sim_stop(struct ercnet_sim_station *station)
 {
-	if (!station->core)
+	/* A TDMA node runs on until its core has gone down by itself. */
+	if (!station->core ||
+	    ercnet_core_leave(station->core, ercnet_sim_clock(station)))
 		return;
 	ercnet_core_stop(station->core, ercnet_sim_clock(station));
 	station_end(station);

@@ -129,12 +129,55 @@ static void cable_channel(struct ercnet_sim *sim, unsigned int channel)
 	}
 }
 
+/* The star on the lower side of @relay, or with 0 the subnet's central one. */
+static struct ercnet_sim_switch *star_of(struct ercnet_sim *sim, u64 ring_id,
+					 u64 relay, unsigned int channel)
+{
+	u32 name = 1U << 24 | (u32)(ring_id << 16 | relay << 8 | channel);
+	struct ercnet_sim_switch *star;
+
+	for (star = sim->switches; star; star = star->next)
+		if (star->name == name)
+			return star;
+	star = ercnet_sim_add_switch(sim);
+	star->name = name;
+	return star;
+}
+
+static void cable_stars(struct ercnet_sim_station *station)
+{
+	const u64 *v = station->config.value;
+	bool one_way = v[ERCNET_S_IMPORT_FAST] | v[ERCNET_S_IMPORT_SLOW];
+	unsigned int port;
+
+	for (port = 0; port < ERCNET_PORTS; port++) {
+		bool lower = port >= ERCNET_CHANNELS;
+		u64 ring_id = v[lower && one_way ? ERCNET_S_IMPORT_RING :
+						   ERCNET_S_RING_ID];
+		u64 relay = !lower  ? v[ERCNET_S_STAR] :
+			    one_way ? 0 :
+				      v[ERCNET_S_NODE];
+
+		if (station->ports & 1U << port)
+			ercnet_sim_plug(station, port,
+					star_of(station->sim, ring_id, relay,
+						port % ERCNET_CHANNELS));
+	}
+}
+
 void ercnet_sim_cable(struct ercnet_sim *sim)
 {
-	unsigned int channel;
+	unsigned int i;
 
-	for (channel = 0; channel < ERCNET_CHANNELS && sim->count; channel++)
-		cable_channel(sim, channel);
+	if (!sim->count)
+		return;
+	if (sim->station[0]->config.value[ERCNET_S_ACCESS] ==
+	    ERCNET_ACCESS_TDMA)
+		for (i = 0; i < sim->count; i++)
+			cable_stars(sim->station[i]);
+	else
+		for (i = 0; i < ERCNET_CHANNELS; i++)
+			cable_channel(sim, i);
 }
 
 struct ercnet_sim_faults *ercnet_sim_out(struct ercnet_sim_station *station,

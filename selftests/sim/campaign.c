@@ -203,7 +203,7 @@ static bool runs_steadily(struct run *run, unsigned int rounds)
 		if (cycles_of(scene, i) - before[i] - round + 1 > 2)
 			return false;
 	return round + 1 >= rounds && ercnet_sim_formed(scene->sim) &&
- scene_gap_ns(scene) < 2 * run->cycle_ns &&
+	       scene_gap_ns(scene) < 2 * run->cycle_ns &&
 	       odd == scene_counter(scene, ERCNET_C_TOKENS_STALE) +
 			       scene_counter(scene, ERCNET_C_TOKENS_RECOVERED);
 }
@@ -236,7 +236,7 @@ static const char *aftermath(struct run *run)
 static struct scene *scene_for(u64 seed, u64 *cycle_ns)
 {
 	struct ercnet_sim *dice = ercnet_sim_create(~seed);
-	u64 kind = ercnet_sim_random(dice, 4);
+	u64 kind = ercnet_sim_random(dice, 5);
 	u64 timeout_ns = (4 + ercnet_sim_random(dice, 8)) * MS;
 	unsigned int nodes = 2 + ercnet_sim_random(dice, NODES_MAX - 1), i;
 	struct scene_plan plan = {
@@ -250,15 +250,25 @@ static struct scene *scene_for(u64 seed, u64 *cycle_ns)
 			 SET(TOPOLOGY, kind == 1),
 			 SET(TOKEN_TIMEOUT, timeout_ns),
 			 SET(WATCHDOG, timeout_ns * (2 + seed % 16)),
-			 SET(CYCLE, 8 * MS),
 			 SET(FIRST_ROUND, seed & 1 ? -40U : 0) },
 	};
-	struct scene *scene = scene_new(&plan);
 	unsigned int step = ercnet_sim_random(dice, 2) ? 1 : nodes - 1;
+	/* For TDMA: three levels, behind the relays 2 and 3. */
+	static const u8 stars[NODES_MAX + 1] = { 0, 0, 0, 2, 3, 2, 0, 3 };
+	bool tdma = kind == 4;
+	struct scene *scene;
+
+	*cycle_ns = (tdma ? 16 : 8) * MS;
+	plan.relays = tdma ? 0x6 : 0;
+	scene = scene_new(&plan);
 
 	for (i = 0; i < nodes; i++) {
 		unsigned int node = 1 + (i * step + seed) % nodes;
 		const struct scene_setting own[] = {
+			SET(CYCLE, *cycle_ns),
+			SET(ACCESS, tdma),
+			SET(STAR, tdma ? stars[node] : 0),
+			SET(ALLOW, 0x7f),
 			SET(OFFSET, (node - 1) * REGION),
 			SET(FAST, 128 + ercnet_sim_random(dice, 2000)),
 			SET(SLOW, ercnet_sim_random(dice, 1700)),
@@ -271,7 +281,6 @@ static struct scene *scene_for(u64 seed, u64 *cycle_ns)
 				 (int)ercnet_sim_random(dice, 200) - 100);
 	}
 	ercnet_sim_destroy(dice);
-	*cycle_ns = 8 * MS;
 	return scene;
 }
 

@@ -113,7 +113,10 @@ struct ercnet_sim_station *scene_add(struct scene *scene, unsigned int node,
 	apply(&config, (struct scene_setting[]){ SET(NODE, node), { 0 } });
 	apply(&config, scene->plan.set);
 	apply(&config, more);
-	if (ercnet_config_resolve(&config, ports, &error))
+	if (scene->plan.relays & ercnet_bit(node))
+		ports |= ports << ERCNET_PORT_LOWER_A;
+	if (ercnet_config_resolve(&config, ports, &error) ||
+	    ercnet_core_check(&config, ports, &error))
 		die(error.text);
 	scene->at[scene->count] = ercnet_sim_add(scene->sim, &config, ports);
 	return scene->at[scene->count++];

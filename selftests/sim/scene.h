@@ -27,7 +27,8 @@ struct scene_plan {
 	bool one_channel;
 	bool shuffled; /* numbers do not follow the cable */
 	bool records; /* every turn sends new records, and every node checks */
-	struct scene_setting set[16];
+	u64 relays; /* nodes that have lower ports */
+	struct scene_setting set[24];
 };
 
 struct scene {

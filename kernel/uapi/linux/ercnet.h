@@ -139,14 +139,40 @@ enum ercnet_setting_id {
 	ERCNET_S_RECORD_LIMIT,
 	ERCNET_S_MESSAGE_QUEUE,
 	ERCNET_S_FIRST_ROUND,
+	ERCNET_S_COORDINATOR,
+	ERCNET_S_ALLOW,
+	ERCNET_S_OPERATING,
+	ERCNET_S_JOINING,
+	ERCNET_S_GUARD,
+	ERCNET_S_SLOT1,
+	ERCNET_S_SLOT2,
+	ERCNET_S_SLOT3,
+	ERCNET_S_SLOT4,
+	ERCNET_S_SLOT5,
+	ERCNET_S_SLOT6,
+	ERCNET_S_MARGIN,
+	ERCNET_S_GROWTH,
+	ERCNET_S_STAR,
+	ERCNET_S_IMPORT_RING,
+	ERCNET_S_IMPORT_FAST,
+	ERCNET_S_IMPORT_SLOW,
 
 	__ERCNET_S_MAX,
 	ERCNET_S_MAX = __ERCNET_S_MAX - 1
 };
 
-enum ercnet_topology { ERCNET_TOPOLOGY_RING, ERCNET_TOPOLOGY_BUS };
-enum ercnet_access { ERCNET_ACCESS_TOKEN, ERCNET_ACCESS_TDMA };
-enum ercnet_forwarding { ERCNET_FORWARDING_SOFTWARE, ERCNET_FORWARDING_RED };
+enum ercnet_topology {
+	ERCNET_TOPOLOGY_RING,
+	ERCNET_TOPOLOGY_BUS
+};
+enum ercnet_access {
+	ERCNET_ACCESS_TOKEN,
+	ERCNET_ACCESS_TDMA
+};
+enum ercnet_forwarding {
+	ERCNET_FORWARDING_SOFTWARE,
+	ERCNET_FORWARDING_RED
+};
 
 enum ercnet_redundancy {
 	ERCNET_REDUNDANCY_NONE,
@@ -195,6 +221,10 @@ enum ercnet_refusal {
 	ERCNET_REFUSAL_MEMORY,
 	ERCNET_REFUSAL_ACCESS,
 	ERCNET_REFUSAL_LOAD, /* values: the cycle and the need, in us */
+	ERCNET_REFUSAL_SLOT, /* slot "other"; values: its room, the need, in us */
+	ERCNET_REFUSAL_NOT_ALLOWED,
+	ERCNET_REFUSAL_CLOSED, /* the coordinator lets no new node join */
+	ERCNET_REFUSAL_COORDINATOR, /* the subnet has one already */
 };
 
 /* What a node's load leaves room for; see docs/timing.md. */
@@ -220,6 +250,8 @@ enum ercnet_fault_kind {
 	ERCNET_FAULT_RED, /* node, channel: its RED has cut the host off */
 	ERCNET_FAULT_NIC, /* warning; node, channel; cause: ERCNET_PORT_F_* */
 	ERCNET_FAULT_MAPPING, /* warning; node: the status was overwritten */
+	ERCNET_FAULT_COORDINATOR, /* node: no beacon; other: our relay, or 0 */
+	ERCNET_FAULT_RELAY, /* node; value[0]: nodes cut off behind it */
 };
 
 struct ercnet_fault {
@@ -268,6 +300,7 @@ enum ercnet_cause {
 	ERCNET_CAUSE_REFUSED,
 	ERCNET_CAUSE_RETRY,
 	ERCNET_CAUSE_STOP,
+	ERCNET_CAUSE_NO_BEACON,
 };
 
 struct ercnet_log {
@@ -308,7 +341,8 @@ struct ercnet_status {
 	__u8 channels; /* mask of the channels that data is sent on */
 	__u8 admission; /* enum ercnet_admission */
 	__u8 cycle_is_deadline;
-	__u8 reserved[2];
+	__u8 slot; /* TDMA: in which this node sends, from 1; else 0 */
+	__u8 star; /* TDMA: the relay that it sits behind, or 0 */
 	struct ercnet_fault refusal; /* while ERCNET_STATE_REFUSED */
 };
 
@@ -360,6 +394,9 @@ enum ercnet_counter {
 	ERCNET_C_TX_ERRORS, /* frames that an interface would not take */
 	ERCNET_C_RX_DROPPED, /* frames that the host lost */
 	ERCNET_C_LOG_DROPPED, /* lines that the log's reader did not take */
+	ERCNET_C_SLOTS_MISSED, /* the node woke too late, and kept silent */
+	ERCNET_C_BEACONS_MISSED,
+	ERCNET_C_RELAY_DROPPED, /* too late, or more than its sender may send */
 
 	ERCNET_COUNTERS
 };

@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* TDMA: the coordinator opens each superframe with a beacon; the rest follow it. */
+#include "parts.h"
+
+/* Members that have not been heard for this long count as silent. */
+static u64 members_unheard(const struct ercnet_core *core)
+{
+	u64 timeout_ns = ercnet_link_timeout_ns(core), nodes = 0;
+	unsigned int node;
+
+	ercnet_for_each_node(node, ercnet_active(core) & ~ercnet_self(core))
+		if (core->now_ns - core->peers[node - 1].heard_ns > timeout_ns)
+			nodes |= ercnet_bit(node);
+	return nodes;
+}
+
+/* Whether the coordinator keeps @node out whatever its load, and @why. */
+bool ercnet_beacon_bars(const struct ercnet_core *core, unsigned int node,
+			struct ercnet_fault *why)
+{
+	*why = (struct ercnet_fault){ .kind = ERCNET_FAULT_REFUSED,
+				      .node = (u8)node };
+	if (!(core->config.value[ERCNET_S_ALLOW] & ercnet_bit(node)))
+		why->cause = ERCNET_REFUSAL_NOT_ALLOWED;
+	else if (!core->config.value[ERCNET_S_JOINING] &&
+		 !((ercnet_members(core) | core->lost) & ercnet_bit(node)))
+		why->cause = ERCNET_REFUSAL_CLOSED;
+	return why->cause;
+}
+
+static void members_review(struct ercnet_core *core)
+{
+	struct ercnet_token view = core->ring.token;
+	struct ercnet_changes changes;
+	struct ercnet_fault why;
+	unsigned int node;
+
+	/* An expulsion is told once, and nobody waits for an answer. */
+	ercnet_for_each_node(node, view.members & ~ercnet_self(core)) {
+		if (!ercnet_beacon_bars(core, node, &why))
+			continue;
+		ercnet_refusal_note(core, &why,
+				    ercnet_peer(core, node)->incarnation, true);
+		core->manager.expel |= ercnet_bit(node);
+		core->left |= ercnet_bit(node);
+	}
+
+	view.active &= ~members_unheard(core);
+	core->manager.rival = false;
+	ercnet_member_review(core, &view, &changes);
+	core->tdma.admitted |= changes.admitted;
+	view.round = core->tdma.number;
+	view.next = 0;
+	view.channels = core->rules.redundancy == ERCNET_REDUNDANCY_NONE ?
+				1U << ERCNET_PORT_A :
+				ERCNET_BOTH_CHANNELS;
+	ercnet_token_view(core, &view, 0);
+}
+
+/* A slot's senders may start as late as still lets all its data through. */
+static void slack_fill(const struct ercnet_core *core, u32 *slack_ns)
+{
+	const struct ercnet_schedule *schedule = &core->tdma.schedule;
+	unsigned int slot;
+
+	for (slot = 0; slot < ERCNET_SLOTS; slot++)
+		slack_ns[slot] =
+			schedule->guard_ns +
+			(u32)ercnet_excess(ercnet_slot_room_ns(schedule, slot),
+					   core->tdma.need_ns[slot]);
+}
+
+void ercnet_beacon_send(struct ercnet_core *core)
+{
+	struct ercnet_tdma *tdma = &core->tdma;
+	const struct ercnet_token *view = &core->ring.token;
+	struct ercnet_beacon beacon;
+	u8 frame[ERCNET_BEACON_LEN];
+
+	tdma->schedule = tdma->next_schedule;
+	core->budget.spare = tdma->schedule.share;
+	members_review(core);
+	tdma->operating = core->config.value[ERCNET_S_OPERATING];
+	slack_fill(core, tdma->slack_ns);
+
+	beacon = (struct ercnet_beacon){
+		.members = view->members,
+		.active = view->active,
+		.time_ns = ercnet_ring_time(core, core->now_ns),
+		.start_ns = tdma->start_ns,
+		.number = tdma->number,
+		.epoch = view->epoch,
+		.schedule = tdma->schedule,
+		.channels = view->channels,
+		.operating = tdma->operating,
+		.joining = (u8)core->config.value[ERCNET_S_JOINING],
+	};
+	memcpy(beacon.slack_ns, tdma->slack_ns, sizeof(beacon.slack_ns));
+	ercnet_beacon_encode(frame, &beacon);
+	ercnet_output(core, frame, sizeof(frame), ERCNET_FRAME_BEACON, 0,
+		      ERCNET_BOTH_CHANNELS);
+}
+
+/* The beacon's hops are our level, and the relay that passed it is our star. */
+static void place_learn(struct ercnet_core *core, const struct ercnet_header *h,
+			const struct ercnet_beacon *beacon)
+{
+	struct ercnet_tdma *tdma = &core->tdma;
+
+	tdma->level = h->hops;
+	tdma->coordinator = h->source;
+	tdma->incarnation = h->incarnation;
+	if (tdma->star != beacon->star)
+		core->relayout = true;
+	tdma->star = beacon->star;
+}
+
+static void membership_follow(struct ercnet_core *core,
+			      const struct ercnet_header *h,
+			      const struct ercnet_beacon *beacon)
+{
+	const struct ercnet_token view = {
+		.members = beacon->members,
+		.active = beacon->active,
+		.epoch = beacon->epoch,
+		.round = beacon->number,
+		.manager = h->source,
+		.channels = beacon->channels,
+	};
+	bool included = beacon->members & ercnet_self(core);
+
+	if (core->tdma.leaving && !included)
+		ercnet_core_halt(core);
+	else if (core->state == ERCNET_STATE_LISTENING)
+		ercnet_join_state(core, ERCNET_STATE_JOINING,
+				  ERCNET_CAUSE_RING_HEARD);
+	else if (ercnet_running(core) && !included)
+		ercnet_join_state(core, ERCNET_STATE_JOINING,
+				  ERCNET_CAUSE_EVICTED);
+	else if (!ercnet_running(core) && included &&
+		 core->join.manager == h->source)
+		ercnet_join_state(core, ERCNET_STATE_RUNNING,
+				  ERCNET_CAUSE_ADMITTED);
+
+	if (ercnet_running(core))
+		ercnet_token_view(core, &view, 0);
+}
+
+/* Sets "operating" or "joining". @from is the node that told of it, or 0. */
+void ercnet_beacon_mode(struct ercnet_core *core, unsigned int id, u64 value,
+			unsigned int from)
+{
+	if (core->config.value[id] != value)
+		ercnet_log(core, ERCNET_LOG_SETTING, .cause = (u8)id,
+			   .node = (u8)from,
+			   .value = { (u32)core->config.value[id],
+				      (u32)value });
+	core->config.value[id] = value;
+}
+
+/* A coordinator that starts while another runs must not send. */
+static void rival_heard(struct ercnet_core *core, const struct ercnet_header *h)
+{
+	struct ercnet_fault why = { .kind = ERCNET_FAULT_REFUSED,
+				    .node = h->source,
+				    .cause = ERCNET_REFUSAL_COORDINATOR };
+
+	if (ercnet_running(core)) {
+		ercnet_refusal_note(core, &why, h->incarnation, false);
+		return;
+	}
+	why.node = core->node;
+	ercnet_join_refused(core, &why);
+}
+
+/* Returns true if the beacon opens a superframe that is new to us. */
+bool ercnet_beacon_receive(struct ercnet_core *core,
+			   const struct ercnet_header *h, const u8 *frame)
+{
+	struct ercnet_tdma *tdma = &core->tdma;
+	struct ercnet_beacon beacon;
+	bool same = tdma->synced && h->source == tdma->coordinator &&
+		    h->incarnation == tdma->incarnation;
+
+	if (ercnet_beacon_decode(&beacon, frame, h->len) ||
+	    h->hops >= ERCNET_LEVELS) {
+		core->counter[ERCNET_C_MALFORMED]++;
+		return false;
+	}
+	if (ercnet_tdma_coordinates(core)) {
+		rival_heard(core, h);
+		return false;
+	}
+	/* Another coordinator is heeded once two of ours have failed to come. */
+	if (tdma->synced && !(same && ercnet_after(beacon.number, tdma->heard)))
+		return false;
+
+	if (h->incarnation != tdma->incarnation)
+		core->sync.count = 0;
+	ercnet_clock_sample(core,
+			    beacon.time_ns + ercnet_star_ns(&core->model,
+							    ERCNET_BEACON_LEN),
+			    h->hops,
+			    (u32)ercnet_star_ns(&core->model,
+						ERCNET_BEACON_LEN) +
+				    core->model.forward_delay_ns);
+	place_learn(core, h, &beacon);
+	ercnet_beacon_mode(core, ERCNET_S_OPERATING, beacon.operating,
+			   h->source);
+	ercnet_beacon_mode(core, ERCNET_S_JOINING, beacon.joining, h->source);
+
+	tdma->heard = beacon.number;
+	tdma->operating = beacon.operating;
+	tdma->schedule = beacon.schedule;
+	memcpy(tdma->slack_ns, beacon.slack_ns, sizeof(tdma->slack_ns));
+	core->budget.spare = beacon.schedule.share;
+	if (!same || ercnet_after(beacon.number, tdma->number))
+		ercnet_tdma_open(core, beacon.number, beacon.start_ns);
+	membership_follow(core, h, &beacon);
+	return true;
+}
