@@ -1,16 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "bench.h"
 
-#include "core/frame.h"
-
 #include <err.h>
 #include <stdlib.h>
 
-/* A RED's last cycle counter has run out after this much silence. */
-#define SETTLE_PS (90 * PS_PER_US)
 /* Longer than a frame waits in a RED whose ports are all silent. */
 #define QUIET_PS (12 * PS_PER_US)
-#define SKIP_CYCLES_MAX 5000
+#define SKIP_CYCLES_MAX 24000
 
 #define NIBBLE_PREAMBLE 0x5
 #define NIBBLE_SFD 0xd
@@ -27,48 +23,6 @@ u32 bench_random(struct bench *bench, u32 below)
 {
 	bench->random = bench->random * 6364136223846793005ULL + 1;
 	return (u32)((bench->random >> 32) * below >> 32);
-}
-
-static u32 fcs_of(const u8 *data, u32 len)
-{
-	u32 crc = ~0U;
-
-	for (u32 i = 0; i < len; i++) {
-		crc ^= data[i];
-		for (int bit = 0; bit < 8; bit++)
-			crc = crc >> 1 ^ (crc & 1 ? 0xedb88320 : 0);
-	}
-	return ~crc;
-}
-
-void packet_wrap(struct packet *packet, const u8 *frame, u32 len)
-{
-	static const u8 group[] = ERCNET_GROUP_ADDRESS;
-	static const u8 sender[] = { 0x02, 0, 0, 0, 0, 0x01 };
-
-	memcpy(packet->data, group, sizeof(group));
-	memcpy(packet->data + sizeof(group), sender, sizeof(sender));
-	ercnet_put16(packet->data + PACKET_HEAD - 2, ERCNET_ETHERTYPE);
-	memcpy(packet->data + PACKET_HEAD, frame, len);
-	packet->len = PACKET_HEAD + len;
-	packet->error = false;
-}
-
-void packet_finish(struct packet *packet)
-{
-	u32 fcs;
-
-	while (packet->len < PACKET_MIN)
-		packet->data[packet->len++] = 0;
-	fcs = fcs_of(packet->data, packet->len);
-	for (int i = 0; i < PACKET_FCS; i++)
-		packet->data[packet->len++] = (u8)(fcs >> 8 * i);
-}
-
-bool packet_good(const struct packet *packet)
-{
-	return !packet->error && packet->len >= PACKET_MIN + PACKET_FCS &&
-	       fcs_of(packet->data, packet->len) == 0x2144df1c;
 }
 
 static void queue_symbol(struct link *link, u8 symbol)
@@ -253,12 +207,12 @@ void bench_run(struct bench *bench, u64 until_ps)
 	while (bench->now_ps < until_ps && !bench->interrupted) {
 		/* Long enough for every clock to take a tick or a new packet. */
 		u64 stride_ps = ercnet_min(until_ps,
-					   bench->now_ps + 4 * CYCLE_PS);
+					   bench->now_ps + 2 * CYCLE_PS);
 
 		while (step(bench, stride_ps) && !bench->interrupted)
 			;
 		if (!bench->no_skipping &&
-		    bench->now_ps > bench->busy_ps + SETTLE_PS)
+		    bench->now_ps > bench->busy_ps + QUIET_PS)
 			skip(bench, until_ps);
 	}
 }

@@ -8,34 +8,16 @@
 #ifndef ERCNET_FPGA_BENCH_H
 #define ERCNET_FPGA_BENCH_H
 
-#include "core/base.h"
+#include "packet.h"
 #include "rtl.h"
 
-#define PS_PER_NS 1000ULL
-#define PS_PER_US 1000000ULL
-#define PS_PER_MS 1000000000ULL
 #define CYCLE_PS 40000
 
-#define PACKET_HEAD 14
-#define PACKET_MIN 60
-#define PACKET_FCS 4
-#define PACKET_ROOM 2048
 #define PREAMBLE_NIBBLES 15
 #define GAP_NIBBLES 24
 
 #define BENCH_REDS 8
 #define BENCH_LINKS (BENCH_REDS * 2 * RTL_PORTS)
-
-/* What a carrier held, from the destination address to the FCS. */
-struct packet {
-	u64 start_ps; /* of the carrier, at the link's far end */
-	u64 end_ps;
-	u32 gap; /* nibbles ahead of the carrier */
-	u32 preamble; /* nibbles ahead of the SFD */
-	u32 len;
-	bool error; /* the PHY signalled one */
-	u8 data[PACKET_ROOM];
-};
 
 /* What may go wrong with one packet. Nibbles count from 1, in the carrier. */
 struct damage {
@@ -106,12 +88,6 @@ void bench_run(struct bench *bench, u64 until_ps);
 /* Runs until all links are quiet. Returns false if @limit_ps is not enough. */
 bool bench_drain(struct bench *bench, u64 limit_ps);
 u32 bench_random(struct bench *bench, u32 below);
-
-/* Puts the Ethernet header ahead of an ERCNet frame. */
-void packet_wrap(struct packet *packet, const u8 *frame, u32 len);
-/* Pads it and adds the FCS, as a NIC would. */
-void packet_finish(struct packet *packet);
-bool packet_good(const struct packet *packet);
 
 /* Queues a finished packet, which drowns out a RED's. @damage may be NULL. */
 void link_send(struct link *link, const struct packet *packet,

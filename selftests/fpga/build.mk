@@ -15,17 +15,18 @@ $(B)/fpga/librtl.a: $(wildcard fpga/*.v fpga/*.vh selftests/fpga/rtl.*)
 		Vred__ALL.o verilated.o verilated_threads.o verilated_dpi.o rtl.o
 	$(Q)$(AR) rcsD $@ $(VERILATED)/*.o
 
-$(call test-sources,selftests/fpga/,selftests/fpga/bench.c \
-	selftests/fpga/station.c)
+fpga-sources = $(patsubst %,selftests/fpga/%.c,$1)
 
-# Not a test-program: only the suites that use it need Verilator.
-RED_MODEL := $(B)/selftests/fpga/red_model
-$(eval $(call link-rule,selftests/fpga/red_model,selftests/fpga/red_model.c \
-	selftests/fpga/bench.c,core))
-TEST_fpga += $(RED_MODEL)
-TEST_kernel += $(RED_MODEL)
+$(call test-sources,selftests/fpga/,$(call fpga-sources,packet bench station twin))
+$(call test-program,selftests/fpga/box_sim, \
+	$(call fpga-sources,box box_sim packet twin),sim)
 
-RTL_USERS := $(RED_MODEL) \
-	$(addprefix $(B)/,$(basename $(wildcard selftests/fpga/test_*.c)))
+# Not a test-program, so that no other suite needs Verilator.
+$(eval $(call link-rule,selftests/fpga/box_rtl, \
+	$(call fpga-sources,box box_rtl packet bench),core))
+TEST_fpga += $(B)/selftests/fpga/box_rtl
+
+RTL_USERS := $(addprefix $(B)/,selftests/fpga/box_rtl \
+	$(basename $(wildcard selftests/fpga/test_*.c)))
 $(RTL_USERS): $(B)/fpga/librtl.a
 $(RTL_USERS): private LDLIBS += -lstdc++ -lm

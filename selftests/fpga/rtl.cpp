@@ -7,6 +7,7 @@ extern "C" {
 }
 
 static const unsigned int cycles_per_ms = 25000;
+static const unsigned int silence_max = 2048;
 
 struct mii {
 	CData &clock, &valid, &error, &data;
@@ -104,20 +105,25 @@ void rtl_clock(struct rtl *rtl, unsigned int clocks)
 	rtl->drive(clocks);
 }
 
-static void skip(SData &cycle, CData &tick, unsigned int cycles)
+static void skip(SData &cycle, CData &tick, SData &silence, unsigned int cycles)
 {
 	tick |= cycle + cycles >= cycles_per_ms;
 	cycle = (cycle + cycles) % cycles_per_ms;
+	silence = std::min(silence + cycles, silence_max);
 }
+
+#define SKIP(channel)                                                   \
+	skip(root->red__DOT__##channel##__DOT__cycle_reg,               \
+	     root->red__DOT__##channel##__DOT__tick_ms,                 \
+	     root->red__DOT__##channel##__DOT__guard__DOT__silence_reg, \
+	     cycles)
 
 void rtl_skip(struct rtl *rtl, unsigned int cycles)
 {
 	Vred___024root *root = rtl->top.rootp;
 
-	skip(root->red__DOT__channel_a__DOT__cycle_reg,
-	     root->red__DOT__channel_a__DOT__tick_ms, cycles);
-	skip(root->red__DOT__channel_b__DOT__cycle_reg,
-	     root->red__DOT__channel_b__DOT__tick_ms, cycles);
+	SKIP(channel_a);
+	SKIP(channel_b);
 }
 
 bool rtl_led_active(struct rtl *rtl, int channel)

@@ -4,9 +4,6 @@
 #include <err.h>
 #include <stdlib.h>
 
-#define VLAN_AT 12
-#define VLAN_LEN 4
-#define VLAN_TYPE 0x8100
 #define CABLE_CYCLES 8
 
 static struct link *add_link(struct bench *bench, struct link_end from,
@@ -151,41 +148,4 @@ bool station_kick(struct station *station, struct ercnet_red_info *info)
 		return false;
 	ercnet_red_receive(&red, packet.data + PACKET_HEAD, &h, 0);
 	return ercnet_red_describe(&red, info, 0);
-}
-
-void packet_set(struct packet *packet, u32 offset, u8 value)
-{
-	packet->data[offset] = value;
-	packet->len -= PACKET_FCS;
-	packet_finish(packet);
-}
-
-void packet_add_vlan(struct packet *packet, u16 tag)
-{
-	u8 *at = packet->data + VLAN_AT;
-
-	memmove(at + VLAN_LEN, at, packet->len - PACKET_FCS - VLAN_AT);
-	ercnet_put16(at, VLAN_TYPE);
-	ercnet_put16(at + 2, tag);
-	packet->len += VLAN_LEN - PACKET_FCS;
-	packet_finish(packet);
-}
-
-bool packet_equal(const struct packet *a, const struct packet *b)
-{
-	return a->len == b->len && a->error == b->error &&
-	       !memcmp(a->data, b->data, a->len);
-}
-
-bool packet_repeats(const struct packet *seen, const struct packet *sent,
-		    u8 hops)
-{
-	bool tagged = ercnet_get16(sent->data + VLAN_AT) == VLAN_TYPE;
-	u32 head = PACKET_HEAD + (tagged ? VLAN_LEN : 0);
-	u32 len = head + ercnet_get16(sent->data + head + ERCNET_H_LEN);
-	struct packet wanted = *sent;
-
-	wanted.data[head + ERCNET_H_HOPS] += hops;
-	return packet_good(seen) && seen->len == sent->len &&
-	       !memcmp(seen->data, wanted.data, len);
 }

@@ -37,12 +37,4 @@ void station_send(struct station *station, u32 len, u8 flags);
 /* Kicks and waits; @info is what the driver's code makes of the answer. */
 bool station_kick(struct station *station, struct ercnet_red_info *info);
 
-/* Changes one byte and mends the FCS. */
-void packet_set(struct packet *packet, u32 offset, u8 value);
-void packet_add_vlan(struct packet *packet, u16 tag);
-bool packet_equal(const struct packet *a, const struct packet *b);
-/* Is @seen good, and @sent with @hops more? Padding may differ. */
-bool packet_repeats(const struct packet *seen, const struct packet *sent,
-		    u8 hops);
-
 #endif

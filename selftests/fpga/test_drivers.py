@@ -1,11 +1,14 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-"""Real drivers with the Verilated RED between their ports and the ring.
+"""Real drivers with a RED between their ports and the ring.
 
     +- RED -- RED -- node 3 -+
     |   |      |             |
     | node 1  node 2         |
     +------------------------+
+
+The RED is the Verilated one. An emulated CPU cannot keep that up, so a guest
+has the simulator's, which test_model.c holds to it.
 """
 
 import sys
@@ -28,10 +31,10 @@ from fixture import (  # noqa: E402
 )
 
 WITH_RED = (1, 2)
-# The model is some fifty times slower than a wire, and a guest slower again.
+BOX = BUILD / "selftests/fpga" / ("box_sim" if IN_GUEST else "box_rtl")
 OPTIONS = (
     *("--size", "256", "--watchdog", "2s", "--token-timeout", "1s"),
-    *("--cycle", "200ms" if IN_GUEST else "50ms"),
+    *("--cycle", "100ms" if IN_GUEST else "50ms"),
 )
 
 
@@ -63,10 +66,9 @@ def wiring(lab):
     for node in lab:
         node.ports = ["--west", "eth0", "--east", "eth1"]
     lab.plug()
-    model = [BUILD / "selftests/fpga/red_model", "eth0", "eth1", "west", "east"]
     for number, box in boxes.items():
         with leds_path(number).open("w") as log:
-            box.spawn(model, stdout=log)
+            box.spawn([BOX, "eth0", "eth1", "west", "east"], stdout=log)
         wait_leds(number, "dark")
 
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* The simulator's RED and the RTL get the same frames, and must do the same. */
-#include "sim/red.h"
 #include "station.h"
+#include "twin.h"
 
 #include "kselftest_harness.h"
 
@@ -12,7 +12,6 @@
 #define TEST_TWINS(name) TEST_F_TIMEOUT(twins, name, TIMEOUT_S)
 
 struct model_output {
-	struct ercnet_sim *sim;
 	size_t count;
 	struct packet *seen;
 };
@@ -22,84 +21,47 @@ FIXTURE(twins)
 	struct bench bench;
 	struct station red;
 	struct ercnet_header other;
-
-	struct ercnet_sim *sim;
-	struct sim_wire ring_in;
-	struct sim_wire *host_in;
+	struct twin twin;
 	struct model_output ring_out, host_out;
 };
 
-static void model_output(void *device, unsigned int port,
-			 const struct sim_arrival *arrival)
+static void model_output(void *context, int channel, enum rtl_port port,
+			 const struct packet *packet)
 {
-	struct model_output *output = device;
-	struct packet *packet = &output->seen[output->count++];
+	FIXTURE_DATA(twins) *self = context;
+	struct model_output *output = port == RING_OUT ? &self->ring_out :
+							 &self->host_out;
 
-	packet_wrap(packet, arrival->frame->bytes, arrival->frame->len);
-	packet->data[PACKET_HEAD + ERCNET_H_HOPS] = arrival->hops;
-	packet->start_ps = output->sim->now_ns * PS_PER_NS;
-}
-
-static void tap(struct sim_wire *wire, struct model_output *output)
-{
-	output->sim = wire->sim;
-	output->seen = calloc(SEEN_MAX, sizeof(*output->seen));
-	wire->deliver = model_output;
-	wire->device = output;
-	wire->early = true;
-	wire->delay_ns = 0;
+	output->seen[output->count++] = *packet;
 }
 
 FIXTURE_SETUP(twins)
 {
-	struct ercnet_config config;
-	struct ercnet_error error;
-	struct sim_port *port;
-
 	/* The clocks slip, so averages cover all their phases. */
 	station_alone(&self->red, &self->bench,
 		      (struct station_clocks){ ERCNET_PORT_A, 100 });
 	self->other = self->red.self;
 	self->other.source = 9;
-
-	ercnet_config_init(&config);
-	ASSERT_EQ(ercnet_config_set(&config, ERCNET_S_NODE, 1, &error), 0);
-	ASSERT_EQ(ercnet_config_set(&config, ERCNET_S_FORWARDING,
-				    ERCNET_FORWARDING_RED, &error),
-		  0);
-	ASSERT_EQ(ercnet_config_resolve(&config, 1, &error), 0);
-	self->sim = ercnet_sim_create(1);
-	port = ercnet_sim_add(self->sim, &config, 1)->port;
-	self->host_in = &port->out;
-	self->host_in->delay_ns = 0;
-	self->ring_in = port->out;
-	sim_red_listen(port->red, &self->ring_in);
-	tap(&port->red->ring, &self->ring_out);
-	tap(&port->red->host, &self->host_out);
+	self->ring_out.seen = calloc(SEEN_MAX, sizeof(struct packet));
+	self->host_out.seen = calloc(SEEN_MAX, sizeof(struct packet));
+	twin_start(&self->twin, model_output, self);
 }
 
 FIXTURE_TEARDOWN(twins)
 {
-	ercnet_sim_destroy(self->sim);
+	ercnet_sim_destroy(self->twin.sim);
 	bench_free(&self->bench);
 	free(self->ring_out.seen);
 	free(self->host_out.seen);
 }
 
-static void replay(const struct link *link, struct sim_wire *wire)
+static void replay(FIXTURE_DATA(twins) * self, enum rtl_port port)
 {
-	for (size_t i = 0; i < link->seen_count; i++) {
-		const struct packet *packet = &link->seen[i];
-		const u8 *bytes = packet->data + PACKET_HEAD;
-		struct sim_frame *frame =
-			sim_frame_new(bytes,
-				      packet->len - PACKET_HEAD - PACKET_FCS);
+	const struct link *link = self->red.link[port];
 
-		wire->free_ns = 0;
-		sim_wire_send(wire, frame, bytes[ERCNET_H_HOPS],
-			      packet->start_ps / PS_PER_NS);
-		sim_frame_put(frame);
-	}
+	for (size_t i = 0; i < link->seen_count; i++)
+		twin_send(&self->twin, ERCNET_PORT_A, port, &link->seen[i],
+			  link->seen[i].start_ps / PS_PER_NS);
 }
 
 static void expect_same(struct __test_metadata *_metadata,
@@ -128,9 +90,9 @@ static void compare(struct __test_metadata *_metadata,
 		    FIXTURE_DATA(twins) * self)
 {
 	ASSERT_TRUE(bench_drain(&self->bench, 200 * PS_PER_MS));
-	replay(self->red.link[RING_IN], &self->ring_in);
-	replay(self->red.link[HOST_IN], self->host_in);
-	ercnet_sim_run(self->sim, self->bench.now_ps / PS_PER_NS);
+	replay(self, RING_IN);
+	replay(self, HOST_IN);
+	ercnet_sim_run(self->twin.sim, self->bench.now_ps / PS_PER_NS);
 	expect_same(_metadata, self->red.link[RING_OUT], &self->ring_out);
 	expect_same(_metadata, self->red.link[HOST_OUT], &self->host_out);
 }
