@@ -318,14 +318,18 @@ def an_application_that_stops_kicking_is_stale_everywhere():
             one.arm_watchdog(2**63)
 
 
-@case
+@case(when=not IN_GUEST)
 def a_million_records_under_loss_are_whole_and_in_order():
-    wanted = 10_000 if IN_GUEST else 1_000_000
-    pause = "-p20000" if IN_GUEST else "-p50"
-    total = check_under_loss("8kB", pause, f"-n{wanted // 3 + 1}")
-    check(total["written"] >= wanted, "too few were written")
+    total = check_under_loss("8kB", "-p50", "-n333334")
+    check(total["written"] >= 1_000_000, "too few were written")
     check(total["seen"], "none was seen")
-    check(total["lost_updates"] or IN_GUEST, "nothing was lost")
+    check(total["lost_updates"], "nothing was lost")
+
+
+@case(when=IN_GUEST)
+def some_records_under_loss_are_whole_and_in_order():
+    total = check_under_loss("8kB", "-p20000", "-s200")
+    check(total["seen"] >= 600, "too few were seen")
 
 
 main()

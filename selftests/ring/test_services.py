@@ -239,12 +239,13 @@ def the_plant_fires_every_event_with_bulk_saturated_and_loses_none():
     plant = (ROOT / "docs/examples/picnet-plant.conf").read_text()
     counts = [int(n) for n in re.findall(r"^events = (\d+)", plant, re.M)]
     equal(sum(counts), 249)
-    # An emulated CPU cannot turn ten nodes in the plant's 3 ms.
-    options = (*PATIENT, *(("--cycle", "100ms") if IN_GUEST else ()))
+    # An emulated CPU cannot keep the plant's pace, so there it is slowed.
+    slowed = ("--cycle", "100ms", "--link-speed", "5M") if IN_GUEST else ()
+    options = (*PATIENT, *slowed)
     stop = threading.Event()
 
     def saturate(sender, receiver):
-        data, moved = os.urandom(MB // 16), 0
+        data, moved = os.urandom(MB // (128 if IN_GUEST else 16)), 0
         while not stop.is_set():
             sender.send(receiver.node(), 1, data)
             check(receiver.receive(1) == data, "bulk was damaged")
