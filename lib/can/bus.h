@@ -17,7 +17,7 @@ struct ercnet_can_probe {
 struct ercnet_can_trial {
 	u64 duration_ns;
 	u64 seed;
-	bool unscheduled; /* every loop starts in slot 0, and there is no sync */
+	bool unscheduled; /* all loops start in slot 0, with no sync */
 	/* In place of random events, this many at once in the fullest slot. */
 	u32 event_burst;
 	const struct ercnet_can_probe *probe; /* may be NULL */

@@ -68,7 +68,7 @@ static const struct ercnet_key keys[KEYS + 1] = {
 	[KEY_EVENT_ID] = ERCNET_KEY_RANGE("event_id", COUNT, 0, 0xffff0000),
 	[KEY_DESTINATION] = ERCNET_KEY_RANGE("destination", COUNT, 1,
 					     ERCNET_MAX_NODES),
-	[KEY_PORT] = ERCNET_KEY_RANGE("port", COUNT, 1,
+	[KEY_PORT] = ERCNET_KEY_RANGE("port", COUNT, 0,
 				      ERCNET_MESSAGE_PORT_MAX),
 };
 

@@ -6,6 +6,10 @@
 #define TOKEN_TIMEOUT_MAX_NS (20 * ERCNET_MS)
 /* What a round with no deadline may grow by, for the lower classes. */
 #define LOOSE_SPARE_NS ERCNET_MS
+/* From a turn's start until its RED's answer has reached the host. */
+#define RED_ANSWER_NS 11300
+/* The least that a line rests between two turns, besides the turnaround. */
+#define RED_PAUSE_NS 2500
 
 static void meter_frames(struct ercnet_meter *meter, u32 frames, u32 used)
 {
@@ -65,6 +69,15 @@ u64 ercnet_hop_ns(const struct ercnet_model *model, u32 len)
 	return ercnet_wire_ns(model,
 			      ercnet_wire_bytes(len) - ERCNET_GAP_BYTES) +
 	       ERCNET_CABLE_NS + model->forward_delay_ns;
+}
+
+/* The answer holds up the frames behind it; each pause makes some up. */
+u64 ercnet_answer_ns(const struct ercnet_model *model, unsigned int count)
+{
+	if (!model->cut_through || model->bus)
+		return 0;
+	return ercnet_excess(RED_ANSWER_NS, (u64)count * (model->turnaround_ns +
+							  RED_PAUSE_NS));
 }
 
 u32 ercnet_slow_share(const struct ercnet_load *load, u32 cell, u32 step)
@@ -180,7 +193,7 @@ static u64 round_ns(const struct ercnet_model *model, unsigned int count,
 		turn_ns = ercnet_max(turn_ns, hop_ns);
 	bytes += (u64)notices * ercnet_wire_bytes(ERCNET_NOTICE_LEN);
 	return ercnet_wire_ns(model, bytes) + count * turn_ns +
-	       detours * hop_ns;
+	       detours * hop_ns + ercnet_answer_ns(model, count);
 }
 
 void ercnet_round_budget(struct ercnet_budget *budget,

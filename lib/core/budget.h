@@ -57,6 +57,9 @@ u64 ercnet_wire_ns(const struct ercnet_model *model, u64 bytes);
 /* What one more hop adds to a train whose longest frame has @len bytes. */
 u64 ercnet_hop_ns(const struct ercnet_model *model, u32 len);
 
+/* What a RED's answer to a kick can add to a round of @count turns. */
+u64 ercnet_answer_ns(const struct ercnet_model *model, unsigned int count);
+
 /* Slow bytes in the turn with number @step, from 0 to slow_every - 1. */
 u32 ercnet_slow_share(const struct ercnet_load *load, u32 cell, u32 step);
 
@@ -98,7 +101,7 @@ void ercnet_round_budget(struct ercnet_budget *budget,
 
 /*
  * The least that a round can take, with ideal forwarding. A driver cannot know
- * its ring's delays, so it refuses only a load for which this exceeds the cycle.
+ * its ring's delays, so it refuses a load only if this exceeds the cycle.
  */
 u64 ercnet_round_floor_ns(const struct ercnet_model *model,
 			  const struct ercnet_load *loads, u64 nodes);

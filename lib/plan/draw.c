@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* The plan as SVG: the ring as cabled, above the timeline of its worst round. */
+/* The plan as SVG: the ring as cabled, and the timeline of its worst round. */
 #include <math.h>
 
 #include "plan.h"
@@ -9,13 +9,14 @@
 #define NODE_RADIUS 12
 #define CHANNEL_GAP 5
 #define LETTER_WIDTH 7
+#define BASELINE 4 /* below the middle of a line of text */
 #define ROW 18
 #define BAR 12
 #define AXIS_END (WIDTH - 2 * MARGIN)
 
 static const char style[] =
 	"<style>\n"
-	"text{font:12px sans-serif;fill:#222;dominant-baseline:central}\n"
+	"text{font:12px sans-serif;fill:#222}\n"
 	".title{font-size:17px;font-weight:bold}.miss{fill:#b3261e}\n"
 	".mid{text-anchor:middle}.end{text-anchor:end}\n"
 	".node{fill:#fff;stroke:#222;stroke-width:1.5}\n"
@@ -64,12 +65,12 @@ __printf(5, 6) static void text(const struct canvas *c, const char *class,
 	vsnprintf(words, sizeof(words), format, args);
 	va_end(args);
 	fprintf(c->svg, "<text class=\"%s\" x=\"%.0f\" y=\"%.0f\">", class, x,
-		y);
+		y + BASELINE);
 	end_text(c, words);
 }
 
-static void line(const struct canvas *c, const char *class, double x,
-		 double y, double to_x, double to_y)
+static void line(const struct canvas *c, const char *class, double x, double y,
+		 double to_x, double to_y)
 {
 	fprintf(c->svg, "<path class=\"%s\" d=\"M%.1f %.1fL%.1f %.1f\"/>\n",
 		class, x, y, to_x, to_y);
@@ -99,7 +100,7 @@ static bool crowded(const struct canvas *c)
 
 static void draw_name(const struct canvas *c, unsigned int node, double angle)
 {
-	double reach = c->radius + NODE_RADIUS + 8, across = sin(angle);
+	double reach = c->radius + NODE_RADIUS + 10, across = sin(angle);
 	double x = WIDTH / 2.0 + reach * across;
 	double y = c->centre_y - reach * cos(angle);
 	const char *side = across < 0 ? "end" : "start";
@@ -110,8 +111,9 @@ static void draw_name(const struct canvas *c, unsigned int node, double angle)
 		return;
 	}
 	fprintf(c->svg,
-		"<text class=\"%s\" transform=\"translate(%.1f %.1f) rotate(%.1f)\">",
-		side, x, y, angle * 180 / M_PI + (across < 0 ? 90 : -90));
+		"<text class=\"%s\" y=\"%d\" transform=\"translate(%.1f %.1f) rotate(%.1f)\">",
+		side, BASELINE, x, y,
+		angle * 180 / M_PI + (across < 0 ? 90 : -90));
 	end_text(c, label(c, node));
 }
 
@@ -138,7 +140,8 @@ static void draw_ring(const struct canvas *c)
 	}
 	if (bus) {
 		circle(c, "node", middle, c->centre_y, 3 * NODE_RADIUS);
-		text(c, "mid", middle, c->centre_y, two ? "switches" : "switch");
+		text(c, "mid", middle, c->centre_y,
+		     two ? "switches" : "switch");
 		return;
 	}
 	line(c, "a", middle - 70, c->centre_y - 10, middle - 46,
@@ -180,7 +183,6 @@ static u64 tick_ns(u64 span_ns)
 
 static void draw_axis(const struct canvas *c, int bottom)
 {
-	u64 cycle_ns = c->ring->rules.cycle_us * ERCNET_US;
 	int top = c->rows_y - ROW / 2;
 
 	for (u64 ns = 0; ns <= c->span_ns; ns += tick_ns(c->span_ns)) {
@@ -188,6 +190,13 @@ static void draw_axis(const struct canvas *c, int bottom)
 		text(c, "mid", x_of(c, ns), bottom + 12, "%s",
 		     ns ? ercnet_time_text(ns).text : "0");
 	}
+}
+
+static void draw_cycle(const struct canvas *c, int bottom)
+{
+	u64 cycle_ns = c->ring->rules.cycle_us * ERCNET_US;
+	int top = c->rows_y - ROW / 2;
+
 	if (!cycle_ns)
 		return;
 	line(c, "cycle", x_of(c, cycle_ns), top, x_of(c, cycle_ns), bottom);
@@ -198,12 +207,12 @@ static void draw_key(const struct canvas *c, int y)
 {
 	static const char *const keys[][2] = {
 		{ "hold", "holding the token" },
-		{ "pass", "token on its way" },
+		{ "pass", "token on its way, notices" },
 		{ "spare", "spare time for bulk" },
 	};
 	double x = x_of(c, 0);
 
-	for (size_t i = 0; i < ARRAY_SIZE(keys); i++, x += 170) {
+	for (size_t i = 0; i < ARRAY_SIZE(keys); i++, x += 200) {
 		box(c, keys[i][0], x, y, BAR);
 		text(c, "start", x + BAR + 6, y, "%s", keys[i][1]);
 	}
@@ -221,18 +230,22 @@ static void draw_timeline(const struct canvas *c)
 	text(c, "end", x_of(c, 0) - 8, last, "round");
 	ercnet_for_each_node(node, ring->nodes) {
 		const struct ercnet_turn_plan *turn = &ring->turn[node - 1];
-		unsigned int next = ercnet_node_above(ring->nodes, node);
-		u64 end_ns = next ? ring->turn[next - 1].start_ns :
-				    ring->round_ns;
-		u64 held_ns = ercnet_min(turn->start_ns + turn->hold_ns, end_ns);
+		unsigned int next = ercnet_ring_next(ring, node);
+		u64 end_ns = next == ring->manager ?
+				     ring->round_ns :
+				     ring->turn[next - 1].start_ns;
+		u64 held_ns = ercnet_min(turn->start_ns + turn->hold_ns,
+					 end_ns);
 
-		text(c, "end", x_of(c, 0) - 8, y, "%s %u", label(c, node),
+		text(c, "end", x_of(c, 0) - 8, y,
+		     *label(c, node) ? "%s (%u)" : "%s%u", label(c, node),
 		     node);
 		bar(c, "pass", y, held_ns, end_ns);
 		bar(c, "hold", y, turn->start_ns, held_ns);
 		bar(c, "hold", last, turn->start_ns, held_ns);
 		y += ROW;
 	}
+	draw_cycle(c, last + ROW / 2);
 	draw_key(c, last + 3 * ROW);
 }
 
@@ -245,8 +258,9 @@ void ercnet_plan_draw(const struct ercnet_plan *plan, FILE *svg)
 
 	c.count = ercnet_popcount(ring->nodes);
 	ercnet_for_each_node(node, ring->nodes)
-		c.label_width = (int)ercnet_max(
-			c.label_width, strlen(label(&c, node)) * LETTER_WIDTH);
+		c.label_width =
+			(int)ercnet_max(c.label_width,
+					strlen(label(&c, node)) * LETTER_WIDTH);
 	c.radius = (int)ercnet_max(100, c.count * 4.4);
 	reach = c.radius + 2 * MARGIN + (crowded(&c) ? c.label_width : 0);
 	c.centre_y = 3 * MARGIN + reach;
@@ -261,9 +275,9 @@ void ercnet_plan_draw(const struct ercnet_plan *plan, FILE *svg)
 		WIDTH, height, WIDTH, height, style);
 	text(&c, "title", MARGIN, MARGIN, "%s", ercnet_ring_summary(ring).text);
 	text(&c, plan->feasible ? "start" : "miss", MARGIN, 2 * MARGIN,
-	     "The plan %s. The worst round takes %s, or %s with its spare time filled.",
+	     "The plan %s. The worst round takes %s, with node %u as the manager; the bound with bulk is %s.",
 	     plan->feasible ? "fits" : "does not fit",
-	     ercnet_time_text(ring->round_ns).text,
+	     ercnet_time_text(ring->round_ns).text, ring->manager,
 	     ercnet_time_text(ring->filled_ns).text);
 	draw_ring(&c);
 	draw_timeline(&c);

@@ -47,7 +47,7 @@ struct ercnet_papers {
 	unsigned int seen[ERCNET_KEYS_MAX];
 };
 
-/* Returns the handler that reads both sections into @papers, which is zeroed. */
+/* Returns the handler that reads both sections. Zero @papers first. */
 struct ercnet_section_handler
 ercnet_papers_handler(struct ercnet_papers *papers);
 

@@ -3,7 +3,8 @@
 #include "token.h"
 
 /* By enum ercnet_access. Each fills in the worst cases and admits the load. */
-static int (*const planners[ERCNET_ACCESS_TDMA + 1])(struct ercnet_ring_plan *) = {
+static int (*const planners[ERCNET_ACCESS_TDMA + 1])(struct ercnet_ring_plan
+							     *) = {
 	[ERCNET_ACCESS_TOKEN] = ercnet_token_plan,
 };
 
@@ -21,9 +22,9 @@ static int plan_ring(struct ercnet_plan *plan, struct ercnet_problem *problem)
 	u64 access = plan->plant.common.value[ERCNET_S_ACCESS];
 
 	if (!planners[access])
-		return ercnet_complain(
-			problem, "access = %s cannot be planned",
-			ercnet_settings[ERCNET_S_ACCESS].choices[access]);
+		return ercnet_complain(problem, "access = %s cannot be planned",
+				       ercnet_settings[ERCNET_S_ACCESS]
+					       .choices[access]);
 	ercnet_ring_describe(&plan->ring, &plan->plant);
 	if (planners[access](&plan->ring))
 		return ercnet_out_of_memory(problem);

@@ -16,8 +16,8 @@ struct ercnet_plan {
 };
 
 /*
- * Plans the file at @path, or @text in its place if that is not NULL. Returns 0,
- * also for a plant that does not fit, or a negative errno with @problem set.
+ * Plans the file at @path, or in its place @text unless that is NULL. Returns
+ * 0, also for a plant that does not fit, or a negative errno with @problem set.
  */
 int ercnet_plan_load(struct ercnet_plan *plan, const char *path,
 		     const char *text, struct ercnet_problem *problem);

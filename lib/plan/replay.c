@@ -10,6 +10,8 @@
 #define SAMPLES_WORK_MAX 4000000
 /* Added there for what the samples have missed. */
 #define MARGIN_PERCENT 1
+/* Past this, a bare token's way round by B takes longer than a full frame. */
+#define OVERTAKE_NODES_MAX 17
 
 /* A frame that is ready to leave a place by one channel. */
 struct frame {
@@ -45,6 +47,8 @@ struct replay {
 
 	u32 turn_order; /* frames from this one on are the holder's */
 	u64 token_ns; /* when the next holder has the token */
+	bool by_b; /* and whether channel B brings it */
+	bool short_cuts; /* it has done so */
 };
 
 static bool earlier(const struct frame *a, const struct frame *b)
@@ -57,8 +61,8 @@ static void push(struct replay *r, struct frame frame)
 	size_t i = r->frames;
 
 	if (r->frames == r->room) {
-		struct frame *more =
-			reallocarray(r->heap, 2 * r->room + 64, sizeof(frame));
+		struct frame *more = reallocarray(r->heap, 2 * r->room + 64,
+						  sizeof(frame));
 
 		r->failed |= !more;
 		if (!more)
@@ -131,8 +135,10 @@ static void step(struct replay *r, struct frame f)
 	if (r->red)
 		whole_ns += ERCNET_RED_ACCESS_NS - ERCNET_RED_SEND_NS;
 	if (f.token_for && f.order >= r->turn_order &&
-	    f.place == r->place[f.token_for])
-		r->token_ns = ercnet_min(r->token_ns, whole_ns);
+	    f.place == r->place[f.token_for] && whole_ns < r->token_ns) {
+		r->token_ns = whole_ns;
+		r->by_b = f.channel;
+	}
 	if (r->red || f.hops < f.reach)
 		push(r, f);
 }
@@ -159,13 +165,6 @@ static void send(struct replay *r, unsigned int node, u64 at_ns, u32 bytes,
 					.channel = (u8)channel,
 					.reach = (u8)reach,
 					.token_for = (u8)token_for });
-}
-
-static unsigned int successor(const struct replay *r, unsigned int node)
-{
-	unsigned int next = ercnet_node_above(r->ring->nodes, node);
-
-	return next ? next : ercnet_node_above(r->ring->nodes, 0);
 }
 
 /* On a switch no turn waits for an earlier one. */
@@ -199,14 +198,14 @@ static struct ercnet_train sample(struct replay *r, unsigned int node)
 static u64 turn(struct replay *r, unsigned int node, u64 now_ns, bool notice)
 {
 	struct ercnet_train train = r->sampling ? sample(r, node) :
- r->worst[node - 1];
+						  r->worst[node - 1];
 	u32 ahead = notice ? ercnet_wire_bytes(ERCNET_NOTICE_LEN) : 0;
 	u64 turnaround_ns = r->ring->model.turnaround_ns;
 
 	if (r->ring->model.bus || r->count == 1)
 		return now_ns + bus_turn(r, &train, ahead) + turnaround_ns;
 
-	/* A train's frames are known to a few bytes, which can decide a race. */
+	/* Frames are known to a few bytes, which can decide a race. */
 	if (r->sampling && train.frames > 1 && !roll(r, 8))
 		now_ns += wire_ns(r, roll(r, ERCNET_FRAME_MIN));
 	r->work += (u64)train.frames * r->count;
@@ -218,11 +217,13 @@ static u64 turn(struct replay *r, unsigned int node, u64 now_ns, bool notice)
 	for (u32 i = 0; i < train.frames; i++) {
 		send(r, node, now_ns + queued_ns(r, ahead),
 		     ercnet_train_frame(&train, i), r->count - 1,
-		     i == train.frames - 1 ? successor(r, node) : 0);
+		     i == train.frames - 1 ? ercnet_ring_next(r->ring, node) :
+					     0);
 		ahead += ercnet_train_frame(&train, i);
 	}
 	while (r->frames && r->heap[0].at_ns <= r->token_ns + turnaround_ns)
 		step(r, pop(r));
+	r->short_cuts |= r->by_b;
 	return r->token_ns + turnaround_ns;
 }
 
@@ -239,7 +240,7 @@ static u64 play_round(struct replay *r, unsigned int manager,
 		start_ns[node - 1] = now_ns - begin_ns;
 		now_ns = turn(r, node, now_ns,
 			      rank % ERCNET_SWEEP_STEPS + 1 == sweep);
-		node = successor(r, node);
+		node = ercnet_ring_next(r->ring, node);
 	}
 	return now_ns - begin_ns;
 }
@@ -260,7 +261,8 @@ static void play_sweep(struct replay *r, unsigned int manager,
 		u64 round_ns = play_round(r, manager, sweep > steps ? 0 : sweep,
 					  now_ns, start_ns);
 
-		now_ns += ercnet_max(round_ns, ring->rules.cycle_us * ERCNET_US);
+		now_ns += ercnet_max(round_ns,
+				     ring->rules.cycle_us * ERCNET_US);
 		if (round_ns <= ring->round_ns)
 			continue;
 		ring->round_ns = round_ns;
@@ -278,10 +280,25 @@ static void play_samples(struct replay *r, struct ercnet_ring_plan *ring)
 	r->work = 0;
 	for (u32 i = 0; i < SAMPLES_MAX && r->work < SAMPLES_WORK_MAX; i++) {
 		r->lightness = roll(r, 9);
-		manager = successor(r, manager);
+		manager = ercnet_ring_next(r->ring, manager);
 		play_sweep(r, i % 2 ? manager : ring->manager, ring);
 	}
 	ring->round_ns += ring->round_ns * MARGIN_PERCENT / 100;
+}
+
+static bool in_order(const struct ercnet_ring_plan *ring)
+{
+	return ring->model.hops <= ercnet_popcount(ring->nodes);
+}
+
+/* Whether channel B may ever bring the token first. */
+static bool b_matters(const struct ercnet_ring_plan *ring)
+{
+	unsigned int count = ercnet_popcount(ring->nodes);
+
+	return ring->rules.redundancy == ERCNET_REDUNDANCY_PARALLEL &&
+	       !ring->model.bus && count > 2 &&
+	       (!in_order(ring) || count <= OVERTAKE_NODES_MAX);
 }
 
 int ercnet_replay(struct ercnet_ring_plan *ring)
@@ -289,7 +306,7 @@ int ercnet_replay(struct ercnet_ring_plan *ring)
 	struct replay r = {
 		.ring = ring,
 		.count = ercnet_popcount(ring->nodes),
-		.channels = ercnet_turns_cross(ring) ? ERCNET_CHANNELS : 1,
+		.channels = b_matters(ring) ? ERCNET_CHANNELS : 1,
 		.red = ring->model.cut_through,
 	};
 	unsigned int node;
@@ -302,8 +319,11 @@ int ercnet_replay(struct ercnet_ring_plan *ring)
 	ring->round_ns = 0;
 	ercnet_for_each_node(node, ring->nodes)
 		play_sweep(&r, node, ring);
-	if (ercnet_turns_cross(ring))
+	/* Where turns pass each other, a lighter one can lengthen the round. */
+	ring->sampled = b_matters(ring) && (r.short_cuts || !in_order(ring));
+	if (ring->sampled)
 		play_samples(&r, ring);
+	ring->round_ns += ercnet_answer_ns(&ring->model, r.count);
 	free(r.heap);
 	return r.failed ? -ENOMEM : 0;
 }

@@ -10,18 +10,7 @@
 #include "ring.h"
 
 /*
- * Whether the token can take a short cut by the other channel. Turns then pass
- * each other, and a lighter one can make the round longer.
- */
-static inline bool ercnet_turns_cross(const struct ercnet_ring_plan *ring)
-{
-	return ring->rules.redundancy == ERCNET_REDUNDANCY_PARALLEL &&
-	       !ring->model.bus &&
-	       ring->model.hops > ercnet_popcount(ring->nodes);
-}
-
-/*
- * Sets round_ns, manager and each turn's start_ns to those of the worst round
+ * Sets round_ns, sampled, manager and each turn's start_ns for the worst round
  * under any manager. Returns 0 or -ENOMEM.
  */
 int ercnet_replay(struct ercnet_ring_plan *ring);

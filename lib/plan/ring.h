@@ -41,6 +41,7 @@ struct ercnet_ring_plan {
 	struct ercnet_turn_plan turn[ERCNET_MAX_NODES];
 	u64 worst_ns[ERCNET_PROMISES]; /* of all nodes */
 	u64 round_ns; /* with the declared traffic */
+	bool sampled; /* round_ns is an estimate, and filled_ns the bound */
 	unsigned int manager; /* under whom that round is the longest */
 	u64 filled_ns; /* with lower classes taking all that they may */
 	u64 period_ns; /* between the starts of two rounds */
@@ -62,6 +63,15 @@ void ercnet_ring_describe(struct ercnet_ring_plan *ring,
 			  const struct ercnet_plant *plant);
 /* Sums up the nodes' bounds, and holds them against the deadlines. */
 void ercnet_ring_judge(struct ercnet_ring_plan *ring);
+
+/* The node whose turn follows that of @node. */
+static inline unsigned int ercnet_ring_next(const struct ercnet_ring_plan *ring,
+					    unsigned int node)
+{
+	unsigned int next = ercnet_node_above(ring->nodes, node);
+
+	return next ? next : ercnet_node_above(ring->nodes, 0);
+}
 
 /* The RED has one speed. A plan takes any, for cut-through of another make. */
 #define ERCNET_RED_SPEED 100000000

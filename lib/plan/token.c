@@ -67,9 +67,9 @@ static u64 lap_ns(const struct ercnet_ring_plan *ring)
 {
 	u64 hops = ercnet_excess(ercnet_popcount(ring->nodes), 2);
 
-	return ring->model.bus ? 0 :
-				 hops * ercnet_hop_ns(&ring->model,
-						      longest_frame(ring));
+	return ring->model.bus ?
+		       0 :
+		       hops * ercnet_hop_ns(&ring->model, longest_frame(ring));
 }
 
 /* The least that all turns but @node's take. */
@@ -81,13 +81,13 @@ static u64 others_least_ns(const struct ercnet_ring_plan *ring,
 
 	ercnet_for_each_node(other, ring->nodes & ~ercnet_bit(node))
 		ns += ring->model.turnaround_ns +
-		      ercnet_wire_ns(
-			      &ring->model,
-			      ring->load[other - 1].area[ERCNET_AREA_FAST]);
+		      ercnet_wire_ns(&ring->model,
+				     ring->load[other - 1]
+					     .area[ERCNET_AREA_FAST]);
 	return ns;
 }
 
-/* Whether a node's events wait for a slow area too large to go ahead of them. */
+/* Whether a node's slow area is too large to go out ahead of its events. */
 static bool events_wait(const struct ercnet_load *load)
 {
 	return load->events &&
@@ -112,8 +112,8 @@ static void plan_promises(struct ercnet_ring_plan *ring, unsigned int node,
 	bool behind = events_wait(load);
 	u64 *worst_ns = ring->turn[node - 1].worst_ns;
 	/* How much later than in another round the node's turn can end. */
-	u64 jitter_ns =
-		ercnet_excess(ring->filled_ns, others_least_ns(ring, node));
+	u64 jitter_ns = ercnet_excess(ring->filled_ns,
+				      others_least_ns(ring, node));
 	/* From one copy of the slow area to the end of the next, in turns. */
 	u64 slow_turns = load->slow_every - 1 +
 			 ercnet_min(load->slow_every, slow / ring->model.cell);
@@ -125,14 +125,16 @@ static void plan_promises(struct ercnet_ring_plan *ring, unsigned int node,
 	turns = behind ? slow_turns : 1;
 
 	if (load->area[ERCNET_AREA_FAST])
-		worst_ns[ERCNET_PROMISE_FAST] = ring->period_ns + jitter_ns + lap;
+		worst_ns[ERCNET_PROMISE_FAST] = ring->period_ns + jitter_ns +
+						lap;
 	if (slow)
-		worst_ns[ERCNET_PROMISE_SLOW] =
-			slow_turns * ring->period_ns + jitter_ns + lap;
+		worst_ns[ERCNET_PROMISE_SLOW] = slow_turns * ring->period_ns +
+						jitter_ns + lap;
 	if (!load->events)
 		return;
 	/* Every acknowledgement is back before the token is. */
-	worst_ns[ERCNET_PROMISE_ACK] = (turns + 1) * ring->period_ns + jitter_ns;
+	worst_ns[ERCNET_PROMISE_ACK] = (turns + 1) * ring->period_ns +
+				       jitter_ns;
 	worst_ns[ERCNET_PROMISE_EVENT] = turns * ring->period_ns + jitter_ns +
 					 ercnet_min(lap, ring->period_ns);
 }
@@ -153,11 +155,11 @@ static u64 longest_trip(const struct ercnet_ring_plan *ring)
 	ercnet_for_each_node(before, ring->nodes) {
 		unsigned int apart;
 
-		node = ercnet_node_above(ring->nodes, before);
-		node = node ? node : ercnet_node_above(ring->nodes, 0);
+		node = ercnet_ring_next(ring, before);
 		apart = (place[node] + count - place[before]) % count;
-		farthest = (unsigned int)ercnet_max(
-			farthest, ercnet_min(apart, count - apart));
+		farthest = (unsigned int)ercnet_max(farthest,
+						    ercnet_min(apart,
+							       count - apart));
 	}
 	return 2ULL * farthest;
 }
@@ -179,19 +181,19 @@ int ercnet_token_plan(struct ercnet_ring_plan *ring)
 
 	ercnet_round_budget(&budget, &ring->model, &ring->rules, ring->load,
 			    ring->nodes);
-	/* Drivers drop classes by the budget, but the plan refuses by its rounds. */
+	/* Drivers drop classes by the budget; the plan refuses by its round. */
 	ring->admission = ercnet_min(budget.admission,
-				     soft_yields(ring) ? ERCNET_ADMIT_DROP_SOFT :
-							 ERCNET_ADMIT_DROP_BULK);
+				     soft_yields(ring) ?
+					     ERCNET_ADMIT_DROP_SOFT :
+					     ERCNET_ADMIT_DROP_BULK);
 	if (plan_round(ring, &budget))
 		return -ENOMEM;
 
 	ring->spare = budget.spare;
 	ring->round_ns = ercnet_min(ring->round_ns, budget.reserved_ns);
 	/* No promise rests on samples. */
-	ring->filled_ns = budget.spare || ercnet_turns_cross(ring) ?
-				  budget.filled_ns :
-				  ring->round_ns;
+	ring->filled_ns = budget.spare || ring->sampled ? budget.filled_ns :
+							  ring->round_ns;
 	ring->period_ns = ercnet_max(cycle_ns, ring->filled_ns);
 	ring->silence_ns = silence_ns(ring);
 	if (ring->rules.strict && ring->filled_ns > cycle_ns)

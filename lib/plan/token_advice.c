@@ -25,7 +25,8 @@ static struct ercnet_time_text cycle_for(const struct ercnet_ring_plan *ring,
 		u32 middle = low + (high - low) / 2;
 
 		rules.cycle_us = middle * CYCLE_STEP_US;
-		if (budget_of(ring, &ring->model, &rules).admission <= admission)
+		if (budget_of(ring, &ring->model, &rules).admission <=
+		    admission)
 			high = middle;
 		else
 			low = middle + 1;
@@ -75,8 +76,8 @@ static struct ercnet_time_text round_with(const struct ercnet_ring_plan *ring,
 {
 	const struct ercnet_rules free_running = {};
 
-	return ercnet_time_text(
-		budget_of(ring, &model, &free_running).reserved_ns);
+	return ercnet_time_text(budget_of(ring, &model, &free_running)
+					.reserved_ns);
 }
 
 static void advise_wiring(struct ercnet_ring_plan *ring)

@@ -6,9 +6,11 @@ static struct ercnet_train measure(const struct ercnet_ring_plan *ring,
 				   const struct ercnet_load *load,
 				   enum ercnet_mix mix)
 {
-	struct ercnet_meter meter = ercnet_turn_meter(
-		load, ring->model.cell,
-		ercnet_event_senders(ring->load, ring->nodes, node), mix);
+	struct ercnet_meter meter =
+		ercnet_turn_meter(load, ring->model.cell,
+				  ercnet_event_senders(ring->load, ring->nodes,
+						       node),
+				  mix);
 	u32 last = ercnet_wire_bytes(ERCNET_HEADER_LEN + meter.used +
 				     ERCNET_TOKEN_LEN);
 	u32 longest = ercnet_wire_bytes(ERCNET_HEADER_LEN + meter.longest);
@@ -45,9 +47,9 @@ struct ercnet_train ercnet_train_worst(const struct ercnet_ring_plan *ring,
 		load, ring->model.cell,
 		ercnet_event_senders(ring->load, ring->nodes, node)));
 	if (train.frames == 2)
-		train.last = (u32)ercnet_max(
-			ercnet_excess(train.bytes, train.longest),
-			ercnet_wire_bytes(0));
+		train.last = (u32)ercnet_max(ercnet_excess(train.bytes,
+							   train.longest),
+					     ercnet_wire_bytes(0));
 	return train;
 }
 

@@ -46,7 +46,8 @@ static void note_worst(struct ercnet_trial *trial, unsigned int node,
 {
 	u64 *worst_ns = &trial->result.worst_ns[node - 1][promise];
 
-	*worst_ns = ercnet_max(*worst_ns, ercnet_sim_now(trial->sim) - since_ns);
+	*worst_ns = ercnet_max(*worst_ns,
+			       ercnet_sim_now(trial->sim) - since_ns);
 }
 
 /* A store that just missed one copy of an area is seen with the next. */
@@ -89,8 +90,8 @@ static void take_events(struct ercnet_trial *trial, struct pc *pc)
 			   event.time_ns);
 		pc->events_open -= report;
 		trial->result.events_acked += event.kind == ERCNET_EVENT_ACKED;
-		trial->result.events_failed +=
-			event.kind == ERCNET_EVENT_FAILED;
+		trial->result.events_failed += event.kind ==
+					       ERCNET_EVENT_FAILED;
 	}
 }
 
@@ -181,14 +182,16 @@ static void check_clocks(void *context)
 	unsigned int node;
 
 	ercnet_for_each_node(node, nodes) {
-		const struct ercnet_sim_station *s = trial->pc[node - 1].station;
+		const struct ercnet_sim_station *s =
+			trial->pc[node - 1].station;
 
 		ercnet_sim_range_add(&times,
 				     ercnet_map_ring_time(ercnet_sim_map(s),
 							  ercnet_sim_clock(s)));
 	}
-	trial->result.clock_spread_ns = ercnet_max(
-		trial->result.clock_spread_ns, times.max - times.min);
+	trial->result.clock_spread_ns =
+		ercnet_max(trial->result.clock_spread_ns,
+			   times.max - times.min);
 	ercnet_sim_after(trial->sim, CLOCK_CHECK_NS, check_clocks, trial);
 }
 
@@ -203,8 +206,9 @@ static void build(struct ercnet_trial *trial, const struct ercnet_plan *plan,
 		struct pc *pc = &trial->pc[node - 1];
 
 		pc->node = node;
-		pc->station = ercnet_sim_add(
-			trial->sim, &plan->plant.node[node - 1], BOTH_PORTS);
+		pc->station = ercnet_sim_add(trial->sim,
+					     &plan->plant.node[node - 1],
+					     BOTH_PORTS);
 		pc->next = &trial->pc[plan->ring.cabling[(i + 1) % count] - 1];
 		pc->next->before = pc;
 		ercnet_sim_drift(pc->station, i % 2 ? -drift_ppm : drift_ppm);
@@ -212,9 +216,10 @@ static void build(struct ercnet_trial *trial, const struct ercnet_plan *plan,
 	}
 	ercnet_sim_cable(trial->sim);
 	/* What one node has waiting is enough to fill two rounds. */
-	trial->bulk_size = (u32)ercnet_min(
-		ercnet_max(2 * round_bytes / BULK_WAITING, BULK_SIZE_MIN),
-		ERCNET_MESSAGE_MAX);
+	trial->bulk_size =
+		(u32)ercnet_min(ercnet_max(2 * round_bytes / BULK_WAITING,
+					   BULK_SIZE_MIN),
+				ERCNET_MESSAGE_MAX);
 }
 
 /* The first node to run is the manager. */
@@ -267,7 +272,8 @@ struct ercnet_trial *ercnet_trial_start(const struct ercnet_plan *plan,
 	}
 	ercnet_sim_run(trial->sim,
 		       SETTLE_ROUNDS * plan->ring.period_ns +
-			       (setup->drift_ppm ? SETTLE_CLOCKS_NS : SETTLE_NS));
+			       (setup->drift_ppm ? SETTLE_CLOCKS_NS :
+						   SETTLE_NS));
 	*ercnet_sim_hooks(trial->sim) =
 		(struct ercnet_sim_hooks){ .context = trial, .wake = on_wake };
 	if (setup->drift_ppm)
@@ -283,7 +289,8 @@ static void set_loss(struct ercnet_trial *trial)
 		struct ercnet_sim_station *s = trial->pc[node - 1].station;
 
 		for (unsigned int port = 0; port < ERCNET_CHANNELS; port++) {
-			ercnet_sim_out(s, port)->loss_ppm = trial->load.loss_ppm;
+			ercnet_sim_out(s, port)->loss_ppm =
+				trial->load.loss_ppm;
 			ercnet_sim_in(s, port)->loss_ppm = trial->load.loss_ppm;
 		}
 	}
@@ -335,10 +342,11 @@ ercnet_trial_run(struct ercnet_trial *trial,
 
 		/* An area that has stopped coming must show too. */
 		note_ages(trial, pc, nodes);
-		result->overruns = ercnet_max(
-			result->overruns,
-			ercnet_sim_counter(pc->station, ERCNET_C_OVERRUNS) -
-				overruns[node - 1]);
+		result->overruns =
+			ercnet_max(result->overruns,
+				   ercnet_sim_counter(pc->station,
+						      ERCNET_C_OVERRUNS) -
+					   overruns[node - 1]);
 		result->tokens_repeated +=
 			ercnet_sim_counter(pc->station,
 					   ERCNET_C_TOKENS_REPEATED) -

@@ -66,7 +66,7 @@ static inline struct timespec to_timespec(u64 ns)
 void records_init(struct gateway *gateway);
 /* Writes every record anew, for a driver that has restarted. */
 void records_refresh(struct gateway *gateway);
-/* Marks as stale the control signals that are overdue, or with @all each one. */
+/* Marks overdue control signals as stale, or with @all every signal. */
 void records_expire(struct gateway *gateway, bool all);
 /* Reads from @node's region. False if the area is not known. */
 bool region_read(struct ercnet *ring, unsigned int node, size_t offset,
@@ -96,7 +96,7 @@ void files_take_frame(struct signal *signal, const struct can_frame *frame);
 
 /* status.c */
 
-/* Prints each signal's freshness, and returns whether no input or output lags. */
+/* Prints each signal's state. Returns whether all control signals are fresh. */
 bool status_print(const struct gateway *gateway, bool json);
 
 #endif

@@ -20,7 +20,7 @@ struct link {
 
 /* Returns 0, or a negative errno if this system cannot do CAN at all. */
 int link_init(struct link *link, const char *name);
-/* Notices a bus that has gone, and brings it back. Call a few times a second. */
+/* Notices a lost bus, and brings it back. Call it a few times a second. */
 void link_tend(struct link *link);
 /* Takes one waiting data frame with an 11-bit identifier, if there is one. */
 bool link_receive(struct link *link, struct can_frame *frame);

@@ -32,8 +32,8 @@ bool record_read(const struct gateway *gateway,
 		 struct record *record, struct ercnet_freshness *freshness)
 {
 	if (region_read(gateway->ring, gateway->can.gateway,
-			ercnet_can_record_offset(message), record, sizeof(*record),
-			freshness) &&
+			ercnet_can_record_offset(message), record,
+			sizeof(*record), freshness) &&
 	    record->state <= RECORD_STALE &&
 	    record->length <= ERCNET_CAN_DATA_MAX)
 		return true;
@@ -56,14 +56,15 @@ static void publish(struct signal *signal)
 {
 	struct gateway *gateway = signal->gateway;
 	size_t start;
+	bool failed;
 
-	if (find_region(gateway->ring, gateway->can.gateway, &start) &&
-	    !ercnet_write(gateway->ring, start + ercnet_can_record_offset(signal->message),
-			  &signal->record, sizeof(signal->record)))
-		return;
-	if (!gateway->unwritable)
+	failed = !find_region(gateway->ring, gateway->can.gateway, &start) ||
+		 ercnet_write(gateway->ring,
+			      start + ercnet_can_record_offset(signal->message),
+			      &signal->record, sizeof(signal->record));
+	if (failed && !gateway->unwritable)
 		warnx("cannot write to the ring: %s", ercnet_last_error());
-	gateway->unwritable = true;
+	gateway->unwritable = failed;
 }
 
 void records_init(struct gateway *gateway)

@@ -62,17 +62,19 @@ static int run_plan(const struct ctl_call *call)
 }
 
 static const struct ctl_option options[] = {
-	{ "svg", 0, NULL, "draw the ring and its worst round, as SVG on stdout" },
+	{ "svg", 0, NULL,
+	  "draw the ring and its worst round, as SVG on stdout" },
 	{}
 };
 
-CTL_COMMAND(plan, .group = CTL_GROUP_DESIGN, .usage = "FILE",
-	    .summary = "work out a plant's worst-case timing from its file",
-	    .help = "Prints the memory map, each node's hold time, the worst round, the worst\n"
-		    "age of each area, the bounds for events, and what to change if the load does\n"
-		    "not fit. It also plans a [can] bus, and solves the [paper] models. It needs\n"
-		    "no running ring. The exit status is 1 if the plan does not fit.\n"
-		    "\n"
-		    "  ercnetctl plan plant.conf\n"
-		    "  ercnetctl plan --svg plant.conf > plant.svg\n",
-	    .options = options, .min_args = 1, .max_args = 1, .run = run_plan);
+CTL_COMMAND(
+	plan, .group = CTL_GROUP_DESIGN, .usage = "FILE",
+	.summary = "work out a plant's worst-case timing from its file",
+	.help = "Prints the memory map, each node's hold time, the worst round, the worst\n"
+		"age of each area, the bounds for events, and what to change if the load does\n"
+		"not fit. It also plans a [can] bus, and solves the [paper] models. It needs\n"
+		"no running ring. The exit status is 1 if the plan does not fit.\n"
+		"\n"
+		"  ercnetctl plan plant.conf\n"
+		"  ercnetctl plan --svg plant.conf > plant.svg\n",
+	.options = options, .min_args = 1, .max_args = 1, .run = run_plan);

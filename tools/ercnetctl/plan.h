@@ -6,7 +6,7 @@
 #include "output.h"
 #include "plan/plan.h"
 
-/* Each adds its keys to @json, or with NULL prints; if the file has its model. */
+/* If the file has its model, each adds keys to @json, or with NULL prints. */
 void ctl_plan_ring(const struct ercnet_plan *plan, json_t *json);
 void ctl_plan_hold_paper(const struct ercnet_plan *plan, json_t *json);
 void ctl_plan_picnet_paper(const struct ercnet_plan *plan, json_t *json);

@@ -18,12 +18,13 @@ static json_t *message_json(const struct ercnet_can *can,
 			    const struct ercnet_can_message *m)
 {
 	char name[ERCNET_CAN_NAME_SIZE];
-	json_t *json = json_pack(
-		"{s:o,s:i,s:s,s:s,s:i,s:o}", "name",
-		ctl_json_text(ercnet_can_name(m, name)), "id", m->id, "class",
-		ercnet_can_class_words[m->kind], "direction", direction(m),
-		"length", m->length, "response_us",
-		m->response_ns ? ctl_json_us(m->response_ns) : json_null());
+	json_t *json =
+		json_pack("{s:o,s:i,s:s,s:s,s:i,s:o}", "name",
+			  ctl_json_text(ercnet_can_name(m, name)), "id", m->id,
+			  "class", ercnet_can_class_words[m->kind], "direction",
+			  direction(m), "length", m->length, "response_us",
+			  m->response_ns ? ctl_json_us(m->response_ns) :
+					   json_null());
 
 	if (m->kind == ERCNET_CAN_CONTROL) {
 		ctl_json_set(json, "k", json_integer(m->k));

@@ -22,15 +22,16 @@ static json_t *node_json(const struct ercnet_plan *plan, unsigned int node)
 {
 	const struct ercnet_turn_plan *turn = &plan->ring.turn[node - 1];
 	const struct ercnet_load *load = &plan->ring.load[node - 1];
-	json_t *json = json_pack(
-		"{s:i,s:o,s:i,s:i,s:i,s:i,s:i,s:i,s:i,s:o,s:o}", "node", node,
-		"name", ctl_json_text(plan->plant.node[node - 1].label),
-		"offset", load->offset, "size", load->size, "fast",
-		load->area[ERCNET_AREA_FAST], "slow",
-		load->area[ERCNET_AREA_SLOW], "events", load->events, "frames",
-		turn->frames, "wire_bytes", turn->reserve, "hold_us",
-		ctl_json_us(turn->hold_ns), "start_us",
-		ctl_json_us(turn->start_ns));
+	json_t *json =
+		json_pack("{s:i,s:o,s:i,s:i,s:i,s:i,s:i,s:i,s:i,s:o,s:o}",
+			  "node", node, "name",
+			  ctl_json_text(plan->plant.node[node - 1].label),
+			  "offset", load->offset, "size", load->size, "fast",
+			  load->area[ERCNET_AREA_FAST], "slow",
+			  load->area[ERCNET_AREA_SLOW], "events", load->events,
+			  "frames", turn->frames, "wire_bytes", turn->reserve,
+			  "hold_us", ctl_json_us(turn->hold_ns), "start_us",
+			  ctl_json_us(turn->start_ns));
 
 	ctl_json_promises(json, turn->worst_ns);
 	return json;
@@ -49,6 +50,7 @@ static void ring_json(const struct ercnet_plan *plan, json_t *json)
 	unsigned int node;
 
 	ctl_json_set(json, "round_us", ctl_json_us(ring->round_ns));
+	ctl_json_set(json, "round_sampled", json_boolean(ring->sampled));
 	ctl_json_set(json, "filled_round_us", ctl_json_us(ring->filled_ns));
 	ctl_json_set(json, "period_us", ctl_json_us(ring->period_ns));
 	ctl_json_set(json, "cycle_us", ctl_json_u64(ring->rules.cycle_us));
@@ -128,8 +130,9 @@ static void print_rounds(const struct ercnet_ring_plan *ring)
 {
 	u64 cycle_ns = ring->rules.cycle_us * ERCNET_US;
 
-	ctl_say("Worst round     %s; %s when bulk fills its %u spare bytes",
-		ercnet_time_text(ring->round_ns).text,
+	ctl_say("Worst round     %s%s", ercnet_time_text(ring->round_ns).text,
+		ring->sampled ? ", of those sampled" : "");
+	ctl_say("Filled round    %s, with %u spare bytes for bulk",
 		ercnet_time_text(ring->filled_ns).text, ring->spare);
 	if (cycle_ns)
 		ctl_say("Cycle           %s%s; headroom %.0f us (%.0f %%)",

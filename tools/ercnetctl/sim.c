@@ -19,15 +19,19 @@ static const struct ctl_option options[] = {
 	{ "bulk", 0, NULL, "keep every node's queue of messages full" },
 	{ "manager", 0, "NODE",
 	  "the manager (default: the one with the worst round)" },
-	{ "loss", 0, "PERCENT", "lose this share of the frames on every fibre" },
-	{ "drift", 0, "PPM", "make the clocks in turn this fast and this slow" },
-	{ "cut", 0, "NODES", "cut these nodes' east cables; on a bus, channel A" },
+	{ "loss", 0, "PERCENT",
+	  "lose this share of the frames on every fibre" },
+	{ "drift", 0, "PPM",
+	  "make the clocks in turn this fast and this slow" },
+	{ "cut", 0, "NODES",
+	  "cut these nodes' east cables; on a bus, channel A" },
 	{ "kill", 0, "NODES", "kill these nodes' drivers" },
 	{ "at", 0, "TIME", "when to cut and kill (default: half way)" },
 	[CAN_OPTIONS] = { "unscheduled", 0, NULL,
 			  "CAN: start every loop in the same slot" },
 	{ "priority", 0, "LOOPS", "CAN: which loops win: fastest or slowest" },
-	{ "event-burst", 0, "N", "CAN: fire N events at once in the fullest slot" },
+	{ "event-burst", 0, "N",
+	  "CAN: fire N events at once in the fullest slot" },
 	{ "superheater", 0, "FILE",
 	  "CAN: close the superheater loop, and write its CSV" },
 	{}
@@ -39,8 +43,9 @@ static int check_options(const struct ctl_sim *sim)
 	bool ring = sim->plan->plant.nodes, can = sim->plan->can.present;
 
 	if (!ring && !can)
-		return ctl_error("%s has neither nodes nor a CAN bus to simulate",
-				 sim->call->argv[0]);
+		return ctl_error(
+			"%s has neither nodes nor a CAN bus to simulate",
+			sim->call->argv[0]);
 	for (unsigned int i = RING_OPTIONS; options[i].name; i++)
 		if (ctl_option(sim->call, options[i].name) &&
 		    !(i < CAN_OPTIONS ? ring : can))
@@ -52,7 +57,7 @@ static int check_options(const struct ctl_sim *sim)
 }
 
 int ctl_option_real(const struct ctl_call *call, const char *name, double min,
-		 double max, double *value)
+		    double max, double *value)
 {
 	const char *text = ctl_option(call, name);
 	struct ercnet_problem problem;
@@ -65,7 +70,7 @@ int ctl_option_real(const struct ctl_call *call, const char *name, double min,
 }
 
 int ctl_option_choice(const struct ctl_call *call, const char *name,
-		   const char *const *choices, u64 *value)
+		      const char *const *choices, u64 *value)
 {
 	const char *text = ctl_option(call, name);
 	struct ercnet_problem problem;
@@ -93,7 +98,8 @@ static int run_sim(const struct ctl_call *call)
 	double seconds = 1;
 	int status;
 
-	if (ctl_option_real(call, "seconds", SECONDS_MIN, SECONDS_MAX, &seconds) ||
+	if (ctl_option_real(call, "seconds", SECONDS_MIN, SECONDS_MAX,
+			    &seconds) ||
 	    ctl_option_number(call, "seed", 0, ~0ULL >> 1, &sim.seed))
 		return CTL_FAILED;
 	sim.duration_ns = (u64)(seconds * 1e9 + 0.5);
@@ -113,14 +119,15 @@ static int run_sim(const struct ctl_call *call)
 	return status;
 }
 
-CTL_COMMAND(sim, .group = CTL_GROUP_DESIGN, .usage = "FILE",
-	    .summary = "run a plant's file in the simulator",
-	    .help = "Runs the real protocol on modelled wires, in virtual time, with the traffic\n"
-		    "that the file declares, and sets what it saw beside the plan's bounds. A [can]\n"
-		    "bus is simulated too. The same seed gives the same run. It needs no running\n"
-		    "ring. The exit status is 1 if the simulated ring does not form.\n"
-		    "\n"
-		    "  ercnetctl sim plant.conf --seconds 10 --bulk\n"
-		    "  ercnetctl sim plant.conf --cut 2 --loss 0.1 --seed 7\n"
-		    "  ercnetctl sim can-plant.conf --seconds 12 --superheater response.csv\n",
-	    .options = options, .min_args = 1, .max_args = 1, .run = run_sim);
+CTL_COMMAND(
+	sim, .group = CTL_GROUP_DESIGN, .usage = "FILE",
+	.summary = "run a plant's file in the simulator",
+	.help = "Runs the real protocol on modelled wires, in virtual time, with the traffic\n"
+		"that the file declares, and sets what it saw beside the plan's bounds. A [can]\n"
+		"bus is simulated too. The same seed gives the same run. It needs no running\n"
+		"ring. The exit status is 1 if the simulated ring does not form.\n"
+		"\n"
+		"  ercnetctl sim plant.conf --seconds 10 --bulk\n"
+		"  ercnetctl sim plant.conf --cut 2 --loss 0.1 --seed 7\n"
+		"  ercnetctl sim can-plant.conf --seconds 12 --superheater response.csv\n",
+	.options = options, .min_args = 1, .max_args = 1, .run = run_sim);

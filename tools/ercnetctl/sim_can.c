@@ -13,7 +13,7 @@ static int reprioritise(const struct ctl_sim *sim)
 	unsigned int line;
 
 	if (ctl_option_choice(sim->call, "priority", ercnet_can_priority_words,
-			   &priority))
+			      &priority))
 		return CTL_FAILED;
 	can->priority = priority;
 	if (ercnet_can_schedule(can, &line, &problem))
@@ -26,16 +26,16 @@ static void tally_json(const struct ercnet_can_tally *tally, json_t *json)
 	json_t *classes = json_object();
 
 	for (unsigned int c = 0; c < ERCNET_CAN_CLASSES; c++, tally++)
-		ctl_json_set(
-			classes, ercnet_can_class_words[c],
-			json_pack("{s:o,s:o,s:o,s:o,s:o,s:{s:o,s:o}}", "made",
-				  ctl_json_u64(tally->made), "sent",
-				  ctl_json_u64(tally->sent), "lost",
-				  ctl_json_u64(tally->lost), "late",
-				  ctl_json_u64(tally->late), "waiting",
-				  ctl_json_u64(tally->waiting), "delay_us",
-				  "mean", ctl_json_us(tally->delay_mean_ns),
-				  "max", ctl_json_us(tally->delay_max_ns)));
+		ctl_json_set(classes, ercnet_can_class_words[c],
+			     json_pack("{s:o,s:o,s:o,s:o,s:o,s:{s:o,s:o}}",
+				       "made", ctl_json_u64(tally->made),
+				       "sent", ctl_json_u64(tally->sent),
+				       "lost", ctl_json_u64(tally->lost),
+				       "late", ctl_json_u64(tally->late),
+				       "waiting", ctl_json_u64(tally->waiting),
+				       "delay_us", "mean",
+				       ctl_json_us(tally->delay_mean_ns), "max",
+				       ctl_json_us(tally->delay_max_ns)));
 	ctl_json_set(json, "can", classes);
 }
 

@@ -27,7 +27,8 @@ static int take_options(const struct ctl_sim *sim,
 			struct ercnet_trial_load *load)
 {
 	static const char *const words[] = { "full", "random", "none", NULL };
-	u64 manager = ercnet_bit(sim->plan->ring.manager), drift = 0, events = 0;
+	u64 manager = ercnet_bit(sim->plan->ring.manager), drift = 0,
+	    events = 0;
 	const struct ctl_call *call = sim->call;
 	double loss = 0;
 
@@ -63,17 +64,17 @@ static json_t *range_json(const struct ercnet_sim_range *range)
 {
 	if (!range->count)
 		return json_null();
-	return json_pack("{s:o,s:o,s:o}", "min", ctl_json_us(range->min), "mean",
-			 ctl_json_us(mean(range->sum, range->count)), "max",
-			 ctl_json_us(range->max));
+	return json_pack("{s:o,s:o,s:o}", "min", ctl_json_us(range->min),
+			 "mean", ctl_json_us(mean(range->sum, range->count)),
+			 "max", ctl_json_us(range->max));
 }
 
 static void worst_of(const struct ercnet_trial_result *result, u64 *worst_ns)
 {
 	for (unsigned int i = 0; i < ERCNET_MAX_NODES; i++)
 		for (unsigned int p = 0; p < ERCNET_PROMISES; p++)
-			worst_ns[p] =
-				ercnet_max(worst_ns[p], result->worst_ns[i][p]);
+			worst_ns[p] = ercnet_max(worst_ns[p],
+						 result->worst_ns[i][p]);
 }
 
 static void result_json(const struct ercnet_trial_result *result, json_t *json)
