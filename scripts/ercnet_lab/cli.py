@@ -45,6 +45,13 @@ def _order(text: str) -> list[int]:
     return [_number(part) for part in text.split(",")]
 
 
+def _star(text: str) -> tuple[int, list[int]]:
+    relay, colon, numbers = text.partition(":")
+    if not colon:
+        raise argparse.ArgumentTypeError(f"{text!r} is not like 2:3,4")
+    return _number(relay), _order(numbers)
+
+
 def _far_end(text: str) -> int | str:
     return text.lower() if text.lower() in ("a", "b") else _number(text)
 
@@ -61,6 +68,13 @@ def _add_layout(parser: argparse.ArgumentParser) -> None:
     add("nodes", nargs="?", type=_number, help="how many (default 4)")
     add("--order", type=_order, help="the numbers in cable order, as 1,3,2")
     add("--wiring", choices=wiring.WIRINGS, default="ring")
+    add(
+        "--star",
+        metavar="RELAY:NODES",
+        type=_star,
+        action="append",
+        help="with --wiring stars, put nodes below a relay, as 2:3,4",
+    )
     add("--driver", choices=DRIVERS, default="daemon")
     add("--config", metavar="FILE", type=Path, help="for every node")
     add("--tap", action="store_true", help="give daemons an IP interface")
@@ -119,12 +133,17 @@ def _keep(args: argparse.Namespace, folder: Path) -> Iterator[keeper.Keeper]:
     order = args.order or range(1, (args.nodes or 4) + 1)
     if args.nodes not in (None, len(order)):
         raise LabError(f"--order lists {len(order)} nodes, not {args.nodes}")
+    wire = wiring.by_name(args.wiring)
+    if args.star and args.wiring != "stars":
+        raise LabError("--star goes with --wiring stars")
+    if args.star:
+        wire = wiring.stars(dict(args.star))
     exit_on_signals()
     with (
         keeper.claim(folder) as listener,
         contextlib.closing(Lab(folder, args.driver)) as lab,
     ):
-        lab.build(order, wiring.by_name(args.wiring))
+        lab.build(order, wire)
         for node in lab:
             if args.config:
                 node.options += ["--config", args.config.absolute()]

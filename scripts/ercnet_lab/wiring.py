@@ -5,6 +5,8 @@ A wiring is a function of the lab. It lays cables with lab.connect() or
 lab.attach(), and sets each node's port options. lab.nodes is in cable order.
 """
 
+from collections.abc import Mapping, Sequence
+
 from .host import LabError
 from .lab import Lab, Wiring
 
@@ -46,11 +48,37 @@ def dual_bus(lab: Lab) -> None:
     _switched(lab, "ab")
 
 
+def stars(below: Mapping[int, Sequence[int]], channels: str = "a") -> Wiring:
+    """TDMA. Each relay in below has a star of its own for those nodes.
+
+    The others are on the central star. Lower ports are eth2 and eth3.
+    """
+
+    def wire(lab: Lab) -> None:
+        star_of = dict.fromkeys(lab.nodes, 0)
+        for relay, numbers in below.items():
+            star_of.update({lab[number].number: relay for number in numbers})
+        for index, channel in enumerate(channels):
+            upper, lower = f"eth{index}", f"eth{index + 2}"
+            switch = {n: lab.add_switch(f"{channel}{n}") for n in (0, *below)}
+            for node in lab:
+                lab.attach(node, upper, switch[star_of[node.number]], channel)
+                node.ports += [f"--{channel}", upper]
+            for relay in below:
+                lab.attach(lab[relay], lower, switch[relay], channel)
+                lab[relay].ports += [f"--lower-{channel}", lower]
+        for number, star in star_of.items():
+            lab[number].ports += ["--access", "tdma", "--star", str(star)]
+
+    return wire
+
+
 WIRINGS: dict[str, Wiring] = {
     "ring": ring,
     "single": single,
     "bus": bus,
     "dual-bus": dual_bus,
+    "stars": stars({}),
 }
 
 

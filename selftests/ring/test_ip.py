@@ -4,6 +4,7 @@
 
 import os
 import socket
+import subprocess
 import threading
 
 from fixture import (
@@ -17,6 +18,10 @@ from fixture import (
     main,
     wait_for,
 )
+
+# A guest has no udev to offer /dev/net/tun before its module is loaded.
+if IN_GUEST:
+    subprocess.run(["/sbin/modprobe", "tun"], check=True)
 
 
 def address(number):

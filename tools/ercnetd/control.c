@@ -112,6 +112,9 @@ static int client_serve(struct client *client, struct ercnet_request *request,
 		return ercnet_fail(
 			error, -EPERM, 0,
 			"stopping a node takes CAP_NET_ADMIN or the daemon's user");
+	if (request->cmd == ERCNET_CMD_DOWN && control_down_requested())
+		return ercnet_fail(error, -EALREADY, 0,
+				   "the node is leaving already");
 	if (request->cmd == ERCNET_CMD_DOWN)
 		return 0;
 
@@ -131,7 +134,7 @@ static void client_request(struct event *event)
 	int passed = -1;
 	int err;
 
-	if (!client->core.rights || control_down_requested())
+	if (!client->core.rights)
 		return;
 	err = message_receive(&message, client->fd);
 	if (err == -EAGAIN)
@@ -144,7 +147,11 @@ static void client_request(struct event *event)
 		err = client_serve(client, &message.request, &passed);
 	if (!err && message.request.cmd == ERCNET_CMD_DOWN) {
 		control.down = message;
+		/* The connection leaves its slot, to stay open until the end. */
 		control.down_fd = client->fd;
+		event_watch(client->fd, EPOLLONESHOT, NULL);
+		client->fd = -1;
+		client_drop(client);
 		return;
 	}
 	if (!message_answer(&message, client->fd, err, passed) ||

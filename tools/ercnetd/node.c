@@ -24,6 +24,7 @@ static struct {
 	struct ercnet_port_info links[ERCNET_PORTS];
 	u32 drain_limit;
 	u64 check_ns;
+	u64 leave_by_ns; /* 0 until the node is asked to stop */
 	bool signalled;
 	struct port ports[ERCNET_PORTS];
 } node;
@@ -271,6 +272,18 @@ static bool node_poll(u64 until_ns)
 	return true;
 }
 
+static bool node_has_left(void)
+{
+	struct ercnet_status status;
+	u64 now_ns;
+
+	if (!node.leave_by_ns)
+		return false;
+	now_ns = event_now_ns();
+	ercnet_core_status(node.core, &status, now_ns);
+	return status.state == ERCNET_STATE_DOWN || now_ns >= node.leave_by_ns;
+}
+
 static int node_step(void)
 {
 	u64 busy_ns = node.args->busy_poll_ns;
@@ -288,27 +301,39 @@ static int node_step(void)
 	}
 	deadline_ns = ercnet_min(deadline_ns, node.check_ns);
 	deadline_ns = ercnet_min(deadline_ns, notify_alive(now_ns));
-	if (tap_pending(node.core) ||
+	if (tap_pending(node.core) || node_has_left() ||
 	    node_poll(busy_ns ? ercnet_min(deadline_ns, now_ns + busy_ns) : 0))
 		deadline_ns = 0;
 	event_wait(deadline_ns);
 	return 0;
 }
 
-int node_run(int signal_fd)
+/* A TDMA node goes on until its coordinator has acknowledged the leave. */
+static int node_leave(void)
 {
-	static struct event signalled = { node_take_signal };
-	int err = event_watch(signal_fd, EPOLLIN, &signalled);
+	u64 now_ns = event_now_ns();
+	int err = 0;
 
-	notify_send("READY=1");
-	while (!err && !node.signalled && !control_down_requested())
+	node.leave_by_ns = now_ns + ercnet_core_leave(node.core, now_ns);
+	while (!err && !node_has_left())
 		err = node_step();
 	return err;
 }
 
+int node_run(int signal_fd)
+{
+	static struct event signalled = { node_take_signal };
+	int err = event_watch(signal_fd, EPOLLIN | EPOLLONESHOT, &signalled);
+
+	notify_send("READY=1");
+	while (!err && !node.signalled && !control_down_requested())
+		err = node_step();
+	notify_send("STOPPING=1");
+	return err ? err : node_leave();
+}
+
 void node_stop(void)
 {
-	notify_send("STOPPING=1");
 	if (node.core)
 		node_stop_core();
 	control_stop();
