@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "core/core.h"
 #include "plant.h"
 
 #define NAME_SIZE 32
@@ -18,9 +19,9 @@ static const struct {
 			      "channel A, on split fibre or a switch" },
 	[ERCNET_OPTION_B] = { "b", "IF|RX,TX", "channel B, likewise" },
 	[ERCNET_OPTION_LOWER_A] = { "lower-a", "IF|RX,TX",
-				    "on a relay, channel A of its lower ring" },
+				    "on a TDMA relay, channel A of its lower star" },
 	[ERCNET_OPTION_LOWER_B] = { "lower-b", "IF|RX,TX",
-				    "on a relay, channel B of its lower ring" },
+				    "and channel B of that star" },
 	[ERCNET_OPTION_WEST] = { "west", "IF",
 				 "cabled to the previous node's east" },
 	[ERCNET_OPTION_EAST] = { "east", "IF",
@@ -222,7 +223,8 @@ static int apply_settings(const struct ercnet_options *options,
 	}
 	if (label && ercnet_parse_label(&setup->config, label, problem))
 		return ercnet_complain(problem, "--label: %s", problem->text);
-	if (ercnet_config_resolve(&setup->config, setup->ports, &error))
+	if (ercnet_config_resolve(&setup->config, setup->ports, &error) ||
+	    ercnet_core_check(&setup->config, setup->ports, &error))
 		return ercnet_complain(problem, "%s", error.text);
 	return 0;
 }

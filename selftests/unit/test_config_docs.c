@@ -105,8 +105,7 @@ TEST(the_manual_has_every_setting_and_no_other)
 
 	ASSERT_NE(NULL, page);
 	count = count_entries(page, markdown_entry);
-	EXPECT_EQ(count,
-		  occurrences(page, "| yes |") + occurrences(page, "| no |"));
+	EXPECT_EQ(count, occurrences(page, "\n| `"));
 	free(page);
 }
 

@@ -214,16 +214,22 @@ static int start(const char *line)
 
 TEST(channel_a_runs_west_to_east)
 {
-	ASSERT_EQ(0, start("--node 3 --west w --east e --lower-a r,t"));
-	EXPECT_EQ(7, setup.ports);
+	ASSERT_EQ(0, start("--node 3 --west w --east e"));
+	EXPECT_EQ(3, setup.ports);
 	EXPECT_STREQ("w", setup.port[ERCNET_PORT_A].rx);
 	EXPECT_STREQ("e", setup.port[ERCNET_PORT_A].tx);
 	EXPECT_STREQ("e", setup.port[ERCNET_PORT_B].rx);
 	EXPECT_STREQ("w", setup.port[ERCNET_PORT_B].tx);
-	EXPECT_STREQ("r", setup.port[ERCNET_PORT_LOWER_A].rx);
-	EXPECT_STREQ("t", setup.port[ERCNET_PORT_LOWER_A].tx);
 	EXPECT_EQ(ERCNET_REDUNDANCY_PARALLEL,
 		  setup.config.value[ERCNET_S_REDUNDANCY]);
+}
+
+TEST(a_relay_has_lower_ports)
+{
+	ASSERT_EQ(0, start("--node 3 --access tdma --a up --lower-a r,t"));
+	EXPECT_EQ(5, setup.ports);
+	EXPECT_STREQ("r", setup.port[ERCNET_PORT_LOWER_A].rx);
+	EXPECT_STREQ("t", setup.port[ERCNET_PORT_LOWER_A].tx);
 }
 
 TEST(options_override_the_file)
@@ -266,6 +272,8 @@ TEST(wrong_options_say_what_to_do)
 		{ "--node 1 --a 0123456789abcdef", "is no interface name" },
 		{ "--node 1 --a x --label \x1b[2J",
 		  "\"?[2J\" is not printable" },
+		{ "--node 2 --a x --access tdma --import-ring 2 --import-fast 9",
+		  "needs a lower port" },
 		{ "--node 1 --a x --cycle fast",
 		  "cycle: \"fast\" is not a time" },
 	};
