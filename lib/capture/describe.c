@@ -28,6 +28,7 @@ static const char *const frame_words[] = {
 	[ERCNET_FRAME_DATA] = "data",
 	[ERCNET_FRAME_NOTICE] = "notice",
 	[ERCNET_FRAME_RED] = "red",
+	[ERCNET_FRAME_BEACON] = "beacon",
 };
 
 static const char *const op_words[] = {
@@ -37,6 +38,7 @@ static const char *const op_words[] = {
 
 static const char *const channel_words[] = { "a", "b" };
 static const char *const area_words[] = { "fast", "slow" };
+static const char *const relay_words[] = { "none", "two_way", "one_way" };
 static const char *const red_op_words[] = { NULL, "kick", "answer" };
 
 static json_t *word(const char *const *table, size_t count, unsigned int index)
@@ -300,6 +302,8 @@ static void put_load_and_rules(json_t *out, const struct ercnet_load *load,
 	NUMBER(out, load, slow_every);
 	NUMBER(out, load, events);
 	NUMBER(out, load, event_size);
+	NUMBER(out, load, star);
+	put(out, "relay", WORD(relay_words, load->relay));
 	NUMBER(out, rules, generation);
 	NUMBER(out, rules, cycle_us);
 	NUMBER(out, rules, watchdog_us);
@@ -338,6 +342,39 @@ static json_t *describe_notice(struct ercnet_notice *notice)
 	    json_pack("[o, o]", describe_port(&notice->port[0]),
 		      describe_port(&notice->port[1])));
 	put_text(out, "name", notice->label, sizeof(notice->label));
+	return out;
+}
+
+static json_t *describe_beacon(const struct ercnet_beacon *beacon)
+{
+	const struct ercnet_schedule *schedule = &beacon->schedule;
+	json_t *out = json_object(), *slots = json_array();
+
+	put_nodes(out, "members", beacon->members);
+	put_nodes(out, "active", beacon->active);
+	NUMBER(out, beacon, time_ns);
+	NUMBER(out, beacon, start_ns);
+	NUMBER(out, beacon, number);
+	NUMBER(out, beacon, epoch);
+	for (unsigned int i = 0; i < ERCNET_SLOTS; i++) {
+		json_t *slot = json_object();
+
+		put_number(slot, "start_ns", schedule->start_ns[i]);
+		put_number(slot, "slack_ns", beacon->slack_ns[i]);
+		json_array_append_new(slots, slot);
+	}
+	put(out, "slots", slots);
+	put_number(out, "variable_ns", schedule->start_ns[ERCNET_SLOTS]);
+	NUMBER(out, schedule, length_ns);
+	NUMBER(out, schedule, lead_ns);
+	NUMBER(out, schedule, guard_ns);
+	NUMBER(out, schedule, share_ns);
+	NUMBER(out, schedule, share);
+	NUMBER(out, schedule, shares);
+	NUMBER(out, beacon, star);
+	NUMBER(out, beacon, channels);
+	NUMBER(out, beacon, operating);
+	NUMBER(out, beacon, joining);
 	return out;
 }
 
@@ -400,6 +437,7 @@ json_t *ercnet_sighting_describe(const struct ercnet_sighting *sighting)
 {
 	json_t *out = json_object();
 	struct ercnet_notice notice;
+	struct ercnet_beacon beacon;
 
 	NUMBER(out, sighting, number);
 	put(out, "time_us", json_real((double)sighting->time_ns / ERCNET_US));
@@ -416,5 +454,7 @@ json_t *ercnet_sighting_describe(const struct ercnet_sighting *sighting)
 		put(out, "red", describe_red(sighting));
 	else if (ercnet_sighting_notice(sighting, &notice))
 		put(out, "notice", describe_notice(&notice));
+	else if (ercnet_sighting_beacon(sighting, &beacon))
+		put(out, "beacon", describe_beacon(&beacon));
 	return out;
 }

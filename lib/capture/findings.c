@@ -65,6 +65,9 @@ static void note_members(struct ercnet_history *history,
 			 const struct ercnet_token *token, u64 now_ns)
 {
 	const struct ercnet_token *old = &history->token;
+	u64 watchdog_ns =
+		history->sender[token->manager].notice.rules.watchdog_us *
+		ERCNET_US;
 	unsigned int node;
 
 	ercnet_for_each_node(node, token->members & ~old->members) {
@@ -74,6 +77,16 @@ static void note_members(struct ercnet_history *history,
 	ercnet_for_each_node(node, old->active & ~token->active &
 					   token->members & ~history->left)
 		EVENT(history, now_ns, PASSED_OVER, .node = (u8)node);
+	ercnet_for_each_node(node,
+			     old->members & ~token->members & ~history->left) {
+		/* One that was heard to the last has been refused. */
+		if (old->active & ercnet_bit(node) &&
+		    (!watchdog_ns ||
+		     now_ns - history->sender[node].heard_ns < watchdog_ns))
+			continue;
+		EVENT(history, now_ns, FAULTY, .node = (u8)node);
+		note_faulty(history, node, now_ns);
+	}
 }
 
 void ercnet_findings_token(struct ercnet_history *history,
@@ -97,6 +110,21 @@ void ercnet_findings_token(struct ercnet_history *history,
 		      .value = { cycle_us,
 				 ercnet_to_us(history->round.max_ns) });
 	}
+}
+
+/* Nodes bear one missed beacon, and fall silent after two. */
+void ercnet_findings_beacon(struct ercnet_history *history,
+			    const struct ercnet_beacon *beacon, u64 now_ns)
+{
+	const struct ercnet_fault fault = { .kind = ERCNET_FAULT_COORDINATOR,
+					    .node = history->token.manager,
+					    .other = beacon->star };
+
+	if (!history->tdma ||
+	    now_ns - history->token_ns < beacon->schedule.length_ns * 5ULL / 2)
+		return;
+	note_fault(history, history->token_ns, &fault);
+	note_fault(history, now_ns, &fault);
 }
 
 static bool is_swapped(const struct ercnet_notice *notice)
@@ -138,7 +166,6 @@ static void note_command(struct ercnet_history *history,
 		      .other = notice->other, .cause = notice->refusal,
 		      .value = { notice->value[0], notice->value[1] });
 	} else if (notice->op == ERCNET_OP_FAULT_NODE) {
-		EVENT(history, now_ns, FAULTY, .node = notice->target);
 		note_faulty(history, notice->target, now_ns);
 	} else if (notice->op == ERCNET_OP_PING && history->token.manager &&
 		   !(history->token.members & target)) {
@@ -163,8 +190,10 @@ void ercnet_findings_frame(struct ercnet_history *history,
 		*known = notice;
 
 	if (notice.op == ERCNET_OP_LEAVE) {
+		/* Under TDMA it says so until the coordinator has heard. */
+		if (!(history->left & ercnet_bit(node)))
+			EVENT(history, now_ns, LEFT, .node = node);
 		history->left |= ercnet_bit(node);
-		EVENT(history, now_ns, LEFT, .node = node);
 		return;
 	}
 	if (notice.target)

@@ -146,6 +146,41 @@ static void add_data(struct ercnet_history *history,
 		follow_token(history, &token, sighting->h.source, now_ns);
 }
 
+static void add_slot(struct ercnet_history *history, unsigned int source)
+{
+	struct ercnet_sender *sender = &history->sender[source];
+
+	sender->turns += sender->slot_round != history->rounds;
+	sender->slot_round = history->rounds;
+}
+
+static void add_beacon(struct ercnet_history *history,
+		       const struct ercnet_sighting *sighting)
+{
+	u64 now_ns = sighting->time_ns;
+	struct ercnet_beacon beacon;
+	struct ercnet_token view;
+
+	if (!ercnet_sighting_beacon(sighting, &beacon))
+		return;
+	view = (struct ercnet_token){
+		.members = beacon.members,
+		.active = beacon.active,
+		.epoch = beacon.epoch,
+		.round = beacon.number,
+		.manager = sighting->h.source,
+		.channels = beacon.channels,
+	};
+	if (history->tdma && view.round == history->token.round + 1)
+		spread_add(&history->period, now_ns - history->token_ns);
+	ercnet_findings_beacon(history, &beacon, now_ns);
+	ercnet_findings_token(history, &view, now_ns);
+	history->tdma = true;
+	history->rounds++;
+	history->token = view;
+	history->token_ns = now_ns;
+}
+
 void ercnet_history_add(struct ercnet_history *history,
 			const struct ercnet_sighting *sighting)
 {
@@ -160,9 +195,14 @@ void ercnet_history_add(struct ercnet_history *history,
 		return;
 	}
 	history->senders |= ercnet_bit(h->source);
+	sender->heard_ns = sighting->time_ns;
 	sender->frames++;
 	sender->bytes += h->len;
 	ercnet_findings_frame(history, sighting);
-	if (h->type == ERCNET_FRAME_DATA)
+	if (h->type == ERCNET_FRAME_BEACON)
+		add_beacon(history, sighting);
+	else if (h->type == ERCNET_FRAME_DATA && h->flags & ERCNET_F_SLOT)
+		add_slot(history, h->source);
+	else if (h->type == ERCNET_FRAME_DATA)
 		add_data(history, sighting);
 }

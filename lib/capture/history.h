@@ -33,10 +33,12 @@ struct ercnet_sender {
 	u64 frames; /* each counted once, however many copies there were */
 	u64 bytes;
 	u64 missing; /* sequence numbers that the capture lacks */
+	u64 heard_ns;
 	u64 turns;
 	struct ercnet_spread hold;
 	u64 turn_ns; /* the first frame of the turn that is going on */
 	bool in_turn;
+	u64 slot_round; /* TDMA: the count of rounds at its last slot */
 };
 
 /* A fault, and when frames first and last spoke of it. */
@@ -56,7 +58,9 @@ struct ercnet_history {
 	u64 tokens_repeated;
 	u64 overruns; /* rounds that the manager says missed their deadline */
 
-	struct ercnet_token token; /* the newest; zero before the first */
+	bool tdma; /* then a round is a superframe, and a turn a slot */
+	/* The newest token, or what the newest beacon says; zero at first. */
+	struct ercnet_token token;
 	u64 token_ns;
 	u64 rounds;
 	bool began; /* this round's start was seen, at began_ns */

@@ -67,16 +67,27 @@ bool ercnet_sighting_notice(const struct ercnet_sighting *sighting,
 	       !ercnet_notice_decode(notice, sighting->frame, sighting->len);
 }
 
+bool ercnet_sighting_beacon(const struct ercnet_sighting *sighting,
+			    struct ercnet_beacon *beacon)
+{
+	return sighting->condition == ERCNET_CONDITION_GOOD &&
+	       sighting->h.type == ERCNET_FRAME_BEACON &&
+	       !ercnet_beacon_decode(beacon, sighting->frame, sighting->len);
+}
+
 static bool body_is_sound(const struct ercnet_sighting *sighting)
 {
 	struct ercnet_section section;
 	struct ercnet_notice notice;
+	struct ercnet_beacon beacon;
 	struct ercnet_token token;
 	u32 pos = ERCNET_HEADER_LEN;
 	int more = 1;
 
 	if (sighting->h.type == ERCNET_FRAME_NOTICE)
 		return ercnet_sighting_notice(sighting, &notice);
+	if (sighting->h.type == ERCNET_FRAME_BEACON)
+		return ercnet_sighting_beacon(sighting, &beacon);
 	if (sighting->h.type != ERCNET_FRAME_DATA)
 		return true;
 	while (more > 0)

@@ -39,6 +39,8 @@ bool ercnet_sighting_token(const struct ercnet_sighting *sighting,
 			   struct ercnet_token *token);
 bool ercnet_sighting_notice(const struct ercnet_sighting *sighting,
 			    struct ercnet_notice *notice);
+bool ercnet_sighting_beacon(const struct ercnet_sighting *sighting,
+			    struct ercnet_beacon *beacon);
 
 const char *ercnet_condition_word(enum ercnet_condition condition);
 

@@ -11,11 +11,17 @@
 #include "sim/sim.h"
 
 #define BOTH_PORTS (1 << ERCNET_PORT_A | 1 << ERCNET_PORT_B)
+#define RELAY_PORTS (BOTH_PORTS | BOTH_PORTS << ERCNET_PORT_LOWER_A)
 
 static const char plant_text[] =
 	"[ring]\ncycle=5ms\nwatchdog=100ms\n[model]\nforwarding=red\n"
 	"[node 1-4]\nfast=128\nslow=128\nevents=2\ngroups=2\nmessage_queue=4kB\n"
 	"[node 1]\nname=boiler\n[node 2]\nname=터빈\n[node 3]\nfast=4kB";
+
+/* Node 2 is a relay, with nodes 3 and 4 behind it. */
+static const char subnet_text[] =
+	"[ring]\naccess=tdma\ncycle=10ms\nwatchdog=100ms\n[node 1-4]\nfast=128\n"
+	"[node 3,4]\nstar=2";
 
 static struct ercnet_plant plant;
 static struct ercnet_sim *sim;
@@ -156,6 +162,27 @@ static void overrun(void)
 	}
 }
 
+static void tdma_steady(void)
+{
+	run_ms(500);
+}
+
+static void tdma_death(void)
+{
+	run_ms(50);
+	ercnet_sim_stop(node(3));
+	run_ms(50);
+	ercnet_sim_kill(node(4));
+	run_ms(1000);
+}
+
+static void tdma_silence(void)
+{
+	run_ms(50);
+	ercnet_sim_stall(node(1), 50 * ERCNET_MS);
+	run_ms(150);
+}
+
 #define SCENARIO(name)      \
 	{                   \
 #name, name \
@@ -165,32 +192,29 @@ static const struct scenario {
 	const char *name;
 	void (*play)(void);
 } scenarios[] = {
-	SCENARIO(steady),
-	SCENARIO(traffic),
-	SCENARIO(cut),
-	SCENARIO(standby),
-	SCENARIO(lossy),
-	SCENARIO(swapped),
-	SCENARIO(death),
-	SCENARIO(restart),
-	SCENARIO(refusal),
-	SCENARIO(stall),
-	SCENARIO(application),
-	SCENARIO(overrun),
-	{},
+	SCENARIO(steady),	SCENARIO(traffic),
+	SCENARIO(cut),		SCENARIO(standby),
+	SCENARIO(lossy),	SCENARIO(swapped),
+	SCENARIO(death),	SCENARIO(restart),
+	SCENARIO(refusal),	SCENARIO(stall),
+	SCENARIO(application),	SCENARIO(overrun),
+	SCENARIO(tdma_steady),	SCENARIO(tdma_death),
+	SCENARIO(tdma_silence), {},
 };
 
-static bool form_ring(void)
+static bool form_ring(bool tdma)
 {
+	const char *text = tdma ? subnet_text : plant_text;
 	struct ercnet_problem problem;
 	unsigned int number;
 
-	if (ercnet_plant_parse(&plant, "plant", plant_text, strlen(plant_text),
-			       NULL, &problem))
+	if (ercnet_plant_parse(&plant, "plant", text, strlen(text), NULL,
+			       &problem))
 		return false;
 	sim = ercnet_sim_create(1);
 	ercnet_for_each_node(number, plant.nodes)
-		ercnet_sim_add(sim, &plant.node[number - 1], BOTH_PORTS);
+		ercnet_sim_add(sim, &plant.node[number - 1],
+			       tdma && number == 2 ? RELAY_PORTS : BOTH_PORTS);
 	ercnet_sim_cable(sim);
 	ercnet_sim_start_all(sim);
 	if (!ercnet_sim_form(sim, 5 * ERCNET_SECOND))
@@ -213,7 +237,7 @@ int main(int argc, char **argv)
 		scenario++;
 	dumper = argc == 3 && scenario->name ? pcap_dump_open(format, argv[2]) :
 					       NULL;
-	if (!dumper || !form_ring()) {
+	if (!dumper || !form_ring(strstr(argv[1], "tdma"))) {
 		fputs(dumper ? "no ring formed\n" :
 			       "usage: record SCENARIO FILE\n",
 		      stderr);

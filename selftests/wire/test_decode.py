@@ -113,6 +113,20 @@ def a_restart_or_a_stall_is_no_fault():
 
 
 @case
+def superframes_are_followed_by_their_beacons():
+    ring = ring_of("tdma_steady")
+    has([ring], {"access": "tdma", "rounds": 50, "faults": [], "events": [],
+                 "round_us": None, "members": [1, 2, 3, 4]})
+    equal(round(ring["period_us"]["mean"]), 10000)
+    check(all(node["turns"] in (49, 50) for node in ring["nodes"]), ring)
+    ring = ring_of("tdma_death")
+    has([event for event in ring["events"] if event["kind"] != "passed_over"],
+        {"kind": "left", "node": 3}, {"kind": "faulty", "node": 4})
+    has(ring["faults"], {"kind": "node", "node": 4})
+    has(ring_of("tdma_silence")["faults"], {"kind": "coordinator", "node": 1})
+
+
+@case
 def a_frame_is_missing_only_if_no_copy_came():
     path, _ = record("steady")
     packets = read(path)

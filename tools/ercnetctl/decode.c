@@ -99,6 +99,8 @@ static json_t *ring_json(const struct ercnet_history *history)
 	json_t *out = json_pack("{s:i, s:i}", "ring", history->ring, "vlan",
 				history->vlan);
 
+	ctl_json_set(out, "access",
+		     json_string(history->tdma ? "tdma" : "token"));
 	ctl_json_set(out, "manager", ctl_json_node(history->token.manager));
 	ctl_json_set(out, "members", ctl_json_nodes(history->token.members));
 	ctl_json_set(out, "rounds", ctl_json_u64(history->rounds));
@@ -191,15 +193,19 @@ static void print_ring(const struct ercnet_history *history)
 	printf("\nring %u", history->ring);
 	if (history->vlan)
 		printf(" on VLAN %u", history->vlan);
-	printf(": %llu rounds", history->rounds);
+	printf(": %llu %s", history->rounds,
+	       history->tdma ? "superframes" : "rounds");
 	if (history->rounds)
-		printf("; at the end nodes %s, manager %u",
+		printf("; at the end nodes %s, %s %u",
 		       ctl_node_list(history->token.members).text,
+		       history->tdma ? "coordinator" : "manager",
 		       history->token.manager);
-	printf("\nround   %s\nperiod  %s\n", spread_text(&history->round).text,
-	       spread_text(&history->period).text);
-	printf("deadlines missed: %llu, tokens repeated: %llu\n\n",
-	       history->overruns, history->tokens_repeated);
+	printf("\nperiod  %s\n", spread_text(&history->period).text);
+	if (!history->tdma)
+		printf("round   %s\ndeadlines missed: %llu, tokens repeated: %llu\n",
+		       spread_text(&history->round).text, history->overruns,
+		       history->tokens_repeated);
+	putchar('\n');
 	print_senders(history);
 	print_findings(history);
 }
@@ -290,7 +296,9 @@ static void print_frame(const struct ercnet_sighting *sighting,
 		printf(" (%s)", word_at(frame, "condition"));
 	for (size_t i = 0; i < json_array_size(sections); i++)
 		print_section(json_array_get(sections, i));
-	if (body)
+	if (json_object_get(body, "number"))
+		printf(" superframe %lld", number_at(body, "number"));
+	if (json_object_get(body, "op"))
 		printf(" %s", word_at(body, "op"));
 	if (number_at(body, "target"))
 		printf(" %lld", number_at(body, "target"));

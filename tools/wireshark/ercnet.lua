@@ -7,7 +7,7 @@ local ercnet = Proto("ercnet", "ERCNet")
 
 local ETHERTYPE, MAGIC, VERSION = 0x88b5, 0x4552, 1
 local HEADER_LEN, FRAME_MAX, NODES = 24, 1500, 64
-local DATA, NOTICE, RED = 1, 2, 3
+local DATA, NOTICE, RED, BEACON = 1, 2, 3, 4
 local RED_KICK, RED_ANSWER = 1, 2
 
 local function words(first, text)
@@ -19,14 +19,14 @@ local function words(first, text)
 	return list
 end
 
-local FRAMES = words(1, "data notice red")
+local FRAMES = words(1, "data notice red beacon")
 local CHANNELS = words(0, "a b")
 local SECTIONS = words(1,
 	"area token events event_acks message message_acks packet")
 local OPS = words(0, [[hello ping fault_node reborn_node refuse leave loopback
 	channel_switch error_position]])
-local REFUSALS = words(0,
-	"none duplicate overlap version ring_id cell memory access load")
+local REFUSALS = words(0, [[none duplicate overlap version ring_id cell memory
+	access load slot not_allowed closed coordinator]])
 local STATES = words(0, "down listening joining running refused")
 local RED_OPS = words(1, "kick answer")
 
@@ -85,6 +85,7 @@ local HEADER = layout("ercnet", {
 	{ "flags", 1, "Flags", bits = {
 		{ "token", 0x01, "Carries the token" },
 		{ "invalid", 0x02, "Application watchdog expired" },
+		{ "slot", 0x04, "Travels in the guaranteed slots" },
 	} },
 	{ "generation", 1, "Generation of the areas" },
 	{ "check", 4, "Check", hex = true },
@@ -186,8 +187,8 @@ local NOTICE_HEAD = layout("ercnet.notice", {
 	{ "refusal", 1, "Refusal", words = REFUSALS },
 	{ "other", 1, "Other node" },
 	{ "target_incarnation", 4, "The target's incarnation", hex = true },
-	{ "value0", 4, "First value" },
-	{ "value1", 4, "Second value" },
+	{ "value0", 4, "First value, or nodes 33 to 64 heard lately" },
+	{ "value1", 4, "Second value, or nodes 1 to 32 heard lately" },
 	{ "state", 1, "State", words = STATES },
 	{ "manager", 1, "Manager" },
 	{ "active", 1, "Nodes that take turns" },
@@ -237,6 +238,44 @@ local NOTICE_TAIL = layout("ercnet.notice", {
 	{ "event_size", 1, "Data in a reserved event" },
 	{ "redundancy", 1, "Redundancy", words = words(0, "none standby parallel") },
 	{ "strict", 1, "The cycle is a deadline" },
+	{ "star", 1, "Behind relay" },
+	{ "relay", 1, "Relay", words = words(0, "none two_way one_way") },
+})
+
+local SLOTS = 6
+
+local BEACON_HEAD = layout("ercnet.beacon", {
+	{ "members", 8, "Members", nodes = true },
+	{ "active", 8, "Members that are heard", nodes = true },
+	{ "time_ns", 8, "Ring time when sent (ns)" },
+	{ "start_ns", 8, "Ring time of the superframe's start (ns)" },
+	{ "number", 4, "Superframe" },
+	{ "epoch", 4, "Epoch" },
+})
+
+local SLOT_START = layout("ercnet.beacon.slots", {
+	{ "start_ns", 4, "Start (ns)" },
+})
+
+local SLOT_SLACK = layout("ercnet.beacon.slots", {
+	{ "slack_ns", 4, "Latest start after that (ns)" },
+})
+
+local SCHEDULE = layout("ercnet.beacon", {
+	{ "variable_ns", 4, "Start of the variable period (ns)" },
+	{ "length_ns", 4, "Length of the superframe (ns)" },
+	{ "lead_ns", 4, "Kept free at each end of a slot (ns)" },
+	{ "guard_ns", 4, "Guard time (ns)" },
+	{ "share_ns", 4, "A node's share of the variable period (ns)" },
+	{ "share", 4, "Wire bytes in a share" },
+	{ "shares", 4, "Shares" },
+})
+
+local BEACON_TAIL = layout("ercnet.beacon", {
+	{ "star", 1, "Passed on by relay" },
+	{ "channels", 1, "Channels to send on", hex = true },
+	{ "operating", 1, "Data flows" },
+	{ "joining", 1, "New nodes may join" },
 })
 
 local RED_OP = layout("ercnet.red", { { "op", 1, "Command", words = RED_OPS } })
@@ -412,6 +451,22 @@ show_body[NOTICE] = function(tree, tvb, len)
 	local target = tvb(HEADER_LEN + 1, 1):uint()
 	return (OPS[tvb(HEADER_LEN, 1):uint()] or "notice") ..
 		(target > 0 and " " .. target or "")
+end
+
+show_body[BEACON] = function(tree, tvb, len)
+	local starts = show(tree, tvb, HEADER_LEN, len, BEACON_HEAD)
+	local slacks = starts and starts + 4 * SLOTS + SCHEDULE.size
+	if not slacks or slacks + 4 * SLOTS + BEACON_TAIL.size > len then
+		return nil
+	end
+	for slot = 0, SLOTS - 1 do
+		local item = tree:add(tvb(starts + 4 * slot, 4), "Slot " .. slot + 1)
+		show(item, tvb, starts + 4 * slot, len, SLOT_START)
+		show(item, tvb, slacks + 4 * slot, len, SLOT_SLACK)
+	end
+	show(tree, tvb, starts + 4 * SLOTS, len, SCHEDULE)
+	show(tree, tvb, slacks + 4 * SLOTS, len, BEACON_TAIL)
+	return ("beacon, superframe %.0f"):format(tvb(starts - 8, 4):uint())
 end
 
 show_body[RED] = function(tree, tvb, len)
