@@ -22,16 +22,15 @@ FIXTURE(twins)
 	struct station red;
 	struct ercnet_header other;
 	struct twin twin;
-	struct model_output ring_out, host_out;
+	struct model_output model[RTL_PORTS];
 };
 
 static void model_output(void *context, int channel, enum rtl_port port,
 			 const struct packet *packet)
 {
-	FIXTURE_DATA(twins) *self = context;
-	struct model_output *output = port == RING_OUT ? &self->ring_out :
-							 &self->host_out;
+	struct model_output *output = context;
 
+	output += port;
 	output->seen[output->count++] = *packet;
 }
 
@@ -42,17 +41,17 @@ FIXTURE_SETUP(twins)
 		      (struct station_clocks){ ERCNET_PORT_A, 100 });
 	self->other = self->red.self;
 	self->other.source = 9;
-	self->ring_out.seen = calloc(SEEN_MAX, sizeof(struct packet));
-	self->host_out.seen = calloc(SEEN_MAX, sizeof(struct packet));
-	twin_start(&self->twin, model_output, self);
+	self->model[RING_OUT].seen = calloc(SEEN_MAX, sizeof(struct packet));
+	self->model[HOST_OUT].seen = calloc(SEEN_MAX, sizeof(struct packet));
+	twin_start(&self->twin, model_output, self->model);
 }
 
 FIXTURE_TEARDOWN(twins)
 {
 	ercnet_sim_destroy(self->twin.sim);
 	bench_free(&self->bench);
-	free(self->ring_out.seen);
-	free(self->host_out.seen);
+	free(self->model[RING_OUT].seen);
+	free(self->model[HOST_OUT].seen);
 }
 
 static void replay(FIXTURE_DATA(twins) * self, enum rtl_port port)
@@ -93,8 +92,10 @@ static void compare(struct __test_metadata *_metadata,
 	replay(self, RING_IN);
 	replay(self, HOST_IN);
 	ercnet_sim_run(self->twin.sim, self->bench.now_ps / PS_PER_NS);
-	expect_same(_metadata, self->red.link[RING_OUT], &self->ring_out);
-	expect_same(_metadata, self->red.link[HOST_OUT], &self->host_out);
+	expect_same(_metadata, self->red.link[RING_OUT],
+		    &self->model[RING_OUT]);
+	expect_same(_metadata, self->red.link[HOST_OUT],
+		    &self->model[HOST_OUT]);
 }
 
 static void wait_us(FIXTURE_DATA(twins) * self, u64 us)
@@ -139,9 +140,9 @@ static void expect_delay(struct __test_metadata *_metadata, const char *path,
 	EXPECT_GE(model_ps * 100, rtl_ps * 98);
 }
 
-#define EXPECT_DELAY(path, in, out, model)                                     \
+#define EXPECT_DELAY(path, in, out)                                            \
 	expect_delay(_metadata, path, self->red.link[in], self->red.link[out], \
-		     &self->model, SAMPLES)
+		     &self->model[out], SAMPLES)
 #define SAMPLES 200
 
 static void sample(FIXTURE_DATA(twins) * self, enum rtl_port port,
@@ -157,8 +158,8 @@ TEST_TWINS(repeating)
 {
 	sample(self, RING_IN, &self->other);
 	compare(_metadata, self);
-	EXPECT_DELAY("ring to ring", RING_IN, RING_OUT, ring_out);
-	EXPECT_DELAY("ring to host", RING_IN, HOST_OUT, host_out);
+	EXPECT_DELAY("ring to ring", RING_IN, RING_OUT);
+	EXPECT_DELAY("ring to host", RING_IN, HOST_OUT);
 }
 
 TEST_TWINS(inserting)
@@ -167,7 +168,7 @@ TEST_TWINS(inserting)
 	wait_us(self, 20);
 	sample(self, HOST_IN, &self->red.self);
 	compare(_metadata, self);
-	EXPECT_DELAY("host to ring", HOST_IN, RING_OUT, ring_out);
+	EXPECT_DELAY("host to ring", HOST_IN, RING_OUT);
 }
 
 TEST_TWINS(inspecting)
@@ -177,7 +178,7 @@ TEST_TWINS(inspecting)
 	wait_us(self, 20);
 	sample(self, RING_IN, &self->other);
 	compare(_metadata, self);
-	EXPECT_DELAY("inspecting", RING_IN, RING_OUT, ring_out);
+	EXPECT_DELAY("inspecting", RING_IN, RING_OUT);
 }
 
 /* The later turns overlap by more than the queue holds. */
@@ -195,7 +196,8 @@ TEST_TWINS(overlapping_turns)
 	}
 	kick(self, 0);
 	compare(_metadata, self);
-	EXPECT_GT(ercnet_get32(self->host_out.seen[self->host_out.count - 1]
+	EXPECT_GT(ercnet_get32(self->model[HOST_OUT]
+				       .seen[self->model[HOST_OUT].count - 1]
 				       .data +
 			       PACKET_HEAD + ERCNET_RED_ANSWER_COUNTERS +
 			       sizeof(u32) * ERCNET_RED_C_OVERFLOWS),
@@ -230,7 +232,7 @@ TEST_TWINS(frames_at_their_last_hop)
 	kick(self, 0);
 	compare(_metadata, self);
 	/* Two of the host's, and all the ring's but one. */
-	EXPECT_EQ(self->ring_out.count, 2 + 16 - 1);
+	EXPECT_EQ(self->model[RING_OUT].count, 2 + 16 - 1);
 }
 
 /* Answers are compared byte for byte, so this covers state and counters. */

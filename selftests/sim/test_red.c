@@ -102,4 +102,20 @@ TEST_F(ring, overlapping_turns_lose_nothing_and_trip_nothing)
 			  !has_red(variant, i));
 }
 
+TEST_F(ring, a_turn_may_grow_at_any_moment)
+{
+	struct ercnet_sim_station *station = self->sim->station[1];
+
+	for (int i = 0; i < 4; i++) {
+		ASSERT_EQ(ercnet_sim_set(station, ERCNET_S_FAST,
+					 i % 2 ? variant->fast : 128),
+			  0);
+		/* Long enough for a kick to narrow the limit again. */
+		ercnet_sim_run(self->sim,
+			       i % 2 ? 100 * ERCNET_MS : 300 * ERCNET_MS);
+	}
+	EXPECT_TRUE(ercnet_sim_formed(self->sim));
+	EXPECT_EQ(total(self->sim, ERCNET_RED_C_BABBLE_TRIPS), 0);
+}
+
 TEST_HARNESS_MAIN
