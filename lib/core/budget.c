@@ -21,7 +21,8 @@ static void meter_frames(struct ercnet_meter *meter, u32 frames, u32 used)
 
 void ercnet_meter_add(struct ercnet_meter *meter, u32 head, u32 unit, u32 len)
 {
-	u32 full = (ERCNET_SECTIONS_MAX - head) / unit * unit;
+	u32 room = ERCNET_SECTIONS_MAX - head;
+	u32 full = (u32)ercnet_max(room - room % unit, 1);
 	u32 left = meter->frames ? ERCNET_SECTIONS_MAX - meter->used : 0;
 
 	if (len && left >= head + unit) {

@@ -2,6 +2,8 @@
 /* docs/timing.md derives each of these bounds. */
 #include "token.h"
 
+#include <stdlib.h>
+
 #include "replay.h"
 #include "train.h"
 
@@ -156,7 +158,7 @@ static u64 longest_trip(const struct ercnet_ring_plan *ring)
 		unsigned int apart;
 
 		node = ercnet_ring_next(ring, before);
-		apart = (place[node] + count - place[before]) % count;
+		apart = (unsigned int)abs(place[node] - place[before]);
 		farthest = (unsigned int)ercnet_max(farthest,
 						    ercnet_min(apart,
 							       count - apart));
