@@ -130,12 +130,12 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
 	struct rig_input input = { data, size };
 
-	rig_reset();
+	rig_reset(&input);
 	last_message = 0;
 	while (input.size) {
 		u64 choice = rig_take(&input, 1);
-		struct rig_node *node = &rig_nodes[choice % RIG_NODES];
-		unsigned int client = choice / RIG_NODES % RIG_CLIENTS;
+		struct rig_node *node = &rig_nodes[choice % rig_count];
+		unsigned int client = choice / rig_count % RIG_CLIENTS;
 
 		if (choice < 0xc0)
 			request(&input, node, client);

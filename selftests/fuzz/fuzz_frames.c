@@ -53,14 +53,14 @@ static void replace_tail(struct rig_input *input, struct rig_frame *frame)
 	rig_fill(input, frame->bytes + at, frame->len - at);
 }
 
-/* Lets a chosen number of frames pass, or waits for a notice. */
+/* Lets a chosen number of frames pass, or of those that are no data. */
 static bool choose_frame(struct rig_input *input, struct rig_frame *frame)
 {
 	u64 choice = rig_take(input, 1), skip = choice & 0x3f;
 
 	while (rig_intercept(frame)) {
-		bool counts = !(choice & 0x80) || frame->bytes[ERCNET_H_TYPE] ==
-							  ERCNET_FRAME_NOTICE;
+		bool counts = !(choice & 0x80) ||
+			      frame->bytes[ERCNET_H_TYPE] != ERCNET_FRAME_DATA;
 
 		if (counts && !skip--)
 			return true;
@@ -85,8 +85,8 @@ static void step(struct rig_input *input, struct rig_frame *frame)
 		overwrite(input, frame);
 		break;
 	case 4:
-		frame->node = rig_take(input, 1) % RIG_NODES;
-		frame->port = rig_take(input, 1) % ERCNET_CHANNELS;
+		frame->node = rig_take(input, 1) % rig_count;
+		frame->port = rig_take(input, 1) % ERCNET_PORTS;
 		break;
 	case 5:
 		rig_deliver(frame);
@@ -115,16 +115,16 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	struct rig_frame frame = {};
 	u8 pattern[RIG_REGION];
 
-	rig_reset();
+	rig_reset(&input);
 	memset(pattern, PATTERN, sizeof(pattern));
-	for (unsigned int i = 0; i < RIG_NODES; i++)
+	for (unsigned int i = 0; i < rig_count; i++)
 		memcpy(own_region(i), pattern, sizeof(pattern));
 	while (input.size)
 		step(&input, &frame);
 	rig_finish();
 
 	/* Only the owner writes. */
-	for (unsigned int i = 0; i < RIG_NODES; i++)
+	for (unsigned int i = 0; i < rig_count; i++)
 		REQUIRE(!memcmp(own_region(i), pattern, sizeof(pattern)));
 	return 0;
 }

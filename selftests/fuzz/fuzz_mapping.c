@@ -36,13 +36,13 @@ static void scribble(struct rig_input *input, const struct ercnet_map *map)
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
-	static const u8 untouched[(RIG_NODES - 1) * RIG_REGION];
+	static const u8 untouched[2 * RIG_REGION];
 	const struct ercnet_map *witness = &rig_nodes[1].map;
 	struct rig_input input = { data, size };
 	struct rig_frame frame;
 	u64 members;
 
-	rig_reset();
+	rig_reset(&input);
 	members = witness->shared->members;
 	while (input.size) {
 		u64 choice = rig_take(&input, 1);

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /*
- * Three cores on a duplex ring, in virtual time. The ring forms once, and each
- * input starts from a copy of that state, so that a failure repeats.
+ * Cores in virtual time: a duplex token ring, or a TDMA subnet with both kinds
+ * of relay. Each forms once, and an input starts from a copy of that state, so
+ * that a failure repeats.
  */
 #ifndef SELFTESTS_FUZZ_RIG_H
 #define SELFTESTS_FUZZ_RIG_H
@@ -10,7 +11,7 @@
 #include "core/map.h"
 #include "fuzz.h"
 
-#define RIG_NODES 3
+#define RIG_NODES_MAX 5
 #define RIG_REGION 2048 /* an area takes more than one frame */
 #define RIG_CLIENTS 3
 
@@ -37,12 +38,16 @@ struct rig_node {
 	struct ercnet_client
 		client[RIG_CLIENTS]; /* the first has every right */
 	u64 deadline_ns;
+	/* The cable or switch that each port receives from and sends to, or 0. */
+	u8 rx[ERCNET_PORTS], tx[ERCNET_PORTS];
+	bool one_way;
 };
 
-extern struct rig_node rig_nodes[RIG_NODES];
+extern struct rig_node rig_nodes[RIG_NODES_MAX];
+extern unsigned int rig_count;
 
-/* Back to the formed ring, with every kind of traffic about to flow. */
-void rig_reset(void);
+/* Back to the network that @input chooses, with all kinds of traffic queued. */
+void rig_reset(struct rig_input *input);
 /* Lets the ring run for up to 512 ms, as far as a bound on the work allows. */
 void rig_pass_time(struct rig_input *input);
 /* Takes the next frame off the cables; false if none comes. */
