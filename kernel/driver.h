@@ -145,6 +145,9 @@ extern const u8 ercnet_group[ETH_ALEN];
 void ercnet_engine_init(struct ercnet_dev *edev);
 int ercnet_engine_start(struct ercnet_dev *edev,
 			const struct ercnet_config *config, const u8 *address);
+u64 ercnet_engine_leave(struct ercnet_dev *edev);
+void ercnet_engine_status(struct ercnet_dev *edev,
+			  struct ercnet_status *status);
 void ercnet_engine_stop(struct ercnet_dev *edev);
 /* Does what is due, unlocks, and sends what that has queued. */
 void ercnet_engine_run_unlock(struct ercnet_dev *edev) __releases(&edev->lock);

@@ -52,6 +52,16 @@ static bool ercnet_post(struct ercnet_dev *edev, unsigned int port,
 	return true;
 }
 
+/* Whichever CPU and NIC queue a frame came by, all must leave by one queue. */
+static void ercnet_keep_order(struct sk_buff *skb)
+{
+	skb_set_hash(skb, ERCNET_MAGIC, PKT_HASH_TYPE_L4);
+	skb_set_queue_mapping(skb, 0);
+#ifdef CONFIG_XPS
+	skb->sender_cpu = 1;
+#endif
+}
+
 static bool ercnet_transmit(struct ercnet_dev *edev, struct sk_buff *skb)
 {
 	struct net_device *netdev = ercnet_tx_netdev(edev,
@@ -74,6 +84,7 @@ static bool ercnet_transmit(struct ercnet_dev *edev, struct sk_buff *skb)
 	skb->dev = netdev;
 	skb->protocol = edev->ethertype;
 	skb->priority = TC_PRIO_CONTROL;
+	ercnet_keep_order(skb);
 	verdict = dev_queue_xmit(skb);
 	return !net_xmit_eval(verdict);
 }
@@ -250,6 +261,31 @@ int ercnet_engine_control(struct ercnet_dev *edev,
 	err = ercnet_core_control(core, request, now_ns);
 	ercnet_step_unlock(edev, now_ns);
 	return err;
+}
+
+void ercnet_engine_status(struct ercnet_dev *edev, struct ercnet_status *status)
+{
+	struct ercnet_core *core = ercnet_engine_lock(edev);
+
+	memset(status, 0, sizeof(*status));
+	if (!core)
+		return;
+	ercnet_core_status(core, status, ktime_get_ns());
+	ercnet_engine_unlock(edev);
+}
+
+/* Returns until when it is worth waiting for the state to turn to down. */
+u64 ercnet_engine_leave(struct ercnet_dev *edev)
+{
+	struct ercnet_core *core = ercnet_engine_lock(edev);
+	u64 now_ns, wait_ns;
+
+	if (!core)
+		return 0;
+	now_ns = ktime_get_ns();
+	wait_ns = ercnet_core_leave(core, now_ns);
+	ercnet_step_unlock(edev, now_ns);
+	return now_ns + wait_ns;
 }
 
 void ercnet_engine_init(struct ercnet_dev *edev)

@@ -108,6 +108,8 @@ int ercnet_instance_start(struct net_device *netdev, struct ercnet_spec *spec,
 			"channel A has no interface; give west and east, or a");
 	err = ercnet_config_resolve(config, edev->ports, error);
 	if (!err)
+		err = ercnet_core_check(config, edev->ports, error);
+	if (!err)
 		err = ercnet_choose_name(netdev, error);
 	if (err)
 		return err;

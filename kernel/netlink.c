@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The generic netlink family; <linux/ercnet.h> is its specification. */
 
+#include <linux/delay.h>
 #include <linux/module.h>
 #include <net/genetlink.h>
 #include <net/sock.h>
 
 #include "driver.h"
+
+#define LEAVE_POLL_MS 20
 
 static struct genl_family family;
 
@@ -110,17 +113,40 @@ static int ercnet_nl_up(struct genl_info *info, struct ercnet_request *request)
 	return err;
 }
 
+/* A TDMA node waits some superframes for its turn to leave, but not in RTNL. */
 static int ercnet_nl_down(struct genl_info *info,
 			  struct ercnet_request *request)
 {
+	struct ercnet_status status;
+	struct net_device *netdev;
 	struct ercnet_dev *edev;
+	u64 until_ns;
+	int ifindex;
 
 	rtnl_lock();
 	edev = ercnet_nl_find(info, &request->error);
-	if (edev)
-		unregister_netdevice(edev->netdev);
+	if (!edev) {
+		rtnl_unlock();
+		return -ENODEV;
+	}
+	netdev = edev->netdev;
+	ifindex = netdev->ifindex;
+	until_ns = ercnet_engine_leave(edev);
+	while (netdev && ktime_get_ns() < until_ns) {
+		ercnet_engine_status(netdev_priv(netdev), &status);
+		if (status.state == ERCNET_STATE_DOWN)
+			break;
+		rtnl_unlock();
+		msleep(LEAVE_POLL_MS);
+		rtnl_lock();
+		netdev = __dev_get_by_index(genl_info_net(info), ifindex);
+		if (netdev && netdev->rtnl_link_ops != &ercnet_link_ops)
+			netdev = NULL;
+	}
+	if (netdev)
+		unregister_netdevice(netdev);
 	rtnl_unlock();
-	return edev ? 0 : -ENODEV;
+	return 0;
 }
 
 static int ercnet_nl_reply(struct genl_info *info,
@@ -215,16 +241,10 @@ static int ercnet_nl_doit(struct sk_buff *skb, struct genl_info *info)
 static int ercnet_nl_dump_one(struct sk_buff *skb, struct netlink_callback *cb,
 			      struct ercnet_dev *edev)
 {
-	struct ercnet_status status = {};
-	struct ercnet_core *core;
+	struct ercnet_status status;
 	void *head;
 
-	core = ercnet_engine_lock(edev);
-	if (!core)
-		return 0;
-	ercnet_core_status(core, &status, ktime_get_ns());
-	ercnet_engine_unlock(edev);
-
+	ercnet_engine_status(edev, &status);
 	head = genlmsg_put(skb, NETLINK_CB(cb->skb).portid, cb->nlh->nlmsg_seq,
 			   &family, NLM_F_MULTI, ERCNET_CMD_GET);
 	if (!head)

@@ -6,9 +6,11 @@ Needs --cable e100,8139cp --cable e100,8139cp --cable e1000e,e1000e.
 """
 
 import contextlib
+import re
 import socket
 import struct
 import subprocess
+from pathlib import Path
 
 import kernel as k
 from fixture import (DEADLINE_S, LIGHT, Ring, case, check, contains, equal,
@@ -137,6 +139,34 @@ def frames_in_fragments_are_read_and_forwarded():
                 ring.exchange()
             splice.bend = splice.straight
             ring.wait_rounds(3)
+
+
+@case
+def own_and_forwarded_frames_leave_by_one_queue():
+    """Two queues could swap a token and the data that went before it."""
+    with k.pc(0) as host:
+        names = [f"mq{n}" for n in range(6)]
+        queues = "numtxqueues 8 numrxqueues 8"
+        host.ip(*(f"link add {near} {queues} type veth peer {far} {queues}"
+                  for near, far in zip(names[1::2], names[2::2] + names[:1])))
+        host.tc("qdisc add dev mq3 root mq")
+        # IPv6 would send packets of its own.
+        for switch in Path("/proc/sys/net/ipv6/conf").glob("all/disable_ipv6"):
+            switch.write_text("1")
+        family = k.Family()
+        for n in range(3):
+            family.up(f"node{n}", n + 1, *names[2 * n:2 * n + 2],
+                      more={k.S_FAST: 128})
+
+        def busy_queues():
+            shown = host.run("tc", "-s", "class", "show", "dev", "mq3").stdout
+            return [count for count in
+                    map(int, re.findall(r"bytes (\d+) pkt", shown)) if count]
+
+        wait_for(lambda: sum(busy_queues()) > 100, "a hundred frames")
+        equal(len(busy_queues()), 1, "queues in use")
+        for n in range(3):
+            family.ask(k.DOWN, f"node{n}")
 
 
 @case

@@ -14,6 +14,8 @@ LONG = ["ERCNET_STRESS_S=120"]
 main([
     *(x86(driver, kernel, *(f"{driver} {script}" for script in RING), cpus=2)
       for kernel in ("6.12-rt", "6.1") for driver in ("module", "mixed")),
+    x86("RED and CAN", "6.12-rt", "mixed fpga/test_drivers.py",
+        "mixed kernel/can_gateway.py", cpus=2),
     x86("own", "debug", *OWN, cpus=2),
     x86("ring", "debug", "module ring/test_nic.py", "mixed ring/test_ip.py",
         "module ring/test_host.py open_mapping garbage",
