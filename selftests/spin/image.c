@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/*
+ * The world as one block of bytes, which Spin puts back when it backtracks.
+ * Most of a core is queues and other nodes' entries that these runs never
+ * touch. They are left out, and image_audit() checks that they may be.
+ */
+#include "host.h"
+#include "world.h"
+
+#define NODE_PARTS 8
+#define AREAS_IN_USE ((size_t)NODES * ERCNET_AREA_KINDS)
+#define LANES 4
+
+struct part {
+	void *at;
+	size_t size;
+};
+
+static struct memory {
+	struct part used[NODE_PARTS];
+	struct part core, map;
+	struct ercnet_area *areas; /* in the map */
+	u64 unused_digest;
+} memories[NODES];
+
+_Alignas(u64) unsigned char world_image[WORLD_IMAGE_SIZE];
+
+static u64 mix(u64 hash, u64 word)
+{
+	hash = (hash ^ word) * 0x9e3779b97f4a7c15;
+	return hash ^ hash >> 29;
+}
+
+/* In several lanes, which the CPU works on side by side. */
+static u64 digest(const void *bytes, size_t size)
+{
+	u64 lane[LANES] = { 1, 2, 3, 4 }, hash = 0;
+	const u64 *word = bytes, *end = word + size / sizeof(u64);
+
+	for (; end - word >= LANES; word += LANES) {
+		lane[0] = mix(lane[0], word[0]);
+		lane[1] = mix(lane[1], word[1]);
+		lane[2] = mix(lane[2], word[2]);
+		lane[3] = mix(lane[3], word[3]);
+	}
+	while (word < end)
+		hash = mix(hash, *word++);
+	for (unsigned int i = 0; i < LANES; i++)
+		hash = mix(mix(hash, lane[i]), 0);
+	return hash;
+}
+
+static struct part span(void *from, void *to)
+{
+	return (struct part){ from, (size_t)((u8 *)to - (u8 *)from) };
+}
+
+void image_add(const struct host *host, u8 *map,
+	       const struct ercnet_config *config)
+{
+	struct ercnet_core *core = core_of(host);
+	struct ercnet_layout layout;
+	struct ercnet_map m;
+
+	ercnet_core_layout(config, &layout);
+	ercnet_map_locate(&m, map, &layout);
+	memories[host - hosts] = (struct memory){
+		.used = {
+			span(core, core->areas + AREAS_IN_USE),
+			span(&core->snapshot, core->log),
+			span(&core->health, core->health.faults),
+			span(core->peers, core->peers + NODES),
+			span(&core->messages, core->messages.tx.message),
+			span(&core->events, core->events.queue),
+			span(m.shared, m.shared + 1),
+			span(m.areas, m.areas + AREAS_IN_USE),
+		},
+		.core = { core, ercnet_core_size(config) },
+		.map = { map, layout.total_size },
+		.areas = m.areas,
+	};
+}
+
+static void used_clear(const struct memory *memory)
+{
+	for (unsigned int i = 0; i < NODE_PARTS; i++)
+		memset(memory->used[i].at, 0, memory->used[i].size);
+}
+
+/* A node that is off has no past, so the paths that lead there merge. */
+void image_wipe(const struct host *host)
+{
+	used_clear(&memories[host - hosts]);
+}
+
+/* A starting core counts on from what it finds in each area's entry. */
+void image_reset_map(const struct host *host)
+{
+	memset(memories[host - hosts].areas, 0,
+	       ERCNET_AREAS * sizeof(struct ercnet_area));
+}
+
+static size_t part_copy(size_t pos, struct part part, bool save)
+{
+	REQUIRE(pos + part.size <= sizeof(world_image));
+	if (save)
+		memcpy(world_image + pos, part.at, part.size);
+	else
+		memcpy(part.at, world_image + pos, part.size);
+	return pos + ercnet_align((u32)part.size, sizeof(u64));
+}
+
+static size_t image_copy(bool save)
+{
+	size_t pos = part_copy(0, span(&world, &world + 1), save);
+
+	pos = part_copy(pos, span(hosts, hosts + NODES), save);
+	for (unsigned int n = 0; n < NODES; n++)
+		for (unsigned int i = 0; i < NODE_PARTS; i++)
+			pos = part_copy(pos, memories[n].used[i], save);
+	return pos;
+}
+
+void image_save(void)
+{
+	u64 hash = digest(world_image, image_copy(true));
+
+	memcpy(world_view.digest, &hash, sizeof(hash));
+}
+
+void image_load(void)
+{
+	image_copy(false);
+}
+
+/*
+ * Checks that all that the image leaves out is as the first call found it, but
+ * for the log and the diagnosis, which the protocol writes and never goes back
+ * to. The cores are unusable afterwards, until the next image_load().
+ */
+void image_audit(void)
+{
+	for (unsigned int n = 0; n < NODES; n++) {
+		struct memory *memory = &memories[n];
+		u64 hash;
+
+		used_clear(memory);
+		memset(cores[n]->log, 0, sizeof(cores[n]->log));
+		memset(&cores[n]->health, 0, sizeof(cores[n]->health));
+		hash = mix(digest(memory->core.at, memory->core.size),
+			   digest(memory->map.at, memory->map.size));
+		if (!memory->unused_digest)
+			memory->unused_digest = hash;
+		REQUIRE(hash == memory->unused_digest);
+	}
+}

@@ -1,0 +1,57 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/*
+ * Three real cores and their cables, as the Promela models see them. Spin's
+ * verifier includes this file, so it uses none of the core's types.
+ */
+#ifndef SPIN_WORLD_H
+#define SPIN_WORLD_H
+
+#define WORLD_IMAGE_SIZE 65536
+
+/* All but the last two are done to one node. */
+enum world_action {
+	WORLD_DELIVER, /* its next frame */
+	WORLD_LOSE, /* that frame instead */
+	WORLD_EXPIRE, /* its timer */
+	WORLD_PAUSE, /* its host stalls for more than a token timeout */
+	WORLD_FREEZE, /* or for more than the watchdog */
+	WORLD_CUT, /* it neither hears nor is heard for as long */
+	WORLD_CRASH,
+	WORLD_START,
+	WORLD_LEAVE,
+	WORLD_BAR, /* it goes off the coordinator's allow-list */
+	WORLD_ALLOW,
+	WORLD_WAIT, /* until something is due */
+	WORLD_SETTLE, /* runs on with no faults, and ends the path */
+};
+
+/* The world after an action. Sets of nodes have bit n - 1 for node n. */
+struct world_view {
+	int digest[2]; /* of world_image */
+	int time_ms; /* since the search began */
+	int live, allowed, leaving;
+	int ailing; /* stalled or cut off */
+	int frame_due, timer_due;
+
+	/* Each stays set once it has happened. */
+	int turn_repeated; /* or taken in an earlier round than the last */
+	int unhandled; /* a reception that watch.c does not provide for */
+	int spoke_blind; /* after two missed beacons */
+	int leave_hung;
+	int livelock; /* steps without end in one instant */
+
+	/* From WORLD_SETTLE. */
+	int settled_ms; /* when the last disorder was */
+	int rounds; /* since then, by the node with the fewest turns */
+};
+
+extern struct world_view world_view;
+/* Every action starts from this image and leaves its result there. */
+extern unsigned char world_image[WORLD_IMAGE_SIZE];
+
+/* The number in $SPIN_<name>, or 0. */
+int world_bound(const char *name);
+void world_boot(int tdma);
+void world_act(enum world_action action, int node);
+
+#endif
