@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "draft.h"
+#include "stars.h"
 
 static int locate(const struct ercnet_draft *draft, unsigned int line)
 {
@@ -217,5 +218,8 @@ int ercnet_draft_finish(struct ercnet_draft *draft)
 	ercnet_for_each_node(node, nodes)
 		if (check_overlap(draft, node) || check_name(draft, node))
 			return -EINVAL;
-	return 0;
+	if (!ercnet_stars_finish(draft->plant, &node, draft->problem))
+		return 0;
+	return node ? locate_key(draft, node, ERCNET_S_STAR) :
+		      locate(draft, draft->common[ERCNET_S_COORDINATOR]);
 }

@@ -111,7 +111,8 @@ static void area_publish(struct ercnet_core *core, unsigned int node,
 	struct ercnet_area_meta meta = core->areas[index].meta[0];
 	u32 steps = ((rx->version & ~1U) - (rx->whole & ~1U)) / 2;
 
-	if (rx->any && steps > 1)
+	/* A one-way relay samples its guests at the pace of our own subnet. */
+	if (rx->any && steps > 1 && !(core->guests & ercnet_bit(node)))
 		core->counter[ERCNET_C_LOST_UPDATES] += steps - 1;
 	rx->whole = rx->version;
 	rx->received = 0;
@@ -160,7 +161,7 @@ int ercnet_area_receive(struct ercnet_core *core, const struct ercnet_header *h,
 
 	if ((rx->any && !ercnet_after(version, rx->whole)) ||
 	    (rx->received && ercnet_after(rx->version, version)) ||
- superseded(core, index, h->incarnation, version))
+	    superseded(core, index, h->incarnation, version))
 		return 0;
 	if (version != rx->version) {
 		rx->version = version;

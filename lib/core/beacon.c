@@ -31,6 +31,7 @@ bool ercnet_beacon_bars(const struct ercnet_core *core, unsigned int node,
 static void members_review(struct ercnet_core *core)
 {
 	struct ercnet_token view = core->ring.token;
+	u64 unheard = members_unheard(core);
 	struct ercnet_changes changes;
 	struct ercnet_fault why;
 	unsigned int node;
@@ -45,7 +46,9 @@ static void members_review(struct ercnet_core *core)
 		core->left |= ercnet_bit(node);
 	}
 
-	view.active &= ~members_unheard(core);
+	ercnet_for_each_node(node, unheard)
+		core->seats[node - 1].silent_ns = core->now_ns;
+	view.active &= ~unheard;
 	core->manager.rival = false;
 	ercnet_member_review(core, &view, &changes);
 	core->tdma.admitted |= changes.admitted;

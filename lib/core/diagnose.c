@@ -101,6 +101,9 @@ static bool isolated(const struct survey *s)
 {
 	unsigned int node = s->core->node, c;
 
+	/* One that has never heard another need not wait for its links to time out. */
+	if (!s->core->kin_until_ns && ercnet_running(s->core))
+		return true;
 	for (c = 0; c < ERCNET_CHANNELS; c++)
 		if (has(s, node, c, ERCNET_PORT_F_PRESENT) &&
 		    !has(s, node, c, ERCNET_PORT_F_DEAF))

@@ -27,8 +27,6 @@
 #define ERCNET_SWEEP_NS (100 * ERCNET_MS)
 /* How long a refusal holds unless it is renewed. */
 #define ERCNET_REFUSAL_NS (3 * ERCNET_SECOND)
-/* Wire bytes that a turn hands its host at once: what any queue can hold. */
-#define ERCNET_BURST 49152
 /* After this long unheard, a sender's counters may have lapped ours. */
 #define ERCNET_FORGET_NS (120 * ERCNET_SECOND)
 #define ERCNET_WINDOW 256

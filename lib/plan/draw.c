@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "plan.h"
+#include "tdma.h"
 
 #define WIDTH 960
 #define MARGIN 24
@@ -117,6 +118,47 @@ static void draw_name(const struct canvas *c, unsigned int node, double angle)
 	end_text(c, label(c, node));
 }
 
+/* Where @node stands: the deeper its star, the further out. */
+static void star_place(const struct canvas *c, unsigned int node, double *x,
+		       double *y)
+{
+	unsigned int level = ercnet_tdma_level(c->ring->load, c->ring->nodes,
+					       node);
+	double angle = 2 * M_PI *
+		       ercnet_popcount(c->ring->nodes &
+				       (ercnet_bit(node) - 1)) /
+		       c->count;
+	double reach = c->radius * (2.0 + fmin(level, 2)) / 4;
+
+	*x = WIDTH / 2.0 + reach * sin(angle);
+	*y = c->centre_y - reach * cos(angle);
+}
+
+static void draw_stars(const struct canvas *c)
+{
+	unsigned int node, i = 0;
+	double x, y;
+
+	ercnet_for_each_node(node, c->ring->nodes) {
+		double up_x = WIDTH / 2.0, up_y = c->centre_y;
+
+		if (c->ring->load[node - 1].star)
+			star_place(c, c->ring->load[node - 1].star, &up_x,
+				   &up_y);
+		star_place(c, node, &x, &y);
+		line(c, ercnet_ring_is_guest(c->ring, node) ? "b" : "a", up_x,
+		     up_y, x, y);
+	}
+	ercnet_for_each_node(node, c->ring->nodes) {
+		star_place(c, node, &x, &y);
+		circle(c, "node", x, y, NODE_RADIUS);
+		text(c, "mid", x, y, "%u", node);
+		draw_name(c, node, 2 * M_PI * i++ / c->count);
+	}
+	circle(c, "node", WIDTH / 2.0, c->centre_y, 2 * NODE_RADIUS);
+	text(c, "mid", WIDTH / 2.0, c->centre_y, "central");
+}
+
 static void draw_ring(const struct canvas *c)
 {
 	bool two = c->ring->rules.redundancy != ERCNET_REDUNDANCY_NONE;
@@ -210,9 +252,10 @@ static void draw_key(const struct canvas *c, int y)
 		{ "pass", "token on its way, notices" },
 		{ "spare", "spare time for bulk" },
 	};
-	double x = x_of(c, 0);
 
-	for (size_t i = 0; i < ARRAY_SIZE(keys); i++, x += 200) {
+	for (unsigned int i = 0; i < ARRAY_SIZE(keys); i++) {
+		double x = x_of(c, 0) + 200.0 * i;
+
 		box(c, keys[i][0], x, y, BAR);
 		text(c, "start", x + BAR + 6, y, "%s", keys[i][1]);
 	}
@@ -249,6 +292,56 @@ static void draw_timeline(const struct canvas *c)
 	draw_key(c, last + 3 * ROW);
 }
 
+static void draw_superframe(const struct canvas *c)
+{
+	const struct ercnet_schedule *s = &c->ring->schedule;
+	int y = c->rows_y;
+
+	draw_axis(c, y + (ERCNET_SLOTS + 1) * ROW + ROW / 2);
+	text(c, "end", x_of(c, 0) - 8, y, "beacon");
+	bar(c, "hold", y, 0, s->start_ns[0]);
+	for (unsigned int slot = 0; slot < ERCNET_SLOTS; slot++) {
+		u64 start_ns = s->start_ns[slot],
+		    end_ns = s->start_ns[slot + 1];
+
+		y += ROW;
+		text(c, "end", x_of(c, 0) - 8, y, "slot %u", slot + 1);
+		bar(c, "pass", y, start_ns, end_ns);
+		bar(c, "hold", y, start_ns,
+		    ercnet_min(start_ns + c->ring->need_ns[slot], end_ns));
+		text(c, "start", x_of(c, end_ns) + 6, y, "%s",
+		     ercnet_slot_senders(slot));
+	}
+	text(c, "end", x_of(c, 0) - 8, y + ROW, "variable");
+	bar(c, "spare", y + ROW, s->start_ns[ERCNET_SLOTS], s->length_ns);
+}
+
+static void draw_token(const struct canvas *c)
+{
+	const struct ercnet_plan *plan = c->plan;
+	const struct ercnet_ring_plan *ring = c->ring;
+
+	text(c, plan->feasible ? "start" : "miss", MARGIN, 2 * MARGIN,
+	     "The plan %s. The worst round takes %s, with node %u as the manager; the bound with bulk is %s.",
+	     plan->feasible ? "fits" : "does not fit",
+	     ercnet_time_text(ring->round_ns).text, ring->manager,
+	     ercnet_time_text(ring->filled_ns).text);
+	draw_ring(c);
+	draw_timeline(c);
+}
+
+static void draw_tdma(const struct canvas *c)
+{
+	bool fits = c->plan->feasible;
+
+	text(c, fits ? "start" : "miss", MARGIN, 2 * MARGIN,
+	     "The plan %s. All data has crossed %s into the superframe; grey is what a slot has to spare.",
+	     fits ? "fits" : "does not fit",
+	     ercnet_time_text(c->ring->round_ns).text);
+	draw_stars(c);
+	draw_superframe(c);
+}
+
 void ercnet_plan_draw(const struct ercnet_plan *plan, FILE *svg)
 {
 	const struct ercnet_ring_plan *ring = &plan->ring;
@@ -261,12 +354,14 @@ void ercnet_plan_draw(const struct ercnet_plan *plan, FILE *svg)
 		c.label_width =
 			(int)ercnet_max(c.label_width,
 					strlen(label(&c, node)) * LETTER_WIDTH);
-	c.radius = (int)ercnet_max(100, c.count * 4.4);
+	c.radius = (int)ercnet_max(100, c.count * (ring->tdma ? 6.6 : 4.4));
 	reach = c.radius + 2 * MARGIN + (crowded(&c) ? c.label_width : 0);
 	c.centre_y = 3 * MARGIN + reach;
 	c.rows_y = c.centre_y + reach + 2 * MARGIN;
 	c.span_ns = ercnet_max(ring->period_ns, ring->filled_ns);
-	height = c.rows_y + ((int)c.count + 3) * ROW + MARGIN;
+	height = c.rows_y +
+		 (ring->tdma ? ERCNET_SLOTS + 3 : (int)c.count + 3) * ROW +
+		 MARGIN;
 
 	fprintf(svg,
 		"<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" viewBox=\"0 0 %d %d\">\n"
@@ -274,12 +369,9 @@ void ercnet_plan_draw(const struct ercnet_plan *plan, FILE *svg)
 		"<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n",
 		WIDTH, height, WIDTH, height, style);
 	text(&c, "title", MARGIN, MARGIN, "%s", ercnet_ring_summary(ring).text);
-	text(&c, plan->feasible ? "start" : "miss", MARGIN, 2 * MARGIN,
-	     "The plan %s. The worst round takes %s, with node %u as the manager; the bound with bulk is %s.",
-	     plan->feasible ? "fits" : "does not fit",
-	     ercnet_time_text(ring->round_ns).text, ring->manager,
-	     ercnet_time_text(ring->filled_ns).text);
-	draw_ring(&c);
-	draw_timeline(&c);
+	if (ring->tdma)
+		draw_tdma(&c);
+	else
+		draw_token(&c);
 	fputs("</svg>\n", svg);
 }

@@ -1,12 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "plan.h"
+#include "tdma.h"
 #include "token.h"
-
-/* By enum ercnet_access. Each fills in the worst cases and admits the load. */
-static int (*const planners[ERCNET_ACCESS_TDMA + 1])(struct ercnet_ring_plan
-							     *) = {
-	[ERCNET_ACCESS_TOKEN] = ercnet_token_plan,
-};
 
 static int take_deadline(void *context, const struct ercnet_entry *entry,
 			 struct ercnet_problem *problem)
@@ -19,14 +14,10 @@ static int take_deadline(void *context, const struct ercnet_entry *entry,
 
 static int plan_ring(struct ercnet_plan *plan, struct ercnet_problem *problem)
 {
-	u64 access = plan->plant.common.value[ERCNET_S_ACCESS];
-
-	if (!planners[access])
-		return ercnet_complain(problem, "access = %s cannot be planned",
-				       ercnet_settings[ERCNET_S_ACCESS]
-					       .choices[access]);
 	ercnet_ring_describe(&plan->ring, &plan->plant);
-	if (planners[access](&plan->ring))
+	if (plan->ring.tdma)
+		ercnet_tdma_plan(&plan->ring);
+	else if (ercnet_token_plan(&plan->ring))
 		return ercnet_out_of_memory(problem);
 	ercnet_ring_judge(&plan->ring);
 	return 0;

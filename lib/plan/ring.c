@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "ring.h"
 
+#include "config/stars.h"
+
 const struct ercnet_key ercnet_deadline_keys[ERCNET_PROMISES + 1] = {
 	[ERCNET_PROMISE_FAST] = ERCNET_KEY_RANGE("fast", TIME, 1, 0),
 	[ERCNET_PROMISE_SLOW] = ERCNET_KEY_RANGE("slow", TIME, 1, 0),
@@ -27,6 +29,7 @@ struct ercnet_problem ercnet_ring_summary(const struct ercnet_ring_plan *ring)
 {
 	const char *red = ring->model.cut_through ? "ring of REDs" :
 						    "store-and-forward ring";
+	const char *bus = ring->tdma ? "TDMA star of stars" : "switched bus";
 	unsigned int count = ercnet_popcount(ring->nodes);
 	struct ercnet_problem line;
 	char speed[32];
@@ -35,8 +38,7 @@ struct ercnet_problem ercnet_ring_summary(const struct ercnet_ring_plan *ring)
 			      ring->model.speed);
 	snprintf(line.text, sizeof(line.text),
 		 "%u node%s on a %s at %s, redundancy %s", count,
-		 count == 1 ? "" : "s", ring->model.bus ? "switched bus" : red,
-		 speed,
+		 count == 1 ? "" : "s", ring->model.bus ? bus : red, speed,
 		 ercnet_settings[ERCNET_S_REDUNDANCY]
 			 .choices[ring->rules.redundancy]);
 	return line;
@@ -60,16 +62,15 @@ void ercnet_ring_describe(struct ercnet_ring_plan *ring,
 			  const struct ercnet_plant *plant)
 {
 	const struct ercnet_config *any = &plant->node[plant->cabling[0] - 1];
-	unsigned int node;
 
+	ring->common = any;
+	ring->tdma = any->value[ERCNET_S_ACCESS] == ERCNET_ACCESS_TDMA;
 	ring->nodes = plant->nodes;
 	ring->feasible = true;
 	memcpy(ring->cabling, plant->cabling, sizeof(ring->cabling));
 	ercnet_model_from_config(&ring->model, any);
 	ercnet_config_rules(any, &ring->rules);
-	ercnet_for_each_node(node, ring->nodes)
-		ercnet_config_load(&plant->node[node - 1],
-				   &ring->load[node - 1]);
+	ercnet_plant_loads(plant, ring->load);
 }
 
 static const struct {

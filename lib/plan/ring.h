@@ -4,7 +4,7 @@
 #define ERCNET_PLAN_RING_H
 
 #include "config/plant.h"
-#include "core/budget.h"
+#include "core/slots.h"
 
 /* The first two are in the order of enum ercnet_area_kind. */
 enum ercnet_promise {
@@ -32,6 +32,9 @@ struct ercnet_ring_plan {
 	/* From the file. Nodes are indexed by number - 1. */
 	u64 nodes;
 	u8 cabling[ERCNET_MAX_NODES]; /* the nodes along channel A */
+	const struct ercnet_config
+		*common; /* any node's: for [ring], [model] */
+	bool tdma;
 	struct ercnet_model model;
 	struct ercnet_rules rules;
 	struct ercnet_load load[ERCNET_MAX_NODES];
@@ -48,6 +51,10 @@ struct ercnet_ring_plan {
 	u64 silence_ns; /* that token_timeout must outlast */
 	u32 spare; /* wire bytes in a round for the lower classes */
 	enum ercnet_admission admission;
+
+	/* With TDMA, where a round is the beacon and the slots that carry data. */
+	struct ercnet_schedule schedule;
+	u64 need_ns[ERCNET_SLOTS];
 
 	bool feasible;
 	unsigned int advised;

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "core/text.h"
+#include "tdma.h"
 
 #define BOTH_PORTS (1U << ERCNET_PORT_A | 1U << ERCNET_PORT_B)
 #define FORM_NS (5 * ERCNET_SECOND)
@@ -97,9 +98,11 @@ static void take_events(struct ercnet_trial *trial, struct pc *pc)
 
 static u32 up_to(struct ercnet_trial *trial, u32 most)
 {
-	if (trial->load.events == ERCNET_EVENTS_RANDOM)
+	/* Half the time the most, since the longest rounds are nearly full. */
+	if (trial->load.events == ERCNET_EVENTS_RANDOM &&
+	    ercnet_sim_random(trial->sim, 2))
 		return (u32)ercnet_sim_random(trial->sim, most + 1);
-	return trial->load.events == ERCNET_EVENTS_FULL ? most : 0;
+	return trial->load.events == ERCNET_EVENTS_NONE ? 0 : most;
 }
 
 static void send_events(struct ercnet_trial *trial, struct pc *pc, bool turn)
@@ -113,7 +116,7 @@ static void send_events(struct ercnet_trial *trial, struct pc *pc, bool turn)
 		.to = ERCNET_TO_ALL,
 	};
 
-	if (turn)
+	if (turn && !ercnet_ring_is_guest(trial->ring, pc->node))
 		pc->events_owed = up_to(trial, load->events);
 	if (held && pc->events_open)
 		return;
@@ -185,14 +188,49 @@ static void check_clocks(void *context)
 		const struct ercnet_sim_station *s =
 			trial->pc[node - 1].station;
 
-		ercnet_sim_range_add(&times,
-				     ercnet_map_ring_time(ercnet_sim_map(s),
-							  ercnet_sim_clock(s)));
+		if (!ercnet_ring_is_guest(trial->ring, node))
+			ercnet_sim_range_add(
+				&times,
+				ercnet_map_ring_time(ercnet_sim_map(s),
+						     ercnet_sim_clock(s)));
 	}
 	trial->result.clock_spread_ns =
 		ercnet_max(trial->result.clock_spread_ns,
 			   times.max - times.min);
 	ercnet_sim_after(trial->sim, CLOCK_CHECK_NS, check_clocks, trial);
+}
+
+/* The guests of a one-way relay get a subnet of their own, with the same pace. */
+static void move_out(const struct ercnet_plan *plan,
+		     struct ercnet_config *config)
+{
+	const u64 *relay =
+		plan->plant.node[config->value[ERCNET_S_STAR] - 1].value;
+	u64 guests = relay[ERCNET_S_IMPORT_FAST] | relay[ERCNET_S_IMPORT_SLOW];
+	u64 *value = config->value;
+
+	value[ERCNET_S_RING_ID] = relay[ERCNET_S_IMPORT_RING];
+	value[ERCNET_S_COORDINATOR] = ercnet_node_above(guests, 0);
+	value[ERCNET_S_ALLOW] = guests;
+	value[ERCNET_S_EXPECTED] = guests;
+	value[ERCNET_S_STAR] = 0;
+	value[ERCNET_S_SLOT4] += value[ERCNET_S_SLOT1] + value[ERCNET_S_SLOT2];
+	value[ERCNET_S_SLOT1] = 1;
+	value[ERCNET_S_SLOT2] = 1;
+}
+
+static struct ercnet_sim_station *add(struct ercnet_trial *trial,
+				      const struct ercnet_plan *plan,
+				      unsigned int node)
+{
+	struct ercnet_config config = plan->plant.node[node - 1];
+	unsigned int ports = BOTH_PORTS;
+
+	if (ercnet_ring_is_guest(&plan->ring, node))
+		move_out(plan, &config);
+	if (plan->ring.load[node - 1].relay)
+		ports |= BOTH_PORTS << ERCNET_PORT_LOWER_A;
+	return ercnet_sim_add(trial->sim, &config, ports);
 }
 
 static void build(struct ercnet_trial *trial, const struct ercnet_plan *plan,
@@ -206,9 +244,7 @@ static void build(struct ercnet_trial *trial, const struct ercnet_plan *plan,
 		struct pc *pc = &trial->pc[node - 1];
 
 		pc->node = node;
-		pc->station = ercnet_sim_add(trial->sim,
-					     &plan->plant.node[node - 1],
-					     BOTH_PORTS);
+		pc->station = add(trial, plan, node);
 		pc->next = &trial->pc[plan->ring.cabling[(i + 1) % count] - 1];
 		pc->next->before = pc;
 		ercnet_sim_drift(pc->station, i % 2 ? -drift_ppm : drift_ppm);
@@ -261,11 +297,18 @@ struct ercnet_trial *ercnet_trial_start(const struct ercnet_plan *plan,
 		ercnet_out_of_memory(problem);
 		return NULL;
 	}
+	if (plan->ring.tdma && plan->ring.admission == ERCNET_ADMIT_REFUSE) {
+		ercnet_complain(problem, "the subnet does not form: %s",
+				plan->ring.advice[0].text);
+		free(trial);
+		return NULL;
+	}
 	trial->ring = &plan->ring;
 	trial->sim = ercnet_sim_create(setup->seed);
 	trial->load.events = ERCNET_EVENTS_NONE;
 	build(trial, plan, (int)setup->drift_ppm);
-	if (!form(trial, setup->manager)) {
+	if (!form(trial,
+		  plan->ring.tdma ? plan->ring.manager : setup->manager)) {
 		explain(trial, problem);
 		ercnet_trial_end(trial);
 		return NULL;
@@ -321,6 +364,10 @@ ercnet_trial_run(struct ercnet_trial *trial,
 	unsigned int node;
 
 	trial->load = *load;
+	/* Ages count from what the nodes have now, even if no more comes. */
+	nodes = living(trial);
+	ercnet_for_each_node(node, nodes)
+		note_ages(trial, &trial->pc[node - 1], nodes);
 	memset(result, 0, sizeof(*result));
 	ercnet_sim_stats_reset(trial->sim);
 	ercnet_for_each_node(node, trial->ring->nodes) {

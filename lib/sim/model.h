@@ -13,9 +13,12 @@
 /* Of ERCNET_WIRE_OVERHEAD, this many bytes are the gap behind a frame. */
 #define SIM_GAP_BYTES 12
 
+#define SIM_PPM 1000000
+
 /* Shared by all its copies, which keep their own hop counts. */
 struct sim_frame {
 	unsigned int users;
+	u64 due_ns; /* TDMA: the end of the period that it was sent in */
 	u32 len;
 	u8 bytes[];
 };
@@ -107,6 +110,13 @@ struct ercnet_sim_switch {
 	struct sim_wire out[ERCNET_SIM_STATIONS];
 };
 
+struct sim_subnet {
+	struct ercnet_schedule schedule;
+	int drift_ppm; /* of its coordinator */
+	u64 start_ns; /* of the superframe that had the last beacon */
+	u64 filled_ns; /* when a slot's frame last arrived */
+};
+
 struct ercnet_sim {
 	u64 now_ns;
 	u64 random;
@@ -119,6 +129,7 @@ struct ercnet_sim {
 	unsigned int count;
 	struct ercnet_sim_station *station[ERCNET_SIM_STATIONS];
 	struct ercnet_sim_switch *switches;
+	struct sim_subnet subnet[256]; /* by ring id */
 };
 
 /* sim.c */
@@ -143,6 +154,12 @@ void sim_station_listen(struct ercnet_sim_station *station, unsigned int port,
 			struct sim_wire *wire);
 void sim_station_poke(struct ercnet_sim_station *station);
 void sim_station_free(struct ercnet_sim_station *station);
+
+/* slots.c */
+void sim_slots_sent(struct ercnet_sim_station *station, unsigned int port,
+		    struct sim_frame *frame);
+void sim_slots_arrived(struct ercnet_sim_station *station,
+		       const struct sim_frame *frame);
 
 /* stats.c */
 void sim_stats_sent(struct ercnet_sim_station *station, unsigned int port,

@@ -46,12 +46,17 @@ struct ercnet_sim_range {
 };
 
 struct ercnet_sim_stats {
-	/* From the start of a round until its manager could start the next. */
+	/*
+	 * From the start of a round until its manager could start the next; with
+	 * TDMA, until the last slot's data has arrived.
+	 */
 	struct ercnet_sim_range round_ns;
 	struct ercnet_sim_range period_ns; /* from start to start */
 	u64 turns;
 	u64 wire_ns; /* of all frames that stations originated on channel A */
 	u64 lost_updates; /* summed over the receivers */
+	/* TDMA: frames received, and those that left or came out of turn. */
+	u64 slot_checks, outside_slot;
 };
 
 /* sim.c: time. */

@@ -4,8 +4,6 @@
 
 #include "model.h"
 
-#define PPM 1000000
-
 static void station_timer(void *context);
 static void station_end(struct ercnet_sim_station *station);
 
@@ -14,7 +12,7 @@ u64 ercnet_sim_clock(const struct ercnet_sim_station *station)
 	u64 now_ns = station->sim->now_ns;
 
 	return station->boot_ns + now_ns +
-	       (u64)((s64)now_ns * station->drift_ppm / PPM);
+	       (u64)((s64)now_ns * station->drift_ppm / SIM_PPM);
 }
 
 /* How long it is, in true time, until the station's clock shows @local_ns. */
@@ -23,7 +21,8 @@ static u64 time_until(const struct ercnet_sim_station *station, u64 local_ns)
 	u64 local = ercnet_excess(local_ns, ercnet_sim_clock(station));
 
 	local = ercnet_min(local, 3600 * ERCNET_SECOND);
-	return ercnet_max(local * PPM / (u64)(PPM + station->drift_ppm), 1);
+	return ercnet_max(local * SIM_PPM / (u64)(SIM_PPM + station->drift_ppm),
+			  1);
 }
 
 static void run_at(struct ercnet_sim_station *station, u64 at_ns)
@@ -154,6 +153,7 @@ static void station_deliver(void *device, unsigned int port,
 	struct ercnet_sim_station *station = device;
 	bool run;
 
+	sim_slots_arrived(station, arrival->frame);
 	if (!station->core)
 		return;
 	if (station->sim->now_ns < station->stalled_ns ||
@@ -202,6 +202,7 @@ static bool host_send(void *host, unsigned int port, const u8 *bytes, u32 len)
 	u64 start_ns = sim_wire_send(out, frame, bytes[ERCNET_H_HOPS],
 				     station->sim->now_ns);
 
+	sim_slots_sent(station, port, frame);
 	sim_frame_put(frame);
 	sim_stats_sent(station, port, bytes, len);
 	if (hooks->frame)

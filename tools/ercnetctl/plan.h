@@ -12,6 +12,10 @@ void ctl_plan_hold_paper(const struct ercnet_plan *plan, json_t *json);
 void ctl_plan_picnet_paper(const struct ercnet_plan *plan, json_t *json);
 void ctl_plan_can(const struct ercnet_plan *plan, json_t *json);
 
+/* The part of ctl_plan_ring() that is about TDMA. */
+void ctl_superframe_json(const struct ercnet_ring_plan *ring, json_t *json);
+void ctl_superframe_print(const struct ercnet_ring_plan *ring);
+
 /* The same for a simulation. They return an enum ctl_exit. */
 struct ctl_sim {
 	const struct ctl_call *call;

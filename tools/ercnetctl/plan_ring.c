@@ -63,6 +63,8 @@ static void ring_json(const struct ercnet_plan *plan, json_t *json)
 	ctl_json_set(json, "silence_us", ctl_json_us(ring->silence_ns));
 	ctl_json_set(json, "token_timeout_us",
 		     ctl_json_us(ercnet_token_timeout_ns(&ring->rules)));
+	if (ring->tdma)
+		ctl_superframe_json(ring, json);
 	ctl_json_promises(json, ring->worst_ns);
 	for (unsigned int i = 0; i < ring->advised; i++)
 		json_array_append_new(advice,
@@ -164,7 +166,10 @@ void ctl_plan_ring(const struct ercnet_plan *plan, json_t *json)
 	putchar('\n');
 	print_promises(ring);
 	putchar('\n');
-	print_rounds(ring);
+	if (ring->tdma)
+		ctl_superframe_print(ring);
+	else
+		print_rounds(ring);
 	putchar('\n');
 	for (unsigned int i = 0; i < ring->advised; i++)
 		ctl_say("- %s", ring->advice[i].text);

@@ -99,6 +99,9 @@ static void result_json(const struct ercnet_trial_result *result, json_t *json)
 	ctl_json_set(json, "bulk_bytes", ctl_json_u64(result->bulk_bytes));
 	ctl_json_set(json, "tokens_repeated",
 		     ctl_json_u64(result->tokens_repeated));
+	if (stats->slot_checks)
+		ctl_json_set(json, "frames_outside_slot",
+			     ctl_json_u64(stats->outside_slot));
 	if (result->clock_spread_ns)
 		ctl_json_set(json, "clock_spread_us",
 			     ctl_json_us(result->clock_spread_ns));
@@ -143,8 +146,12 @@ static void print_result(const struct ctl_sim *sim, bool bulk,
 	ctl_say("Rounds          %llu; %llu overran the cycle",
 		stats->round_ns.count, result->overruns);
 	ctl_say("Lost updates    %llu", stats->lost_updates);
-	ctl_say("Wire time       %.1f us a turn",
-		(double)mean(stats->wire_ns, stats->turns) / 1e3);
+	if (ring->tdma)
+		ctl_say("Outside a slot  %llu of %llu frames received",
+			stats->outside_slot, stats->slot_checks);
+	else
+		ctl_say("Wire time       %.1f us a turn",
+			(double)mean(stats->wire_ns, stats->turns) / 1e3);
 	ctl_say("Events          %llu sent, %llu acknowledged, %llu failed",
 		result->events_sent, result->events_acked,
 		result->events_failed);

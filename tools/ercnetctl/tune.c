@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* cells, cycle, redundancy and watchdog: show a setting, or change it live. */
+/* cells, cycle, redundancy, watchdog, tdma: show a setting, or change it live. */
 #include "clock.h"
 #include "config/value.h"
 #include "view.h"
@@ -199,6 +199,61 @@ CTL_COMMAND(
 		"  ercnetctl watchdog 500ms\n",
 	.options = watchdog_options, .max_args = 1, .needs = CTL_NEEDS_CONTROL,
 	.run = run_watchdog);
+
+static int run_tdma(const struct ctl_call *call)
+{
+	static const unsigned int ids[] = { ERCNET_S_COORDINATOR,
+					    ERCNET_S_ALLOW, ERCNET_S_OPERATING,
+					    ERCNET_S_JOINING };
+	struct change change = { 0 };
+	struct ctl_view view;
+	json_t *out;
+
+	for (size_t i = 1; i < ARRAY_SIZE(ids); i++)
+		if (add(&change, ids[i],
+			ctl_option(call, ercnet_settings[ids[i]].key)))
+			return CTL_FAILED;
+	if (apply(call, &change, &view))
+		return CTL_FAILED;
+	if (view.settings[ERCNET_S_ACCESS] != ERCNET_ACCESS_TDMA)
+		return ctl_error(
+			"this node passes a token; TDMA takes \"access = tdma\"");
+
+	if (!call->json) {
+		for (size_t i = 0; i < ARRAY_SIZE(ids); i++)
+			ctl_say("%-11s  %s", ercnet_settings[ids[i]].key,
+				ctl_setting_text(&view, ids[i]).text);
+		if (view.status.slot)
+			ctl_say("slot         %u", view.status.slot);
+		if (view.status.star)
+			ctl_say("behind       node %u", view.status.star);
+		return CTL_GOOD;
+	}
+	out = json_pack("{s:i,s:i}", "slot", view.status.slot, "star",
+			view.status.star);
+	for (size_t i = 0; i < ARRAY_SIZE(ids); i++)
+		ctl_json_add_setting(out, &view, ids[i]);
+	ctl_json_print(out);
+	return CTL_GOOD;
+}
+
+static const struct ctl_option tdma_options[] = {
+	{ "operating", 0, "yes|no", "let data flow, or hold it back" },
+	{ "joining", 0, "open|closed", "let new nodes join, or not" },
+	{ "allow", 0, "NODES",
+	  "the nodes that may join; any other is expelled" },
+	{}
+};
+
+CTL_COMMAND(
+	tdma, .group = CTL_GROUP_NODE,
+	.summary = "show this node's slot, or set a TDMA subnet's mode",
+	.help = "Shows the subnet's mode and this node's place in it. The options change the\n"
+		"running subnet, and work on its coordinator only.\n"
+		"\n"
+		"  ercnetctl tdma --operating yes --joining closed\n"
+		"  ercnetctl tdma --allow 1-12,20\n",
+	.options = tdma_options, .needs = CTL_NEEDS_CONTROL, .run = run_tdma);
 
 static void print_cells(const struct ctl_view *view)
 {

@@ -136,8 +136,13 @@ static void add_refusal(json_t *out, const struct ercnet_fault *fault)
 		ctl_json_set(out, "other", ctl_json_node(fault->other));
 	else if (fault->cause == ERCNET_REFUSAL_LOAD)
 		add_values(out, fault, "cycle_us", "round_us");
-	else if (fault->cause >= ERCNET_REFUSAL_VERSION)
+	else if (fault->cause == ERCNET_REFUSAL_SLOT)
+		add_values(out, fault, "room_us", "need_us");
+	else if (fault->cause >= ERCNET_REFUSAL_VERSION &&
+		 fault->cause <= ERCNET_REFUSAL_ACCESS)
 		add_values(out, fault, "ring_value", "node_value");
+	if (fault->cause == ERCNET_REFUSAL_SLOT)
+		ctl_json_set(out, "slot", json_integer(fault->other));
 }
 
 static void add_place(json_t *out, const struct ercnet_fault *fault)
@@ -186,6 +191,12 @@ json_t *ctl_json_fault(const struct ctl_view *view,
 		break;
 	case ERCNET_FAULT_REFUSED:
 		add_refusal(out, fault);
+		break;
+	case ERCNET_FAULT_COORDINATOR:
+		ctl_json_set(out, "relay", ctl_json_node(fault->other));
+		break;
+	case ERCNET_FAULT_RELAY:
+		add_values(out, fault, "behind", NULL);
 		break;
 	case ERCNET_FAULT_SPLIT:
 		add_values(out, fault, "reached", "unreached");
