@@ -110,7 +110,7 @@ TEST_RING(each_host_gets_each_frame_once)
 /* Each turn starts 20 us before the last has passed, and none may fall behind. */
 TEST_RING(turns_against_a_long_ring_lose_nothing)
 {
-	const u32 turns = 45, frames = 5, len = 1000;
+	const u32 turns = 90, frames = 7, len = ERCNET_FRAME_MAX;
 
 	for (int n = 0; n < NODES; n++)
 		self->node[n].link[RING_OUT]->delay = 250;
