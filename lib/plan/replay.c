@@ -31,6 +31,7 @@ struct replay {
 	unsigned int count;
 	unsigned int channels;
 	bool red;
+	u64 pace_ns;
 	u8 place[ERCNET_MAX_NODES + 1]; /* by node */
 
 	u64 free_ns[ERCNET_CHANNELS][ERCNET_MAX_NODES];
@@ -261,8 +262,7 @@ static void play_sweep(struct replay *r, unsigned int manager,
 		u64 round_ns = play_round(r, manager, sweep > steps ? 0 : sweep,
 					  now_ns, start_ns);
 
-		now_ns += ercnet_max(round_ns,
-				     ring->rules.cycle_us * ERCNET_US);
+		now_ns += ercnet_max(round_ns, r->pace_ns);
 		if (round_ns <= ring->round_ns)
 			continue;
 		ring->round_ns = round_ns;
@@ -301,10 +301,11 @@ static bool b_matters(const struct ercnet_ring_plan *ring)
 	       (!in_order(ring) || count <= OVERTAKE_NODES_MAX);
 }
 
-int ercnet_replay(struct ercnet_ring_plan *ring)
+int ercnet_replay(struct ercnet_ring_plan *ring, u64 pace_ns)
 {
 	struct replay r = {
 		.ring = ring,
+		.pace_ns = pace_ns,
 		.count = ercnet_popcount(ring->nodes),
 		.channels = b_matters(ring) ? ERCNET_CHANNELS : 1,
 		.red = ring->model.cut_through,

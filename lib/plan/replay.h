@@ -11,8 +11,8 @@
 
 /*
  * Sets round_ns, sampled, manager and each turn's start_ns for the worst round
- * under any manager. Returns 0 or -ENOMEM.
+ * under any manager, with rounds @pace_ns apart. Returns 0 or -ENOMEM.
  */
-int ercnet_replay(struct ercnet_ring_plan *ring);
+int ercnet_replay(struct ercnet_ring_plan *ring, u64 pace_ns);
 
 #endif

@@ -25,6 +25,24 @@ static void plan_by_budget(struct ercnet_ring_plan *ring,
 	}
 }
 
+/*
+ * A round leaves frames behind that hold up the next. Unless the cycle has room
+ * for rounds back to back, that debt grows until they are.
+ */
+static int replay(struct ercnet_ring_plan *ring,
+		  const struct ercnet_budget *budget)
+{
+	u64 cycle_ns = ring->rules.cycle_us * ERCNET_US;
+	int err;
+
+	if (cycle_ns < budget->reserved_ns) {
+		err = ercnet_replay(ring, 0);
+		if (err || ring->round_ns > cycle_ns)
+			return err;
+	}
+	return ercnet_replay(ring, cycle_ns);
+}
+
 /* The worst round with the declared traffic. */
 static int plan_round(struct ercnet_ring_plan *ring,
 		      const struct ercnet_budget *budget)
@@ -43,7 +61,7 @@ static int plan_round(struct ercnet_ring_plan *ring,
 		frames += turn->frames;
 	}
 	if (frames * count * count <= REPLAY_WORK_MAX)
-		return ercnet_replay(ring);
+		return replay(ring, budget);
 	plan_by_budget(ring, budget);
 	return 0;
 }
