@@ -174,16 +174,23 @@ static u32 frame_check(const u8 *frame, u32 len)
 	const u64 odd = 0x9e3779b97f4a7c15ULL;
 	struct sums sums = { 0 };
 	u8 tail[8] = { 0 };
-	u32 pos;
 	u64 mix;
 
 	/* Hops and channel change on the way, and the check is not its own. */
 	sums_add(&sums, get_le64(frame) & 0xffff0000ffffffffULL);
 	sums_add(&sums, get_le64(frame + 8));
 	sums_add(&sums, get_le64(frame + 16) & 0xffffffff);
-	for (pos = ERCNET_HEADER_LEN; pos + 8 <= len; pos += 8)
-		sums_add(&sums, get_le64(frame + pos));
-	memcpy(tail, frame + pos, len - pos);
+	frame += ERCNET_HEADER_LEN;
+	len -= ERCNET_HEADER_LEN;
+	for (; len >= 32; len -= 32, frame += 32) {
+		sums_add(&sums, get_le64(frame));
+		sums_add(&sums, get_le64(frame + 8));
+		sums_add(&sums, get_le64(frame + 16));
+		sums_add(&sums, get_le64(frame + 24));
+	}
+	for (; len >= 8; len -= 8, frame += 8)
+		sums_add(&sums, get_le64(frame));
+	memcpy(tail, frame, len);
 	sums_add(&sums, get_le64(tail));
 
 	mix = sums.all * odd;
