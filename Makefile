@@ -50,8 +50,12 @@ demo:
 	$(Q)$(SUBMAKE) all
 	$(Q)ERCNET_BUILD=$(abspath $(B)) scripts/demo
 
+# B may come from the environment, where it could mean anything.
 clean:
-	rm -rf $(B)
+	@[ '$(B)' = build ] || [ ! -e '$(B)' ] || [ -f '$(B)/flags' ] || \
+		{ echo '$(B) is not a build folder; nothing is removed' >&2; exit 1; }
+	@[ ! -e '$(B)/Makefile' ] || { echo '$(B) holds sources' >&2; exit 1; }
+	rm -rf '$(B)'
 
 define HELP
 make              the programs in $(B)/bin, the library in $(B)/lib

@@ -37,7 +37,7 @@ $(foreach name,$(filter-out ercnetctl,$(notdir $(PROGRAMS))),$(call \
 $(call $1-files,$(WIRESHARKDIR),$(wildcard tools/wireshark/*.lua))
 $(foreach section,1 3 5 7 8,$(call $1-files,$(MANDIR)/man$(section), \
 	$(wildcard docs/man/*.$(section))))
-$(call $1-files,$(DOCDIR),$(wildcard README.md docs/*.md docs/*.svg))
+$(call $1-files,$(DOCDIR),$(wildcard docs/*.md docs/*.svg))
 $(call $1-files,$(DOCDIR)/examples,dist/ercnet0.env \
 	$(filter-out %.mk,$(wildcard docs/examples/*.*)))
 endef

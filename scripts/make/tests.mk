@@ -36,11 +36,14 @@ groups-for = build demo test $(filter $1 $(if $(filter package,$1),kernel), \
 files-for = test-helpers $(foreach suite,$1,$(TEST_$(suite)) \
 	$(addprefix $(B)/,$(filter selftests/$(suite)/%,$(C_TESTS))))
 
+# In a macro, "+" also covers the lines after it, which "make -n" would then run.
+unless-dry = $(if $(findstring n,$(firstword -$(MAKEFLAGS))),: )
+
 # $(call run-suites,SUITES,OPTIONS)
 define run-suites
 $(Q)scripts/deps $(call groups-for,$1)
 +$(Q)$(SUBMAKE) $(call files-for,$1)
-$(Q)scripts/run-tests -b $(B) -j $(JOBS) $(if $Q,,-v) $2 $1
+$(Q)$(unless-dry)scripts/run-tests -b $(B) -j $(JOBS) $(if $Q,,-v) $2 $1
 endef
 
 .PHONY: test test-quick $(addprefix test-,$(SUITES)) soak bench
