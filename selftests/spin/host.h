@@ -29,6 +29,7 @@ struct host {
 	u64 leave_until_ns;
 	u64 beacon_ns; /* when the last one came */
 	struct turn turns[RINGS_MAX]; /* its last on each ring */
+	bool in_office; /* it has sent a token as manager, and still is */
 	u32 frames;
 	struct frame inbox[INBOX_FRAMES];
 };
@@ -65,6 +66,9 @@ static inline bool is_live(const struct host *host)
 #define REQUIRE(condition) \
 	((condition) ? (void)0 : world_fail(__FILE__, __LINE__, #condition))
 _Noreturn void world_fail(const char *file, int line, const char *what);
+
+/* A line for whoever replays a trail. */
+__printf(2, 3) void trace(const struct host *host, const char *format, ...);
 
 /* image.c */
 void image_add(const struct host *host, u8 *map,

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Hosts three cores in virtual time, and does to them what Spin chooses. */
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -47,12 +48,18 @@ int world_bound(const char *name)
 	return value ? (int)strtol(value, NULL, 10) : 0;
 }
 
-static void trace(const struct host *host, const char *text)
+void trace(const struct host *host, const char *format, ...)
 {
-	if (tracing)
-		printf("%9.3f ms, node %u: %s\n",
-		       (double)(world.now_ns - BOOT_NS) / ERCNET_MS,
-		       node_of(host), text);
+	va_list args;
+
+	if (!tracing)
+		return;
+	printf("%9.3f ms, node %u: ",
+	       (double)(world.now_ns - BOOT_NS) / ERCNET_MS, node_of(host));
+	va_start(args, format);
+	vprintf(format, args);
+	va_end(args);
+	putchar('\n');
 }
 
 /* On a ring with one channel, a node that is off is bypassed as by its RED. */
@@ -97,7 +104,7 @@ static bool host_send(void *host, unsigned int port, const u8 *frame, u32 len)
 static void host_log(void *host, const struct ercnet_log *entry,
 		     const char *text)
 {
-	trace(host, text);
+	trace(host, "%s", text);
 }
 
 static u64 frame_due_ns(const struct host *host)
@@ -371,7 +378,7 @@ void world_act(enum world_action action, int node)
 
 	image_load();
 	if (faults[action])
-		trace(host, faults[action]);
+		trace(host, "%s", faults[action]);
 
 	switch (action) {
 	case WORLD_DELIVER:
