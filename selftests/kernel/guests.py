@@ -8,6 +8,7 @@ import os
 import re
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -41,43 +42,53 @@ def arm64(wiring, env=()):
         "env", *env, HERE / "arm64.sh", wiring])
 
 
-def boot(guest, timeout_s):
-    """Returns results as (passed, name), and other lines as (None, line)."""
+class Tap:
+    """Prints results as they come, so a run that is cut short still tells."""
+
+    def __init__(self):
+        self.results = []
+        self._lock = threading.Lock()
+
+    def note(self, text):
+        with self._lock:
+            print(f"# {text}", flush=True)
+
+    def result(self, passed, name):
+        with self._lock:
+            self.results.append(passed)
+            print(f"{'ok' if passed else 'not ok'} {len(self.results)} {name}",
+                  flush=True)
+
+
+def boot(guest, timeout_s, tap):
     began = time.monotonic()
-    done = subprocess.run(
-        [TOP / "scripts" / "guest", "--timeout", str(timeout_s), *guest.words],
-        stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
-        errors="replace")
-    lines, where, planned, ran = [], guest.title, 0, 0
-    for line in done.stdout.splitlines():
-        if script := re.match(r"# script (.*)", line):
-            where = f"{guest.title}, {script[1]}"
-        elif plan := re.match(r"1\.\.(\d+)$", line):
-            planned += int(plan[1])
-        elif result := re.match(r"(not )?ok \d+ (.*)", line):
-            ran += 1
-            lines.append((not result[1], f"{where}: {result[2]}"))
-        elif not line.startswith("TAP version"):
-            lines.append((None, line.removeprefix("# ")))
-    whole = done.returncode == 0 and 0 < ran == planned
-    return lines + [
-        (whole, f"{guest.title}: all ran, and the kernel did not complain"),
-        (None, f"{guest.title}: {time.monotonic() - began:.0f} s")]
+    where, planned, ran = guest.title, 0, 0
+    with subprocess.Popen(
+            [TOP / "scripts/guest", "--timeout", str(timeout_s), *guest.words],
+            stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
+            errors="replace") as process:
+        for line in map(str.rstrip, process.stdout):
+            if script := re.match(r"# script (.*)", line):
+                where = f"{guest.title}, {script[1]}"
+            elif plan := re.match(r"1\.\.(\d+)$", line):
+                planned += int(plan[1])
+            elif result := re.match(r"(not )?ok \d+ (.*)", line):
+                ran += 1
+                tap.result(not result[1], f"{where}: {result[2]}")
+            elif not line.startswith("TAP version"):
+                tap.note(f"{guest.title}: {line.removeprefix('# ')}")
+    tap.result(process.returncode == 0 and 0 < ran == planned,
+               f"{guest.title}: all ran, and the kernel did not complain")
+    tap.note(f"{guest.title}: {time.monotonic() - began:.0f} s in all")
 
 
 def main(guests, timeout_s):
     """List the longest first, so that the cores finish together."""
     chosen = [guest for guest in guests
               if all(word in guest.title for word in sys.argv[1:])]
-    count, failed = 0, False
+    tap = Tap()
     print("TAP version 13", flush=True)
     with ThreadPoolExecutor(min(len(os.sched_getaffinity(0)), 4)) as pool:
-        for lines in pool.map(lambda guest: boot(guest, timeout_s), chosen):
-            for passed, text in lines:
-                count += passed is not None
-                failed |= passed is False
-                print(f"# {text}" if passed is None else
-                      f"{'ok' if passed else 'not ok'} {count} {text}",
-                      flush=True)
-    print(f"1..{count}")
-    sys.exit(failed or not count)
+        list(pool.map(lambda guest: boot(guest, timeout_s, tap), chosen))
+    print(f"1..{len(tap.results)}")
+    sys.exit(not (tap.results and all(tap.results)))

@@ -71,7 +71,9 @@ def namespaces_see_their_own_instances_but_share_the_names():
     with k.pc(8):
         family = k.Family(room=4096)
         for number, name in enumerate(names):
-            family.up(name, number + 1, f"eth{number}", f"eth{number}")
+            # Each on a ring of its own, so that they have little to do.
+            family.up(name, 1, f"eth{number}", f"eth{number}",
+                      {k.S_ETHERTYPE: 0x9000 + number})
         equal(sorted(family.dump()), sorted(names))
         with refused(errno.EEXIST, "already up"):
             family.up("ring0")

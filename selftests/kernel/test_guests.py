@@ -36,7 +36,7 @@ main([
         "module ring/test_handle.py outsider outlives",
         "module ring/test_ctl_ring.py up_starts losing_both status_shows",
         "module ring/test_capture.py every_nodes_turns",
-        "module ring/test_tdma.py",
+        "module ring/test_tdma.py three_levels a_leave",
         "mixed fpga/test_drivers.py"),
     arm64("ring"),
     arm64("bus"),
