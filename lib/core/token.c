@@ -315,13 +315,22 @@ static void token_recover(struct ercnet_core *core, u64 ahead)
 	ercnet_token_view(core, &token, position_of(&token));
 }
 
+/* When each of @nodes will have had a timeout to take the token, from @from_ns. */
+static u64 timeouts_after(const struct ercnet_core *core, u64 from_ns,
+			  u64 nodes)
+{
+	return from_ns +
+	       ercnet_popcount(nodes & ~core->left) * core->timeout_ns;
+}
+
 /* Waits for the token, and returns when to look again. */
 static u64 token_wait(struct ercnet_core *core)
 {
 	struct ercnet_ring *ring = &core->ring;
+	u64 round_ns = ring->began_ns + ercnet_round_pace_ns(core);
 	u64 ahead = nodes_ahead(core);
-	u64 from_ns = ring->quiet_ns;
-	u64 due_ns;
+	u64 due_ns = timeouts_after(core, ring->quiet_ns, ahead);
+	u64 repeat_ns = ring->quiet_ns;
 
 	if (core->announce && !(ring->token.active & ercnet_self(core)) &&
 	    core->now_ns >= ring->hello_ns) {
@@ -329,24 +338,30 @@ static u64 token_wait(struct ercnet_core *core)
 		ring->hello_ns = core->now_ns + core->timeout_ns / 2;
 	}
 
-	/* The manager keeps the token until the next round is due. */
-	if (ring->position == POSITION_END)
-		from_ns =
-			ercnet_max(from_ns,
-				   ring->began_ns + ercnet_round_pace_ns(core));
-
-	due_ns = from_ns +
-		 ercnet_popcount(ahead & ~core->left) * core->timeout_ns;
+	/* The manager keeps a token, even one it recovered, until a round is due. */
+	if (ahead & ercnet_bit(ring->token.manager))
+		due_ns = ercnet_max(
+			due_ns,
+			timeouts_after(core, round_ns,
+				       ahead & ercnet_nodes_between(
+						       ring->token.manager,
+						       core->node)));
 	if (core->now_ns >= due_ns) {
 		token_recover(core, ahead);
 		return core->now_ns;
 	}
-	if (ring->ours && !ring->repeated) {
-		if (core->now_ns < from_ns + core->timeout_ns / 2)
-			return ercnet_min(due_ns,
-					  from_ns + core->timeout_ns / 2);
-		token_repeat(core);
-	}
+	if (!ring->ours || ring->repeated)
+		return due_ns;
+
+	if (ring->position == POSITION_END)
+		repeat_ns = ercnet_max(repeat_ns, round_ns);
+	repeat_ns += core->timeout_ns / 2;
+	/* Another's fallback shows that our token went out on a broken channel. */
+	if (core->now_ns < repeat_ns &&
+	    !(core->channels.fallback &&
+	      ring->token.channels != ERCNET_BOTH_CHANNELS))
+		return ercnet_min(due_ns, repeat_ns);
+	token_repeat(core);
 	return due_ns;
 }
 
