@@ -6,8 +6,8 @@
 #define TOKEN_TIMEOUT_MAX_NS (20 * ERCNET_MS)
 /* What a round with no deadline may grow by, for the lower classes. */
 #define LOOSE_SPARE_NS ERCNET_MS
-/* From a turn's start until its RED's answer has reached the host. */
-#define RED_ANSWER_NS 11300
+/* How far an answer to a kick can put the line from RED to host behind. */
+#define RED_ANSWER_NS 9700
 /* The least that a line rests between two turns, besides the turnaround. */
 #define RED_PAUSE_NS 2500
 
@@ -77,8 +77,10 @@ u64 ercnet_answer_ns(const struct ercnet_model *model, unsigned int count)
 {
 	if (!model->cut_through || model->bus)
 		return 0;
-	return ercnet_excess(RED_ANSWER_NS, (u64)count * (model->turnaround_ns +
-							  RED_PAUSE_NS));
+	return ercnet_excess(RED_ANSWER_NS,
+			     (u64)count * RED_PAUSE_NS +
+				     ercnet_excess(count, 1) *
+					     model->turnaround_ns);
 }
 
 u32 ercnet_slow_share(const struct ercnet_load *load, u32 cell, u32 step)
