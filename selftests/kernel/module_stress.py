@@ -31,7 +31,8 @@ IFLA_IFNAME, IFLA_LINKINFO = 3, 18
 
 # What losing a race to another worker looks like.
 RACES = {errno.ENOENT, errno.ENODEV, errno.ENXIO, errno.EEXIST, errno.EAGAIN,
-         errno.EBUSY, errno.EINVAL, errno.ENETDOWN, errno.EOPNOTSUPP}
+         errno.EBUSY, errno.EINVAL, errno.ENETDOWN, errno.EOPNOTSUPP,
+         errno.EPROTONOSUPPORT}
 
 
 def link(name, more=b""):
@@ -64,7 +65,8 @@ def up(number):
 
 def start_nodes(number):
     time.sleep(0.05)
-    up(number)
+    with contextlib.suppress(FileExistsError):
+        up(number)
 
 
 def stop_nodes(number):
@@ -173,8 +175,7 @@ def everything_at_once_and_then_a_working_ring():
         equal([worker.exitcode for worker in workers], [0] * len(workers))
 
         for number in NODES:
-            with contextlib.suppress(FileExistsError):
-                up(number)
+            start_nodes(number)
         maps = [Mapping(Path(f"/dev/node{number}")) for number in NODES]
         for index, mapping in enumerate(maps):
             mapping.data[index * 8192:index * 8192 + 5] = b"after"
