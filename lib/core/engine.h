@@ -90,7 +90,7 @@ struct ercnet_peer {
 struct ercnet_seat {
 	u64 heard_ns;
 	u64 silent_ns; /* when it was passed over */
-	u32 retired; /* the incarnation before this one */
+	u32 retired[4]; /* the incarnations before this one, the last first */
 };
 
 /* This node's view of the token. */

@@ -89,6 +89,14 @@ static bool from_our_ring(const struct ercnet_core *core,
 	       !ercnet_token_rank(core, notice->epoch, notice->manager);
 }
 
+/* A notice that was held up for rounds must not change who is who. */
+static bool recent(const struct ercnet_core *core,
+		   const struct ercnet_notice *notice)
+{
+	return ercnet_token_rank(core, notice->epoch, notice->manager) > 0 ||
+	       !ercnet_after(core->ring.token.round, notice->round + 1);
+}
+
 /* Whether the sender may take its number from the incarnation that we know. */
 static bool may_bind(struct ercnet_core *core, const struct ercnet_header *h,
 		     const struct ercnet_notice *notice)
@@ -100,12 +108,11 @@ static bool may_bind(struct ercnet_core *core, const struct ercnet_header *h,
 		return false;
 	if (!((ercnet_members(core) | core->manager.admit) & bit))
 		return true;
-	if (!from_our_ring(core, notice))
+	if (!from_our_ring(core, notice) || !recent(core, notice))
 		return false;
-	/* We missed its Reborn_Node; the manager, who sent it, cannot have. */
-	return !peer->known || (!ercnet_is_manager(core) &&
-				core->now_ns - peer->heard_ns >
-					2 * core->period_ns + core->timeout_ns);
+	/* We missed its Reborn_Node, or a straggler has misled us since. */
+	return !peer->known || core->now_ns - peer->heard_ns >
+				       2 * core->period_ns + core->timeout_ns;
 }
 
 static void obey_manager(struct ercnet_core *core,
@@ -115,7 +122,7 @@ static void obey_manager(struct ercnet_core *core,
 
 	if (notice->op == ERCNET_OP_ERROR_POSITION)
 		core->announce = true;
-	if (!target)
+	if (!target || !recent(core, notice))
 		return;
 
 	if (notice->op == ERCNET_OP_REBORN_NODE) {

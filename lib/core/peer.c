@@ -6,7 +6,6 @@
 /* A node that is alive is heard more often than this, even off the ring. */
 #define RETIRED_NS (250 * ERCNET_MS)
 
-
 static bool window_has(const struct ercnet_window *window, unsigned int channel,
 		       u32 seq)
 {
@@ -66,7 +65,8 @@ bool ercnet_peer_is(struct ercnet_core *core, const struct ercnet_header *h)
 
 	if (!peer->known || peer->incarnation != h->incarnation)
 		return false;
-	if (peer->window.valid && core->now_ns - peer->heard_ns > ERCNET_FORGET_NS) {
+	if (peer->window.valid &&
+	    core->now_ns - peer->heard_ns > ERCNET_FORGET_NS) {
 		peer->window.valid = false;
 		peer->described = false;
 		peer->message_acked = false;
@@ -76,16 +76,22 @@ bool ercnet_peer_is(struct ercnet_core *core, const struct ercnet_header *h)
 }
 
 /*
- * Whether a frame is a straggler from the incarnation before. Stragglers can
+ * Whether a frame is a straggler from an incarnation before. Stragglers can
  * mislead us about which that is, so it holds only while the other is heard.
  */
 bool ercnet_peer_retired(const struct ercnet_core *core,
 			 const struct ercnet_header *h)
 {
 	const struct ercnet_peer *peer = &core->peers[h->source - 1];
+	const struct ercnet_seat *seat = &core->seats[h->source - 1];
+	unsigned int i;
 
-	return peer->known && core->seats[h->source - 1].retired == h->incarnation &&
-	       core->now_ns - peer->heard_ns < RETIRED_NS;
+	if (!peer->known || core->now_ns - peer->heard_ns >= RETIRED_NS)
+		return false;
+	for (i = 0; i < ARRAY_SIZE(seat->retired); i++)
+		if (seat->retired[i] == h->incarnation)
+			return true;
+	return false;
 }
 
 static void peers_forget(struct ercnet_core *core, u64 nodes)
@@ -107,7 +113,9 @@ void ercnet_peer_bind(struct ercnet_core *core, unsigned int node,
 		return;
 
 	if (peer->known) {
-		seat->retired = peer->incarnation;
+		memmove(seat->retired + 1, seat->retired,
+			sizeof(seat->retired) - sizeof(*seat->retired));
+		seat->retired[0] = peer->incarnation;
 		peers_forget(core, bit);
 		core->manager.admit &= ~bit;
 		core->left &= ~bit;

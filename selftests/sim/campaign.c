@@ -174,8 +174,6 @@ static void storm(struct run *run)
 			memset(ercnet_sim_out(scene->at[i], channel), 0,
 			       sizeof(struct ercnet_sim_faults));
 		}
-		if (!ercnet_sim_core(scene->at[i]))
-			restart(run, scene->at[i]);
 	}
 }
 
@@ -208,14 +206,25 @@ static bool runs_steadily(struct run *run, unsigned int rounds)
 			       scene_counter(scene, ERCNET_C_TOKENS_RECOVERED);
 }
 
+static void restart_dead(struct run *run)
+{
+	unsigned int i;
+
+	for (i = 0; i < run->scene->count; i++)
+		if (!ercnet_sim_core(run->scene->at[i]))
+			restart(run, run->scene->at[i]);
+}
+
 static const char *aftermath(struct run *run)
 {
 	struct scene *scene = run->scene;
 	u64 calm_ns = ercnet_sim_now(scene->sim), settle_ns;
 	unsigned int i;
 
-	/* Stalls and delays that have begun take this long to end. */
+	/* Stalls, delays and leaves that have begun take this long to end. */
+	restart_dead(run);
 	ercnet_sim_run(scene->sim, 150 * MS);
+	restart_dead(run);
 	do {
 		settle_ns = ercnet_sim_now(scene->sim) - calm_ns;
 		if (settle_ns > SETTLE_NS)
