@@ -26,10 +26,12 @@ class Guest(NamedTuple):
 
 def x86(title, kernel, *jobs, cpus=1, env=()):
     """A job is what in_guest.py takes."""
+    # In real time one CPU of the debug kernel cannot keep up with a ring.
+    clock = ["--icount"] if kernel == "debug" and cpus == 1 else []
     nics = CABLES if any("module_nics" in job for job in jobs) else []
     return Guest(f"{kernel} {title}", [
-        "--kernel", kernel, "--cpus", str(cpus), "--module", *nics, "env", *env,
-        "python3", "-u", HERE / "in_guest.py", *jobs])
+        "--kernel", kernel, "--cpus", str(cpus), "--module", *nics, *clock,
+        "env", *env, "python3", "-u", HERE / "in_guest.py", *jobs])
 
 
 def arm64(wiring, env=()):

@@ -25,6 +25,8 @@ from fixture import Mapping, case, check, equal, main, note, wait_for
 
 SECONDS = float(os.environ.get("ERCNET_STRESS_S", 10))
 NODES = 1, 2, 3
+# Faster rings would leave the debug kernel no time for anything else.
+CYCLES_MS = 50, 100, 200
 SIOCSIFFLAGS = 0x8914
 RTM_NEWLINK, RTM_DELLINK, CREATE = 16, 17, 0x600
 IFLA_IFNAME, IFLA_LINKINFO = 3, 18
@@ -60,7 +62,8 @@ def up(number):
     west, east = f"w{number}", f"e{number}"
     k.Family().ask(k.UP, f"node{number}",
                    k.port(0, west, east) + k.port(1, east, west) +
-                   k.settings({k.S_NODE: number, k.S_FAST: 2048}))
+                   k.settings({k.S_NODE: number, k.S_FAST: 2048,
+                               k.S_CYCLE: CYCLES_MS[-1] * 1_000_000}))
 
 
 def start_nodes(number):
@@ -80,7 +83,7 @@ def stop_nodes(number):
 def configure(number):
     family = k.Family()
     family.dump()
-    cycle_ns = random.choice([5, 10, 20]) * 1_000_000
+    cycle_ns = random.choice(CYCLES_MS) * 1_000_000
     family.ask(k.SET, f"node{number}", k.settings({k.S_CYCLE: cycle_ns}))
     family.ask(random.choice([k.GET, k.NODES, k.DIAGNOSE, k.LOG]),
                f"node{number}")

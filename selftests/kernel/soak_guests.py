@@ -16,10 +16,10 @@ main([
       for kernel in ("6.12-rt", "6.1") for driver in ("module", "mixed")),
     x86("RED and CAN", "6.12-rt", "mixed fpga/test_drivers.py",
         "mixed kernel/can_gateway.py", cpus=2),
-    x86("own", "debug", *OWN, cpus=2),
+    x86("own", "debug", *OWN),
     x86("ring", "debug", "module ring/test_nic.py", "mixed ring/test_ip.py",
         "module ring/test_host.py open_mapping garbage",
-        "module ring/test_wire.py every_size a_flood", cpus=2),
+        "module ring/test_wire.py every_size a_flood"),
     *(x86("stress", kernel, STRESS, cpus=2, env=LONG)
       for kernel in ("debug", "6.12-rt", "6.1")),
     arm64("ring", env=["ERCNET_RECORDS=20000"]),
