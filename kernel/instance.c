@@ -69,21 +69,6 @@ static int ercnet_choose_name(struct net_device *netdev,
 	return 0;
 }
 
-/* The same after each restart, so that the peers' ARP caches stay true. */
-static void ercnet_choose_address(struct net_device *netdev,
-				  const struct ercnet_config *config)
-{
-	u8 address[ETH_ALEN];
-
-	if (netdev->addr_assign_type == NET_ADDR_SET)
-		return;
-	memcpy(address, ercnet_group, ETH_ALEN);
-	address[0] &= ~1;
-	address[4] = config->value[ERCNET_S_RING_ID];
-	address[5] = config->value[ERCNET_S_NODE];
-	eth_hw_addr_set(netdev, address);
-}
-
 static const u8 *ercnet_first_nic_address(struct ercnet_dev *edev)
 {
 	struct ercnet_nic *nic = ercnet_nic(edev, ERCNET_PORT_A, ERCNET_RX);
@@ -114,7 +99,12 @@ int ercnet_instance_start(struct net_device *netdev, struct ercnet_spec *spec,
 	if (err)
 		return err;
 	edev->ethertype = htons(config->value[ERCNET_S_ETHERTYPE]);
-	ercnet_choose_address(netdev, config);
+	if (netdev->addr_assign_type != NET_ADDR_SET) {
+		u8 address[ETH_ALEN];
+
+		ercnet_config_address(config, address);
+		eth_hw_addr_set(netdev, address);
+	}
 	SET_NETDEV_DEV(netdev, spec->parent);
 
 	memory = ercnet_memory_get(netdev->name, config, error);

@@ -24,9 +24,11 @@
 #define ercnet_store(p, v) WRITE_ONCE(*(p), v)
 #define ercnet_cas64(p, old, new) (cmpxchg64(p, old, new) == (old))
 #define ercnet_and64(p, mask) atomic64_and(mask, (atomic64_t *)(p))
-/* The virt_ forms stay barriers on a uniprocessor build. */
+/* The virt_ forms stay barriers on a uniprocessor build. Loads: */
 #define ercnet_acquire() virt_rmb()
+/* Stores: */
 #define ercnet_release() virt_wmb()
+/* Both: */
 #define ercnet_fence() virt_mb()
 
 #else

@@ -178,8 +178,8 @@ struct ercnet_notice {
 	u8 refusal; /* enum ercnet_refusal */
 	u8 other;
 	u32 target_incarnation;
-	u32 value
-		[2]; /* a refusal's; else the nodes heard lately, high half first */
+	/* A refusal's; otherwise the nodes heard lately, high half first. */
+	u32 value[2];
 	u8 state;
 	u8 manager;
 	u8 active; /* how many nodes take turns on the sender's ring */

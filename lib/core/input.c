@@ -158,6 +158,22 @@ static enum ercnet_seen frame_receive(struct ercnet_core *core,
 	}
 }
 
+/* A frame with our version and ring id. False if it is to go no further. */
+static bool kin_receive(struct ercnet_core *core, unsigned int port,
+			const struct ercnet_header *h, const u8 *frame)
+{
+	enum ercnet_seen seen;
+
+	if (h->source == core->node && h->incarnation == core->incarnation) {
+		own_returned(core, port, h);
+		return false;
+	}
+	seen = frame_receive(core, port, h, frame);
+	if (seen == ERCNET_SEEN_NEW && core->tdma.on)
+		ercnet_relay_take(core, frame, h->len, port >= ERCNET_CHANNELS);
+	return seen != ERCNET_SEEN_HERE;
+}
+
 /* The lower port of a one-way relay: nothing on it is taken as it comes. */
 static void guest_receive(struct ercnet_core *core, unsigned int port,
 			  struct ercnet_header *h, const u8 *frame)
@@ -206,17 +222,8 @@ bool ercnet_core_receive(struct ercnet_core *core, unsigned int port,
 		if (h.type == ERCNET_FRAME_NOTICE &&
 		    (err || ercnet_frame_intact(frame, &h)))
 			ercnet_refusal_stranger(core, port, &h);
-	} else if (h.source == core->node &&
-		   h.incarnation == core->incarnation) {
-		own_returned(core, port, &h);
+	} else if (!kin_receive(core, port, &h, frame)) {
 		return false;
-	} else {
-		enum ercnet_seen seen = frame_receive(core, port, &h, frame);
-
-		if (seen == ERCNET_SEEN_HERE)
-			return false;
-		if (seen == ERCNET_SEEN_NEW && core->tdma.on)
-			ercnet_relay_take(core, frame, h.len, lower);
 	}
 
 	if (core->model.bus || core->link[port].info.flags & ERCNET_PORT_F_RED)

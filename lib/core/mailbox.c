@@ -162,18 +162,21 @@ static void mailbox_return(struct ercnet_core *core, struct ercnet_pool *pool,
 	}
 }
 
+static void pool_release(struct ercnet_core *core, struct ercnet_pool *pool,
+			 const struct ercnet_client *client)
+{
+	u32 i;
+
+	for (i = pool->count; i--;)
+		if (pool->message[i].client == client)
+			mailbox_return(core, pool, &pool->message[i]);
+}
+
 void ercnet_core_release(struct ercnet_core *core,
 			 const struct ercnet_client *client)
 {
-	struct ercnet_pool *pools[] = { &core->messages.tx,
-					&core->messages.rx };
-	u32 p, i;
-
-	for (p = 0; p < ARRAY_SIZE(pools); p++)
-		for (i = pools[p]->count; i--;)
-			if (pools[p]->message[i].client == client)
-				mailbox_return(core, pools[p],
-					       &pools[p]->message[i]);
+	pool_release(core, &core->messages.tx, client);
+	pool_release(core, &core->messages.rx, client);
 }
 
 static struct ercnet_message *owned(struct ercnet_pool *pool,

@@ -64,7 +64,8 @@ static int number_free(struct ercnet_core *core, const struct ercnet_header *h,
 		return -EEXIST;
 	if (ercnet_peer_is(core, h))
 		return core->left & ercnet_members(core) & bit ? -EAGAIN : 0;
-	if (ercnet_peer_retired(core, h) || core->left & bit)
+	if (ercnet_peer_retired(core, h->source, h->incarnation) ||
+	    core->left & bit)
 		return -EAGAIN;
 
 	/* The same NIC: a restart, once the old one has missed its turn. */

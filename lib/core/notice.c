@@ -104,7 +104,8 @@ static bool may_bind(struct ercnet_core *core, const struct ercnet_header *h,
 	const struct ercnet_peer *peer = ercnet_peer(core, h->source);
 	u64 bit = ercnet_bit(h->source);
 
-	if (h->source == core->node || ercnet_peer_retired(core, h))
+	if (h->source == core->node ||
+	    ercnet_peer_retired(core, h->source, h->incarnation))
 		return false;
 	if (!((ercnet_members(core) | core->manager.admit) & bit))
 		return true;
@@ -126,7 +127,10 @@ static void obey_manager(struct ercnet_core *core,
 		return;
 
 	if (notice->op == ERCNET_OP_REBORN_NODE) {
-		ercnet_peer_bind(core, target, notice->target_incarnation);
+		if (!ercnet_peer_retired(core, target,
+					 notice->target_incarnation))
+			ercnet_peer_bind(core, target,
+					 notice->target_incarnation);
 	} else if (notice->op == ERCNET_OP_PING && target == core->node) {
 		core->ring.hello_ns = 0;
 		core->announce = true;

@@ -69,8 +69,8 @@ enum ercnet_seen ercnet_peer_seen(const struct ercnet_peer *peer,
 void ercnet_peer_mark(struct ercnet_core *core, const struct ercnet_header *h,
 		      unsigned int channel);
 bool ercnet_peer_is(struct ercnet_core *core, const struct ercnet_header *h);
-bool ercnet_peer_retired(const struct ercnet_core *core,
-			 const struct ercnet_header *h);
+bool ercnet_peer_retired(const struct ercnet_core *core, unsigned int node,
+			 u32 incarnation);
 void ercnet_peer_bind(struct ercnet_core *core, unsigned int node,
 		      u32 incarnation);
 void ercnet_peer_describe(struct ercnet_core *core,

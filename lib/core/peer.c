@@ -76,20 +76,20 @@ bool ercnet_peer_is(struct ercnet_core *core, const struct ercnet_header *h)
 }
 
 /*
- * Whether a frame is a straggler from an incarnation before. Stragglers can
- * mislead us about which that is, so it holds only while the other is heard.
+ * Whether @incarnation has been replaced, so that only its stragglers remain.
+ * They can mislead us about which is the newer, so it holds only while the other is heard.
  */
-bool ercnet_peer_retired(const struct ercnet_core *core,
-			 const struct ercnet_header *h)
+bool ercnet_peer_retired(const struct ercnet_core *core, unsigned int node,
+			 u32 incarnation)
 {
-	const struct ercnet_peer *peer = &core->peers[h->source - 1];
-	const struct ercnet_seat *seat = &core->seats[h->source - 1];
+	const struct ercnet_peer *peer = &core->peers[node - 1];
+	const struct ercnet_seat *seat = &core->seats[node - 1];
 	unsigned int i;
 
 	if (!peer->known || core->now_ns - peer->heard_ns >= RETIRED_NS)
 		return false;
 	for (i = 0; i < ARRAY_SIZE(seat->retired); i++)
-		if (seat->retired[i] == h->incarnation)
+		if (seat->retired[i] == incarnation)
 			return true;
 	return false;
 }

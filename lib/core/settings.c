@@ -495,3 +495,13 @@ void ercnet_config_rules(const struct ercnet_config *config,
 	rules->strict = rules->cycle_us &&
 			ercnet_config_given(config, ERCNET_S_CYCLE);
 }
+
+void ercnet_config_address(const struct ercnet_config *config, u8 *address)
+{
+	static const u8 group[] = ERCNET_GROUP_ADDRESS;
+
+	memcpy(address, group, sizeof(group));
+	address[0] &= (u8)~1;
+	address[4] = (u8)config->value[ERCNET_S_RING_ID];
+	address[5] = (u8)config->value[ERCNET_S_NODE];
+}

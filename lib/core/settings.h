@@ -76,6 +76,9 @@ void ercnet_config_load(const struct ercnet_config *config,
 void ercnet_config_rules(const struct ercnet_config *config,
 			 struct ercnet_rules *rules);
 
+/* The address of a node's netdev or TAP: the same at each start, for ARP. */
+void ercnet_config_address(const struct ercnet_config *config, u8 *address);
+
 /* A value as a file would give it, such as "2ms" or "parallel". */
 void ercnet_setting_format(char *buf, size_t size, unsigned int id, u64 value);
 

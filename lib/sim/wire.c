@@ -36,7 +36,6 @@ static void corrupt(struct ercnet_sim *sim, struct sim_arrival *arrival)
 
 	bad->bytes[ERCNET_H_HOPS] = arrival->hops;
 	bad->bytes[bit / 8] ^= (u8)(1U << bit % 8);
-	sim_frame_put(arrival->frame);
 	arrival->frame = bad;
 	arrival->hops = bad->bytes[ERCNET_H_HOPS];
 }
@@ -47,9 +46,10 @@ static void launch(struct sim_wire *wire, struct sim_event event)
 
 	if (chance(wire->sim, faults->loss_ppm))
 		return;
-	event.arrival.frame->users++;
 	if (chance(wire->sim, faults->corrupt_ppm))
 		corrupt(wire->sim, &event.arrival);
+	else
+		event.arrival.frame->users++;
 	if (chance(wire->sim, faults->delay_ppm))
 		event.at_ns += ercnet_sim_random(wire->sim, faults->delay_ns);
 	sim_schedule(wire->sim, &event);

@@ -191,17 +191,26 @@ unsigned int scene_next(const struct scene *scene, unsigned int index)
 	return (index + 1) % scene->count;
 }
 
-#define for_each_running(i, scene)                 \
-	for ((i) = 0; (i) < (scene)->count; (i)++) \
-		if (ercnet_sim_core((scene)->at[i]))
+/* The first station from @i on whose driver runs, or the count. */
+static unsigned int running_from(const struct scene *scene, unsigned int i)
+{
+	while (i < scene->count && !ercnet_sim_core(scene->at[i]))
+		i++;
+	return i;
+}
+
+#define for_each_running(i, scene)                               \
+	for ((i) = running_from(scene, 0); (i) < (scene)->count; \
+	     (i) = running_from(scene, (i) + 1))
 
 unsigned int scene_manager(struct scene *scene)
 {
 	unsigned int i;
 
-	for_each_running(i,
-			 scene) if (ercnet_sim_status(scene->at[i]).manager ==
-				    scene_node(scene, i)) return i;
+	for_each_running(i, scene)
+		if (ercnet_sim_status(scene->at[i]).manager ==
+		    scene_node(scene, i))
+			return i;
 	die("there is no manager");
 	return 0;
 }
@@ -240,9 +249,10 @@ void scene_scribble(struct scene *scene)
 	unsigned int i;
 	u32 offset, len;
 
-	for_each_running(i, scene) for (len = areas_of(scene->at[i], &offset);
-					len--;) ercnet_sim_map(scene->at[i])
-		->memory[offset + len] = (u8)ercnet_sim_random(scene->sim, 256);
+	for_each_running(i, scene)
+		for (len = areas_of(scene->at[i], &offset); len--;)
+			ercnet_sim_map(scene->at[i])->memory[offset + len] =
+				(u8)ercnet_sim_random(scene->sim, 256);
 }
 
 static bool copies_equal(struct scene *scene, struct ercnet_sim_station *owner)
@@ -250,14 +260,13 @@ static bool copies_equal(struct scene *scene, struct ercnet_sim_station *owner)
 	u32 offset, len = areas_of(owner, &offset);
 	unsigned int i;
 
-	for_each_running(i, scene) if (ercnet_sim_status(scene->at[i]).state !=
-					       ERCNET_STATE_REFUSED &&
-				       memcmp(ercnet_sim_map(owner)->memory +
-						      offset,
-					      ercnet_sim_map(scene->at[i])
-							      ->memory +
-						      offset,
-					      len) != 0) return false;
+	for_each_running(i, scene)
+		if (ercnet_sim_status(scene->at[i]).state !=
+			    ERCNET_STATE_REFUSED &&
+		    memcmp(ercnet_sim_map(owner)->memory + offset,
+			   ercnet_sim_map(scene->at[i])->memory + offset,
+			   len) != 0)
+			return false;
 	return true;
 }
 
@@ -265,11 +274,11 @@ bool scene_equal(struct scene *scene)
 {
 	unsigned int i;
 
-	for_each_running(i,
-			 scene) if (ercnet_sim_status(scene->at[i]).state !=
-					    ERCNET_STATE_REFUSED &&
-				    !copies_equal(scene,
-						  scene->at[i])) return false;
+	for_each_running(i, scene)
+		if (ercnet_sim_status(scene->at[i]).state !=
+			    ERCNET_STATE_REFUSED &&
+		    !copies_equal(scene, scene->at[i]))
+			return false;
 	return true;
 }
 
@@ -296,10 +305,14 @@ static u64 gap_of(struct scene *scene, unsigned int owner)
 	unsigned int i;
 	u64 gap_ns = 0;
 
-	for_each_running(i, scene) if (i != owner) gap_ns =
-		ercnet_max(gap_ns, ercnet_sim_gap_ns(scene->at[i],
-						     scene_node(scene, owner),
-						     ERCNET_AREA_FAST));
+	for_each_running(i, scene)
+		if (i != owner)
+			gap_ns =
+				ercnet_max(gap_ns,
+					   ercnet_sim_gap_ns(scene->at[i],
+							     scene_node(scene,
+									owner),
+							     ERCNET_AREA_FAST));
 	return gap_ns;
 }
 
@@ -341,7 +354,8 @@ bool scene_healthy(struct scene *scene)
 {
 	unsigned int i;
 
-	for_each_running(i, scene) if (scene_diagnose(scene, i)
-					       ->count) return false;
+	for_each_running(i, scene)
+		if (scene_diagnose(scene, i)->count)
+			return false;
 	return true;
 }

@@ -21,6 +21,11 @@ struct scene_setting {
 		ERCNET_S_##name, value \
 	}
 
+#define RED SET(FORWARDING, ERCNET_FORWARDING_RED)
+/* Together, the workload of Lee's paper: 15 fast cells and 9 slow ones. */
+#define FAST_15 SET(FAST, 1920)
+#define SLOW_9 SET(SLOW, 1152)
+
 struct scene_plan {
 	unsigned int nodes;
 	u64 seed;

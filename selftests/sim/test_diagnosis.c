@@ -4,7 +4,6 @@
 #include "kselftest_harness.h"
 #include "scene.h"
 
-#define RED SET(FORWARDING, ERCNET_FORWARDING_RED)
 #define SMALL SET(FAST, 2176)
 
 TEST(a_cable_that_never_worked_is_located)

@@ -5,11 +5,8 @@
 #include "kselftest_harness.h"
 #include "scene.h"
 
-#define RED SET(FORWARDING, ERCNET_FORWARDING_RED)
 #define STANDBY SET(REDUNDANCY, ERCNET_REDUNDANCY_STANDBY)
-#define PAPER SET(FAST, 1920), SET(SLOW, 1152)
 #define TIMEOUT_NS (600 * US)
-#define QUICK SET(TOKEN_TIMEOUT, TIMEOUT_NS), SET(WATCHDOG, 50 * MS)
 
 FIXTURE(cuts)
 {
@@ -22,24 +19,24 @@ FIXTURE_VARIANT(cuts)
 	bool shuffled;
 };
 
-#define RING_OF(count)                              \
-	FIXTURE_VARIANT_ADD(cuts, count){ count };  \
-	FIXTURE_VARIANT_ADD(cuts, count##_shuffled) \
-	{                                           \
-		count, true                         \
-	}
-
-RING_OF(2);
-RING_OF(3);
-RING_OF(8);
-RING_OF(64);
+/* clang-format off */
+FIXTURE_VARIANT_ADD(cuts, 2) { .nodes = 2 };
+FIXTURE_VARIANT_ADD(cuts, 2_shuffled) { .nodes = 2, .shuffled = true };
+FIXTURE_VARIANT_ADD(cuts, 3) { .nodes = 3 };
+FIXTURE_VARIANT_ADD(cuts, 3_shuffled) { .nodes = 3, .shuffled = true };
+FIXTURE_VARIANT_ADD(cuts, 8) { .nodes = 8 };
+FIXTURE_VARIANT_ADD(cuts, 8_shuffled) { .nodes = 8, .shuffled = true };
+FIXTURE_VARIANT_ADD(cuts, 64) { .nodes = 64 };
+FIXTURE_VARIANT_ADD(cuts, 64_shuffled) { .nodes = 64, .shuffled = true };
+/* clang-format on */
 
 FIXTURE_SETUP(cuts)
 {
 	self->scene =
 		SCENE(.nodes = variant->nodes, .shuffled = variant->shuffled,
 		      .seed = 5,
-		      .set = { RED, QUICK, SET(CYCLE, 12 * MS),
+		      .set = { RED, SET(TOKEN_TIMEOUT, TIMEOUT_NS),
+			       SET(WATCHDOG, 50 * MS), SET(CYCLE, 12 * MS),
 			       SET(FAST, variant->nodes < 64 ? 2176 : 128) });
 }
 
@@ -182,8 +179,9 @@ TEST(a_death_among_eight_adds_at_most_2_ms)
 		const struct scene_plan plan = {
 			.nodes = 8,
 			.shuffled = variant & 1,
-			.set = { RED, QUICK, PAPER, SET(MESSAGE_QUEUE, 0),
-				 SET(WRITERS, 1),
+			.set = { RED, SET(TOKEN_TIMEOUT, TIMEOUT_NS),
+				 SET(WATCHDOG, 50 * MS), FAST_15, SLOW_9,
+				 SET(MESSAGE_QUEUE, 0), SET(WRITERS, 1),
 				 SET(CYCLE, variant & 2 ? 2 * MS : 0) },
 		};
 		u64 cost_ns = cost_of_death(plan, variant == 1 || variant == 2);
@@ -198,8 +196,8 @@ TEST(with_software_forwarding_a_death_costs_one_timeout_too)
 {
 	const struct scene_plan plan = {
 		.nodes = 4,
-		.set = { PAPER, SET(CYCLE, 2 * MS), SET(TOKEN_TIMEOUT, 3 * MS),
-			 SET(WATCHDOG, 50 * MS) },
+		.set = { FAST_15, SLOW_9, SET(CYCLE, 2 * MS),
+			 SET(TOKEN_TIMEOUT, 3 * MS), SET(WATCHDOG, 50 * MS) },
 	};
 
 	/* The timeout, and the longer way round the gap for token and data. */
@@ -214,7 +212,7 @@ TEST(a_stall_shorter_than_the_watchdog_evicts_nobody)
 	for (one_channel = 0; one_channel < 2; one_channel++) {
 		struct scene *scene = SCENE(.nodes = 5, .records = true,
 					    .one_channel = one_channel,
-					    .set = { PAPER });
+					    .set = { FAST_15, SLOW_9 });
 
 		for (victim = 0; victim < 20; victim++) {
 			ercnet_sim_stall(scene->at[victim % 5],
@@ -231,7 +229,7 @@ TEST(a_stall_shorter_than_the_watchdog_evicts_nobody)
 TEST(a_holder_that_stalls_past_the_watchdog_comes_back_harmlessly)
 {
 	struct scene *scene = SCENE(.nodes = 4, .records = true,
-				    .set = { PAPER });
+				    .set = { FAST_15, SLOW_9 });
 	u32 cycles;
 
 	ercnet_sim_run(scene->sim, 5 * MS);
@@ -260,7 +258,7 @@ TEST(a_holder_that_stalls_past_the_watchdog_comes_back_harmlessly)
 TEST(a_hundred_restarts_never_hold_the_others_beyond_a_timeout)
 {
 	struct scene *scene = SCENE(.nodes = 4, .records = true,
-				    .set = { PAPER });
+				    .set = { FAST_15, SLOW_9 });
 	unsigned int i;
 
 	for (i = 0; i < 100; i++) {
@@ -303,7 +301,8 @@ TEST(doubled_frames_make_no_second_token)
 {
 	struct scene *scene =
 		SCENE(.nodes = 4, .records = true,
-		      .set = { PAPER, SET(TOPOLOGY, ERCNET_TOPOLOGY_BUS) });
+		      .set = { FAST_15, SLOW_9,
+			       SET(TOPOLOGY, ERCNET_TOPOLOGY_BUS) });
 	u32 cycles = ercnet_sim_map(scene->at[2])->shared->cycles;
 
 	scene_spoil(scene, A,
@@ -319,7 +318,8 @@ TEST(doubled_frames_make_no_second_token)
 TEST(any_trouble_on_one_channel_costs_nothing)
 {
 	struct scene *scene = SCENE(.nodes = 6, .records = true,
-				    .shuffled = true, .set = { PAPER });
+				    .shuffled = true,
+				    .set = { FAST_15, SLOW_9 });
 
 	scene_spoil(scene, A,
 		    &(struct ercnet_sim_faults){ .loss_ppm = 100000,
@@ -337,7 +337,7 @@ TEST(standby_switches_on_a_bus_too)
 {
 	struct scene *scene =
 		SCENE(.nodes = 4,
-		      .set = { PAPER, STANDBY,
+		      .set = { FAST_15, SLOW_9, STANDBY,
 			       SET(TOPOLOGY, ERCNET_TOPOLOGY_BUS) });
 
 	ercnet_sim_run(scene->sim, SECOND);
@@ -354,7 +354,7 @@ TEST(standby_switches_on_a_bus_too)
 TEST(a_split_ring_runs_in_parts_says_so_and_merges)
 {
 	struct scene *scene = SCENE(.nodes = 7, .records = true,
-				    .set = { PAPER });
+				    .set = { FAST_15, SLOW_9 });
 	unsigned int i;
 
 	scene_cut(scene, 1, 3, true);

@@ -3,9 +3,7 @@
 #include "kselftest_harness.h"
 #include "scene.h"
 
-#define RED SET(FORWARDING, ERCNET_FORWARDING_RED)
 #define BUS SET(TOPOLOGY, ERCNET_TOPOLOGY_BUS)
-#define PAPER SET(FAST, 1920), SET(SLOW, 1152)
 
 static struct ercnet_sim_stats measure(struct scene *scene, u64 duration_ns)
 {
@@ -74,8 +72,8 @@ TEST(the_lowest_of_those_that_start_together_manages)
 
 TEST(a_paced_cycle_is_exact)
 {
-	struct scene *scene = SCENE(.nodes = 4,
-				    .set = { PAPER, SET(CYCLE, 2 * MS) });
+	struct scene *scene = SCENE(.nodes = 4, .set = { FAST_15, SLOW_9,
+							 SET(CYCLE, 2 * MS) });
 	struct ercnet_sim_stats stats = measure(scene, SECOND);
 
 	EXPECT_EQ(2 * MS, stats.period_ns.min);
@@ -101,7 +99,7 @@ TEST(rounds_missed_in_a_stall_are_made_up_and_counted)
 TEST(a_cycle_that_the_forwarding_cannot_hold_is_diagnosed)
 {
 	struct scene *scene = SCENE(.nodes = 4,
-				    .set = { PAPER, SET(CYCLE, MS) });
+				    .set = { FAST_15, SLOW_9, SET(CYCLE, MS) });
 
 	ercnet_sim_run(scene->sim, SECOND);
 	EXPECT_EQ(1, REPORTED(scene_diagnose(scene, 2), OVERRUN));
@@ -110,8 +108,8 @@ TEST(a_cycle_that_the_forwarding_cannot_hold_is_diagnosed)
 
 TEST(the_papers_workload_takes_190_us_of_wire_a_turn)
 {
-	struct scene *scene = SCENE(.nodes = 4,
-				    .set = { PAPER, RED, SET(CYCLE, 0) });
+	struct scene *scene = SCENE(.nodes = 4, .set = { FAST_15, SLOW_9, RED,
+							 SET(CYCLE, 0) });
 	struct ercnet_sim_stats stats = measure(scene, SECOND);
 
 	TH_LOG("%.1f us", (double)stats.wire_ns / (double)stats.turns / US);
@@ -209,8 +207,9 @@ TEST(a_million_records_stay_whole_and_in_order_under_loss)
 
 TEST(counters_wrap_unnoticed)
 {
-	struct scene *scene = SCENE(.nodes = 3, .records = true,
-				    .set = { PAPER, SET(FIRST_ROUND, -60U) });
+	struct scene *scene =
+		SCENE(.nodes = 3, .records = true,
+		      .set = { FAST_15, SLOW_9, SET(FIRST_ROUND, -60U) });
 
 	ASSERT_GT(ercnet_sim_status(scene->at[1]).round, -60U);
 	ercnet_sim_run(scene->sim, 3 * SECOND);
@@ -257,7 +256,8 @@ TEST(garbage_in_the_status_words_is_restored_and_reported)
 
 TEST(a_node_joins_and_leaves_without_holding_the_others_up)
 {
-	struct scene *scene = SCENE_NEW(.nodes = 4, .set = { BUS, PAPER });
+	struct scene *scene = SCENE_NEW(.nodes = 4,
+					.set = { BUS, FAST_15, SLOW_9 });
 	unsigned int i;
 
 	ASSERT_TRUE(scene_start(scene, 3));
@@ -303,8 +303,8 @@ TEST(a_newcomer_adopts_the_rules_of_the_ring_and_says_so)
 
 TEST(cells_change_while_the_ring_runs)
 {
-	struct scene *scene = SCENE(.nodes = 3,
-				    .set = { PAPER, SET(CYCLE, 5 * MS) });
+	struct scene *scene = SCENE(.nodes = 3, .set = { FAST_15, SLOW_9,
+							 SET(CYCLE, 5 * MS) });
 	struct ercnet_sim_station *third = scene->at[2];
 
 	EXPECT_EQ(-EADDRINUSE, ercnet_sim_set(third, ERCNET_S_OFFSET, 4096));
@@ -343,7 +343,7 @@ TEST(of_two_that_claim_one_place_at_once_only_one_stays)
 
 TEST(rules_change_on_all_nodes_together)
 {
-	struct scene *scene = SCENE(.nodes = 4, .set = { PAPER });
+	struct scene *scene = SCENE(.nodes = 4, .set = { FAST_15, SLOW_9 });
 	struct ercnet_sim_stats stats;
 	unsigned int i;
 

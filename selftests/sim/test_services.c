@@ -5,9 +5,6 @@
 #include "kselftest_harness.h"
 #include "scene.h"
 
-#define RED SET(FORWARDING, ERCNET_FORWARDING_RED)
-#define PAPER SET(FAST, 1920), SET(SLOW, 1152)
-
 static int fire(struct scene *scene, unsigned int from, u8 to, u32 id)
 {
 	const struct ercnet_event event = { .id = id,
@@ -32,7 +29,7 @@ static unsigned int count_events(struct scene *scene, unsigned int at, u8 kind)
 
 TEST(events_reach_a_node_a_group_or_all_and_are_acknowledged)
 {
-	struct scene *scene = SCENE(.nodes = 4, .set = { PAPER });
+	struct scene *scene = SCENE(.nodes = 4, .set = { FAST_15, SLOW_9 });
 	struct ercnet_event event;
 
 	ASSERT_EQ(0, ercnet_sim_set(scene->at[2], ERCNET_S_GROUPS, 1U << 31));
@@ -62,7 +59,7 @@ TEST(events_reach_a_node_a_group_or_all_and_are_acknowledged)
 
 TEST(a_full_queue_and_a_lost_node_are_told_to_the_sender)
 {
-	struct scene *scene = SCENE(.nodes = 3, .set = { PAPER });
+	struct scene *scene = SCENE(.nodes = 3, .set = { FAST_15, SLOW_9 });
 	unsigned int queued = 0;
 
 	ercnet_sim_kill(scene->at[2]);
@@ -78,8 +75,9 @@ TEST(a_full_queue_and_a_lost_node_are_told_to_the_sender)
 
 TEST(a_silent_node_does_not_hold_up_events_for_the_others)
 {
-	struct scene *scene = SCENE(.nodes = 3, .set = { PAPER, SET(EVENTS, 2),
-							 SET(TTRT, 100 * US) });
+	struct scene *scene = SCENE(.nodes = 3,
+				    .set = { FAST_15, SLOW_9, SET(EVENTS, 2),
+					     SET(TTRT, 100 * US) });
 	unsigned int i;
 
 	ercnet_sim_stall(scene->at[2], 400 * MS);
@@ -186,7 +184,7 @@ static void expect_megabyte(struct __test_metadata *_metadata,
 TEST(a_megabyte_arrives_intact_under_5_percent_loss)
 {
 	struct scene *scene = SCENE(.nodes = 4, .one_channel = true,
-				    .set = { PAPER });
+				    .set = { FAST_15, SLOW_9 });
 
 	scene_spoil(scene, A, &(struct ercnet_sim_faults){ .loss_ppm = 50000 });
 	send_megabyte(_metadata, scene);
@@ -202,7 +200,8 @@ TEST(a_megabyte_arrives_intact_across_a_cut)
 	     redundancy <= ERCNET_REDUNDANCY_PARALLEL; redundancy++) {
 		struct scene *scene =
 			SCENE(.nodes = 4,
-			      .set = { PAPER, SET(REDUNDANCY, redundancy) });
+			      .set = { FAST_15, SLOW_9,
+				       SET(REDUNDANCY, redundancy) });
 
 		send_megabyte(_metadata, scene);
 		ercnet_sim_run(scene->sim, 33 * MS);
@@ -217,7 +216,8 @@ TEST(a_megabyte_arrives_intact_across_a_cut)
 TEST(messages_keep_their_order_and_wait_for_a_full_receiver)
 {
 	struct scene *scene =
-		SCENE(.nodes = 3, .set = { PAPER, SET(MESSAGE_QUEUE, 20000) });
+		SCENE(.nodes = 3,
+		      .set = { FAST_15, SLOW_9, SET(MESSAGE_QUEUE, 20000) });
 	u32 next = 0, taken = 0, step, number;
 
 	scene_spoil(scene, A,
@@ -278,9 +278,9 @@ static void saturate(struct scene *scene, unsigned int index,
 
 TEST(saturated_bulk_is_shared_and_leaves_the_cycle_alone)
 {
-	struct scene *scene = SCENE(.nodes = 4,
-				    .set = { PAPER, SET(CYCLE, 3 * MS),
-					     SET(MESSAGE_QUEUE, 50000) });
+	struct scene *scene =
+		SCENE(.nodes = 4, .set = { FAST_15, SLOW_9, SET(CYCLE, 3 * MS),
+					   SET(MESSAGE_QUEUE, 50000) });
 	u64 bytes[4] = { 0 }, least = ~0ULL, most = 0;
 	struct ercnet_sim_stats stats;
 	unsigned int i;
@@ -366,19 +366,21 @@ static u64 worst_spread_ns(struct scene *scene, unsigned int samples)
 TEST(ring_time_agrees_within_10_us_with_100_ppm_drift)
 {
 	static const struct scene_plan plans[] = {
-		{ .nodes = 8, .set = { PAPER, RED, SET(CYCLE, 2 * MS) } },
+		{ .nodes = 8,
+		  .set = { FAST_15, SLOW_9, RED, SET(CYCLE, 2 * MS) } },
 		{ .nodes = 8,
 		  .shuffled = true,
-		  .set = { PAPER, RED, SET(CYCLE, 0) } },
-		{ .nodes = 8, .set = { PAPER } },
+		  .set = { FAST_15, SLOW_9, RED, SET(CYCLE, 0) } },
+		{ .nodes = 8, .set = { FAST_15, SLOW_9 } },
 		{ .nodes = 5,
 		  .one_channel = true,
 		  .shuffled = true,
-		  .set = { PAPER } },
+		  .set = { FAST_15, SLOW_9 } },
 		{ .nodes = 8,
-		  .set = { PAPER, SET(TOPOLOGY, ERCNET_TOPOLOGY_BUS) } },
+		  .set = { FAST_15, SLOW_9,
+			   SET(TOPOLOGY, ERCNET_TOPOLOGY_BUS) } },
 		{ .nodes = 8,
-		  .set = { PAPER, SET(CYCLE, 0),
+		  .set = { FAST_15, SLOW_9, SET(CYCLE, 0),
 			   SET(TOPOLOGY, ERCNET_TOPOLOGY_BUS) } },
 		{ .nodes = 64, .set = { RED, SET(FAST, 128) } },
 	};
@@ -402,7 +404,7 @@ TEST(ring_time_agrees_within_10_us_with_100_ppm_drift)
 TEST(free_running_software_forwarding_keeps_it_within_three_frames)
 {
 	struct scene *scene = SCENE(.nodes = 8,
-				    .set = { PAPER, SET(CYCLE, 0) });
+				    .set = { FAST_15, SLOW_9, SET(CYCLE, 0) });
 	u64 worst_ns;
 
 	/* The wire is never idle there, so notices queue behind data. */
@@ -415,7 +417,8 @@ TEST(free_running_software_forwarding_keeps_it_within_three_frames)
 
 TEST(ring_time_goes_on_when_the_manager_dies)
 {
-	struct scene *scene = SCENE_NEW(.nodes = 4, .set = { PAPER, RED });
+	struct scene *scene = SCENE_NEW(.nodes = 4,
+					.set = { FAST_15, SLOW_9, RED });
 	u64 before_ns;
 	unsigned int i;
 

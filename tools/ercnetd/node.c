@@ -151,15 +151,11 @@ static void node_stop_core(void)
 	node_flush();
 }
 
-/* The same address at each start, so that neighbours' ARP entries hold. */
 static int node_open_tap(void)
 {
-	const u64 *value = node.start.config->value;
-	u8 address[] = ERCNET_GROUP_ADDRESS;
+	u8 address[6];
 
-	address[0] &= ~1;
-	address[4] = (u8)value[ERCNET_S_RING_ID];
-	address[5] = (u8)value[ERCNET_S_NODE];
+	ercnet_config_address(node.start.config, address);
 	return tap_start(node.args->name, address);
 }
 
