@@ -265,9 +265,10 @@ int ercnet_engine_control(struct ercnet_dev *edev,
 
 void ercnet_engine_status(struct ercnet_dev *edev, struct ercnet_status *status)
 {
-	struct ercnet_core *core = ercnet_engine_lock(edev);
+	struct ercnet_core *core;
 
 	memset(status, 0, sizeof(*status));
+	core = ercnet_engine_lock(edev);
 	if (!core)
 		return;
 	ercnet_core_status(core, status, ktime_get_ns());
