@@ -249,7 +249,7 @@ static inline u64 ercnet_get64(const u8 *p)
 static inline void ercnet_put16(u8 *p, u16 value)
 {
 	p[0] = (u8)(value >> 8);
-	p[1] = (u8)value;
+	p[1] = (u8)(value & 0xff);
 }
 
 static inline void ercnet_put32(u8 *p, u32 value)
