@@ -4,6 +4,9 @@
 
 #define AREA_FIELDS (ERCNET_AREA_HEAD - ERCNET_SECTION_LEN)
 
+/* How long a stalled forwarder is taken to hold a dead driver's frames. */
+#define STRAGGLER_NS ERCNET_SECOND
+
 static void version_next(struct ercnet_area_tx *tx)
 {
 	/* Receivers are not to count one that we gave up as lost. */
@@ -99,16 +102,20 @@ static bool superseded(const struct ercnet_core *core, unsigned int index,
 		       u32 incarnation, u32 version)
 {
 	const struct ercnet_area *area = &core->areas[index];
+	u64 age_ns = core->now_ns - area->meta[0].updated_ns;
 
-	return area->incarnation == incarnation &&
-	       ercnet_after(area->version, version) &&
-	       core->now_ns - area->meta[0].updated_ns < ERCNET_FORGET_NS;
+	if (area->incarnation != incarnation)
+		return area->retired == incarnation && age_ns < STRAGGLER_NS;
+	return ercnet_after(area->version, version) &&
+	       age_ns < ERCNET_FORGET_NS;
 }
 
 static void area_publish(struct ercnet_core *core, unsigned int node,
 			 unsigned int index, struct ercnet_area_rx *rx)
 {
-	struct ercnet_area_meta meta = core->areas[index].meta[0];
+	u32 incarnation = ercnet_peer(core, node)->incarnation;
+	struct ercnet_area *area = &core->areas[index];
+	struct ercnet_area_meta meta = area->meta[0];
 	u32 steps = ((rx->version & ~1U) - (rx->whole & ~1U)) / 2;
 
 	/* A one-way relay samples its guests at the pace of our own subnet. */
@@ -124,8 +131,10 @@ static void area_publish(struct ercnet_core *core, unsigned int node,
 	meta.round = core->ring.token.round +
 		     (node == core->ring.token.manager &&
 		      core->ring.token.next == node);
-	core->areas[index].incarnation = ercnet_peer(core, node)->incarnation;
-	core->areas[index].version = rx->version;
+	if (area->incarnation != incarnation)
+		area->retired = area->incarnation;
+	area->incarnation = incarnation;
+	area->version = rx->version;
 	ercnet_latch_open(core, index, &meta);
 	ercnet_copy_words(core->map.memory + meta.offset,
 			  core->map.shadow + meta.offset, meta.size);

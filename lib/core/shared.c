@@ -148,6 +148,7 @@ static void latch_step(struct ercnet_core *core, unsigned int index,
 
 	ours->meta[seq & 1] = *meta;
 	area->meta[seq & 1] = *meta;
+	area->retired = ours->retired;
 	area->incarnation = ours->incarnation;
 	area->version = ours->version;
 	/* The copy that seq selects is whole before seq selects it... */

@@ -78,7 +78,7 @@ struct ercnet_area_meta {
  */
 struct ercnet_area {
 	__u32 seq;
-	__u32 reserved;
+	__u32 retired; /* the owner's incarnation before the one below */
 	struct ercnet_area_meta meta[2];
 	/* Of the last refresh. The driver's own: its successor reads them. */
 	__u32 incarnation;
