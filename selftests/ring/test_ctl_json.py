@@ -17,7 +17,17 @@ from ctl import (
     request_server,
     scratch,
 )
-from fixture import DEADLINE_S, ROOT, cable, case, check, equal, main
+from fixture import (
+    DEADLINE_S,
+    ROOT,
+    Ring,
+    cable,
+    case,
+    check,
+    equal,
+    main,
+    wirings,
+)
 
 PINNED = Path(__file__).with_name("ctl_json.txt")
 PATIENCE = ["--timeout", f"{DEADLINE_S}s"]
@@ -122,6 +132,16 @@ def plans():
     is_pinned("plan", json.loads(offline("plan", plant_file, "-j").stdout))
     done = offline("sim", plant_file, "--seconds", "0.2", "-j")
     is_pinned("sim", json.loads(done.stdout))
+    subnet = ROOT / "docs/examples/tdma-sc-a.conf"
+    done = offline("plan", subnet, "-j")
+    is_pinned("superframe", json.loads(done.stdout)["superframe"])
+
+
+@case(drivers=["daemon"])
+def a_tdma_subnet():
+    options = ("--access", "tdma", "--cycle", "250ms", "--guard", "12ms")
+    with Ring(2, wirings.stars({}), options=options) as ring:
+        is_pinned("tdma", ring[2].json("tdma"))
 
 
 main()
