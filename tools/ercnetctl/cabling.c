@@ -98,7 +98,7 @@ void ctl_cabling_find(struct ctl_cabling *cabling, const struct ctl_view *view)
 	struct neighbours near = {
 		.nodes = view->known | view->settings[ERCNET_S_EXPECTED],
 	};
-	bool bus = view->settings[ERCNET_S_TOPOLOGY] == ERCNET_TOPOLOGY_BUS;
+	bool bus = ctl_view_switched(view);
 
 	*cabling = (struct ctl_cabling){ .bus = bus };
 	if (!bus)

@@ -119,7 +119,7 @@ static void print_ports(const struct ctl_view *view)
 			       ctl_node_text(view, port->upstream).text);
 		ctl_table_cell(table, "%s", ctl_port_state(port));
 		ctl_table_cell(table, "%.3g %%", port->loss_ppm / 1e4);
-		if (view->settings[ERCNET_S_TOPOLOGY] == ERCNET_TOPOLOGY_BUS)
+		if (ctl_view_switched(view))
 			ctl_table_cell(table, "switch");
 		else if (port->flags & ERCNET_PORT_F_RED)
 			ctl_table_cell(table, "RED");

@@ -215,7 +215,7 @@ static int run_tdma(const struct ctl_call *call)
 			return CTL_FAILED;
 	if (apply(call, &change, &view))
 		return CTL_FAILED;
-	if (view.settings[ERCNET_S_ACCESS] != ERCNET_ACCESS_TDMA)
+	if (!ctl_view_tdma(&view))
 		return ctl_error(
 			"this node passes a token; TDMA takes \"access = tdma\"");
 

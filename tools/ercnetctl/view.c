@@ -72,6 +72,17 @@ bool ctl_view_healthy(const struct ctl_view *view)
 	       view->fault_count == view->warning_count;
 }
 
+bool ctl_view_tdma(const struct ctl_view *view)
+{
+	return view->settings[ERCNET_S_ACCESS] == ERCNET_ACCESS_TDMA;
+}
+
+bool ctl_view_switched(const struct ctl_view *view)
+{
+	return ctl_view_tdma(view) ||
+	       view->settings[ERCNET_S_TOPOLOGY] == ERCNET_TOPOLOGY_BUS;
+}
+
 static u64 nodes_named(const struct ctl_view *view, const char *name)
 {
 	unsigned int node;

@@ -35,6 +35,9 @@ static inline int ctl_ring_error(void)
 bool ctl_view_try(struct ctl_view *view, struct ercnet *ring);
 int ctl_view_load(struct ctl_view *view, struct ercnet *ring);
 bool ctl_view_healthy(const struct ctl_view *view);
+bool ctl_view_tdma(const struct ctl_view *view);
+/* Whether switches join the nodes. Under TDMA they do, whatever the topology. */
+bool ctl_view_switched(const struct ctl_view *view);
 
 /* The node with this name, or 0. */
 unsigned int ctl_find_node(const struct ctl_view *view, const char *name);
