@@ -165,8 +165,8 @@ void ctl_draw_ring(struct ctl_screen *screen, const struct ctl_view *view,
 	}
 	ctl_screen_put(
 		screen, CTL_STYLE_PLAIN,
-		"  * manager  ! not alive  X broken  %% lossy  %s  ? unknown  times: age",
-		cabling.bus ? "= switch" : "/ crossed");
+		"  * %s  ! not alive  X broken  %% lossy  %s  ? unknown  times: age",
+		ctl_manager_word(view), cabling.bus ? "= switch" : "/ crossed");
 	ctl_screen_newline(screen);
 }
 

@@ -22,7 +22,8 @@ static void print_table(const struct ctl_view *view)
 			ctl_table_cell(table, "%u", info->area_size[kind]);
 		ctl_table_cell(table, "%s",
 			       ctl_duration(ctl_node_age_ns(info)).text);
-		ctl_table_cell(table, "%s%s%s", manager ? "manager" : "",
+		ctl_table_cell(table, "%s%s%s",
+			       manager ? ctl_manager_word(view) : "",
 			       manager && local ? ", " : "",
 			       local ? "local" : "");
 	}

@@ -81,7 +81,8 @@ static void print_summary(const struct ctl_call *call,
 	print_health(view);
 	ctl_say("  driver      %s, up %s", ctl_driver_word(call->ring),
 		ctl_duration(status->uptime_ns).text);
-	ctl_say("  manager     %s", ctl_node_text(view, status->manager).text);
+	ctl_say("  %-11s %s", ctl_manager_word(view),
+		ctl_node_text(view, status->manager).text);
 	ctl_say("  members     %s", ctl_node_list(status->members).text);
 	if (status->members & ~status->active)
 		ctl_say("  silent      %s",

@@ -218,6 +218,9 @@ static int run_tdma(const struct ctl_call *call)
 	if (!ctl_view_tdma(&view))
 		return ctl_error(
 			"this node passes a token; TDMA takes \"access = tdma\"");
+	/* A member follows the beacon, whichever node its own file names. */
+	if (view.status.manager)
+		view.settings[ERCNET_S_COORDINATOR] = view.status.manager;
 
 	if (!call->json) {
 		for (size_t i = 0; i < ARRAY_SIZE(ids); i++)

@@ -207,6 +207,11 @@ const char *ctl_red_counter_word(enum ercnet_red_counter counter)
 	return words[counter];
 }
 
+const char *ctl_manager_word(const struct ctl_view *view)
+{
+	return ctl_view_tdma(view) ? "coordinator" : "manager";
+}
+
 const char *ctl_driver_word(const struct ercnet *ring)
 {
 	return ercnet_get_driver(ring) == ERCNET_DRIVER_MODULE ? "module" :

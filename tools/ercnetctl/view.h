@@ -58,6 +58,8 @@ const char *ctl_port_word(unsigned int port);
 const char *ctl_port_state(const struct ercnet_port_info *port);
 const char *ctl_red_state_word(unsigned int state);
 const char *ctl_red_counter_word(enum ercnet_red_counter counter);
+/* "manager", or under TDMA "coordinator". */
+const char *ctl_manager_word(const struct ctl_view *view);
 /* "module" or "daemon". */
 const char *ctl_driver_word(const struct ercnet *ring);
 /* "0x2000-0x3fff", or "-" for no bytes. */
