@@ -79,6 +79,8 @@ static void print_summary(const struct ctl_call *call,
 		ctl_node_text(view, status->node).text,
 		ercnet_state_word(status->state));
 	print_health(view);
+	if (ctl_view_tdma(view) && !value[ERCNET_S_OPERATING])
+		ctl_say("  operating   no, so no data flows; see \"ercnetctl tdma\"");
 	ctl_say("  driver      %s, up %s", ctl_driver_word(call->ring),
 		ctl_duration(status->uptime_ns).text);
 	ctl_say("  %-11s %s", ctl_manager_word(view),
