@@ -73,6 +73,8 @@ int hook_start(const char *command, const char *name, unsigned int node)
 	    setenv("ERCNET_EVENT", ercnet_log_word(ERCNET_LOG_CHANNELS_LOST),
 		   1))
 		return -errno;
+	/* If our parent had it ignored, the exit status would be lost. */
+	signal(SIGCHLD, SIG_DFL);
 	hook_command = command;
 	return worker_start(&runner, hook_run);
 }
