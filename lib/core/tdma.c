@@ -291,6 +291,10 @@ static u64 beacon_wait(struct ercnet_core *core)
 u64 ercnet_tdma_run(struct ercnet_core *core)
 {
 	ercnet_relay_pass(core);
+	/* A coordinator that is refused gives up its subnet, to start afresh. */
+	if (core->state == ERCNET_STATE_REFUSED &&
+	    ercnet_tdma_coordinates(core))
+		silence(core);
 	if (core->state == ERCNET_STATE_REFUSED &&
 	    core->now_ns >=
 		    core->join.until_ns + 2 * core->rules.cycle_us * ERCNET_US)

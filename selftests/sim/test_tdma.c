@@ -306,6 +306,39 @@ TEST(newcomers_are_refused_with_their_reasons)
 	}
 }
 
+TEST(a_refused_coordinator_falls_silent_and_starts_again)
+{
+	const struct scene_setting token[] = { SET(ACCESS, ERCNET_ACCESS_TOKEN),
+					       SET(TOPOLOGY,
+						   ERCNET_TOPOLOGY_BUS),
+					       { 0 } };
+	struct scene *scene =
+		SCENE_NEW(.nodes = 1, .one_channel = true,
+			  .set = { SET(ACCESS, ERCNET_ACCESS_TDMA),
+				   SET(ALLOW, 7) });
+
+	scene_add(scene, 2, token);
+	scene_add(scene, 3, token);
+	ercnet_sim_cable(scene->sim);
+	ercnet_sim_in(scene->at[0], A)->cut = true;
+	ercnet_sim_out(scene->at[0], A)->cut = true;
+	ercnet_sim_start_all(scene->sim);
+	ercnet_sim_run(scene->sim, 2 * SECOND);
+	ASSERT_EQ(ERCNET_STATE_RUNNING, state_of(scene, 0));
+
+	ercnet_sim_in(scene->at[0], A)->cut = false;
+	ercnet_sim_out(scene->at[0], A)->cut = false;
+	ercnet_sim_run(scene->sim, 2 * SECOND);
+	EXPECT_EQ(ERCNET_STATE_REFUSED, state_of(scene, 0));
+	EXPECT_EQ(0, ercnet_sim_status(scene->at[0]).slot);
+
+	ercnet_sim_stop(scene->at[1]);
+	ercnet_sim_stop(scene->at[2]);
+	ercnet_sim_run(scene->sim, 5 * SECOND);
+	EXPECT_EQ(ERCNET_STATE_RUNNING, state_of(scene, 0));
+	scene_free(scene);
+}
+
 static u64 sent_below;
 
 static void on_frame(void *context, struct ercnet_sim_station *station,
