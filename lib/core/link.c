@@ -141,7 +141,8 @@ static void loss_tick(struct ercnet_core *core, struct ercnet_link *link)
 	u64 total = (u64)link->total[0] + link->total[1];
 	u32 ppm = 0;
 
-	if (lost >= LOSS_FRAMES_MIN)
+	/* A neighbour's false counts can wrap the total. */
+	if (lost >= LOSS_FRAMES_MIN && total)
 		ppm = (u32)ercnet_div(ercnet_min((u64)lost, total) * 1000000,
 				      total);
 	link->info.loss_ppm = ppm >= LOSS_PPM_MIN ? ppm : 0;
