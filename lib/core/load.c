@@ -245,6 +245,8 @@ void ercnet_rules_adopt(struct ercnet_core *core,
 	};
 	const struct rule *rule, *end = list + ARRAY_SIZE(list);
 
+	if (ercnet_token_timeout_ns(rules) < ERCNET_TOKEN_TIMEOUT_MIN_NS)
+		return;
 	for (rule = list; rule < end; rule++)
 		if (rule->after * rule->unit < ercnet_settings[rule->id].min ||
 		    rule->after * rule->unit > ercnet_settings[rule->id].max)
