@@ -64,7 +64,6 @@ struct ercnet_peer {
 	u32 notice_seq;
 	u64 heard_ns;
 	u64 heard_on_ns[ERCNET_CHANNELS];
-	u64 notice_ns;
 	u32 frames[ERCNET_CHANNELS];
 	struct ercnet_window window;
 	struct ercnet_area_rx area[ERCNET_AREA_KINDS];

@@ -141,7 +141,6 @@ void ercnet_peer_describe(struct ercnet_core *core,
 
 	peer->notice = *notice;
 	peer->notice_seq = h->seq;
-	peer->notice_ns = core->now_ns;
 	peer->generation = h->generation;
 	peer->described = true;
 
