@@ -66,8 +66,8 @@ static int change_tdma(const struct ercnet_core *core,
 	if (!ercnet_tdma_coordinates(core))
 		return ercnet_fail(
 			error, -EOPNOTSUPP, ERCNET_S_COORDINATOR,
-			"allow, operating and joining are set on the coordinator, node %llu",
-			core->config.value[ERCNET_S_COORDINATOR]);
+			"allow, operating and joining are set on the coordinator, node %u",
+			ercnet_tdma_coordinator(core));
 	return ercnet_schedule_make(schedule, config, error);
 }
 

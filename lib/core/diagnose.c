@@ -171,10 +171,7 @@ static void report_tdma(struct survey *s)
 	if (!tdma->synced && !ercnet_tdma_coordinates(core) &&
 	    core->state != ERCNET_STATE_REFUSED)
 		report(s, ERCNET_FAULT_COORDINATOR, .other = tdma->star,
-		       .node = tdma->coordinator ?
-				       tdma->coordinator :
-				       (u8)core->config
-					       .value[ERCNET_S_COORDINATOR]);
+		       .node = ercnet_tdma_coordinator(core));
 	if (!ercnet_running(core))
 		s->down = 0;
 

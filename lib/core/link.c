@@ -161,7 +161,7 @@ void ercnet_link_late(struct ercnet_core *core, u64 late_ns)
 {
 	unsigned int port;
 
-	for (port = 0; port < ERCNET_CHANNELS; port++) {
+	for (port = 0; port < ERCNET_PORTS; port++) {
 		u64 *heard_ns = &core->link[port].heard_ns;
 
 		if (*heard_ns)
@@ -175,7 +175,7 @@ void ercnet_link_tick(struct ercnet_core *core)
 	u64 timeout_ns = ercnet_link_timeout_ns(core);
 	unsigned int port;
 
-	for (port = 0; port < ERCNET_CHANNELS; port++) {
+	for (port = 0; port < ERCNET_PORTS; port++) {
 		struct ercnet_link *link = &core->link[port];
 		bool deaf = core->now_ns - link->heard_ns > timeout_ns;
 

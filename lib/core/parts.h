@@ -177,6 +177,7 @@ void ercnet_turn_end(struct ercnet_core *core,
 void ercnet_app_check(struct ercnet_core *core);
 
 /* tdma.c: the steps of a superframe. */
+u8 ercnet_tdma_coordinator(const struct ercnet_core *core);
 bool ercnet_tdma_coordinates(const struct ercnet_core *core);
 void ercnet_tdma_open(struct ercnet_core *core, u32 number, u64 start_ns);
 s64 ercnet_tdma_position_ns(const struct ercnet_core *core);

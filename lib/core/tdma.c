@@ -17,6 +17,14 @@ enum step {
 	STEP_END
 };
 
+/* The one whose beacon came last, or else the one that the settings name. */
+u8 ercnet_tdma_coordinator(const struct ercnet_core *core)
+{
+	return core->tdma.coordinator ?
+		       core->tdma.coordinator :
+		       (u8)core->config.value[ERCNET_S_COORDINATOR];
+}
+
 bool ercnet_tdma_coordinates(const struct ercnet_core *core)
 {
 	return core->config.value[ERCNET_S_COORDINATOR] == core->node;

@@ -118,16 +118,32 @@ static void draw_name(const struct canvas *c, unsigned int node, double angle)
 	end_text(c, label(c, node));
 }
 
+/* Sorts each relay just ahead of the nodes behind it. */
+static u32 star_key(const struct canvas *c, unsigned int node)
+{
+	u32 key = 0;
+
+	for (; node; node = c->ring->load[node - 1].star)
+		key = key >> 8 | node << 24;
+	return key;
+}
+
+static double star_angle(const struct canvas *c, unsigned int node)
+{
+	unsigned int other, before = 0;
+
+	ercnet_for_each_node(other, c->ring->nodes)
+		before += star_key(c, other) < star_key(c, node);
+	return 2 * M_PI * before / c->count;
+}
+
 /* Where @node stands: the deeper its star, the further out. */
 static void star_place(const struct canvas *c, unsigned int node, double *x,
 		       double *y)
 {
 	unsigned int level = ercnet_tdma_level(c->ring->load, c->ring->nodes,
 					       node);
-	double angle = 2 * M_PI *
-		       ercnet_popcount(c->ring->nodes &
-				       (ercnet_bit(node) - 1)) /
-		       c->count;
+	double angle = star_angle(c, node);
 	double reach = c->radius * (2.0 + fmin(level, 2)) / 4;
 
 	*x = WIDTH / 2.0 + reach * sin(angle);
@@ -136,7 +152,7 @@ static void star_place(const struct canvas *c, unsigned int node, double *x,
 
 static void draw_stars(const struct canvas *c)
 {
-	unsigned int node, i = 0;
+	unsigned int node;
 	double x, y;
 
 	ercnet_for_each_node(node, c->ring->nodes) {
@@ -153,7 +169,7 @@ static void draw_stars(const struct canvas *c)
 		star_place(c, node, &x, &y);
 		circle(c, "node", x, y, NODE_RADIUS);
 		text(c, "mid", x, y, "%u", node);
-		draw_name(c, node, 2 * M_PI * i++ / c->count);
+		draw_name(c, node, star_angle(c, node));
 	}
 	circle(c, "node", WIDTH / 2.0, c->centre_y, 2 * NODE_RADIUS);
 	text(c, "mid", WIDTH / 2.0, c->centre_y, "central");
