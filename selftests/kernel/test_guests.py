@@ -22,6 +22,7 @@ BOTH = (
 main([
     x86("ring", "6.12-rt", *BOTH,
         "module ring/test_nic.py",
+        "mixed ring/test_nic.py on_a_vlan",
         "mixed ring/test_ip.py",
         "mixed ring/test_faults.py a_killed standby",
         "module ring/test_faults.py no_single_cut",
