@@ -16,6 +16,10 @@
 #include <linux/string.h>
 #include <linux/types.h>
 
+#ifdef CONFIG_GENERIC_ATOMIC64
+#error "ERCNet shares 64-bit atomic words with user space, and this CPU has none"
+#endif
+
 #define ercnet_div(a, b) div64_u64(a, b)
 #define ercnet_sdiv(a, b) div64_s64(a, b)
 #define ercnet_popcount(mask) ((unsigned int)hweight64(mask))

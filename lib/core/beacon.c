@@ -23,7 +23,8 @@ bool ercnet_beacon_bars(const struct ercnet_core *core, unsigned int node,
 	if (!(core->config.value[ERCNET_S_ALLOW] & ercnet_bit(node)))
 		why->cause = ERCNET_REFUSAL_NOT_ALLOWED;
 	else if (!core->config.value[ERCNET_S_JOINING] &&
-		 !((ercnet_members(core) | core->lost) & ercnet_bit(node)))
+		 !((ercnet_members(core) | core->lost | core->left) &
+		   ercnet_bit(node)))
 		why->cause = ERCNET_REFUSAL_CLOSED;
 	return why->cause;
 }

@@ -4,6 +4,7 @@
 
 /* A node that is alone has no reason to spin. */
 #define ALONE_PACE_NS (10 * ERCNET_MS)
+#define ALONE_PACE_MIN_NS (100 * ERCNET_US)
 /* Rounds missed in a stall are made up for, up to this far back. */
 #define CATCH_UP_NS (50 * ERCNET_MS)
 #define SPARE_CAP_MIN (ERCNET_FRAME_MAX + ERCNET_WIRE_OVERHEAD)
@@ -13,7 +14,10 @@ u64 ercnet_round_pace_ns(const struct ercnet_core *core)
 	u64 cycle_ns = core->rules.cycle_us * ERCNET_US;
 	u64 active = ercnet_active(core);
 
-	return active & (active - 1) || cycle_ns ? cycle_ns : ALONE_PACE_NS;
+	if (active & (active - 1))
+		return cycle_ns;
+	return cycle_ns ? ercnet_max(cycle_ns, ALONE_PACE_MIN_NS) :
+			  ALONE_PACE_NS;
 }
 
 void ercnet_round_take_office(struct ercnet_core *core)
