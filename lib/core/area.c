@@ -54,15 +54,23 @@ void ercnet_area_begin_slow(struct ercnet_core *core, bool whole)
 }
 
 /* The mapping's words are loaded whole, wherever they land in the frame. */
+static inline void load_word(u8 *to, const u8 *from)
+{
+	u64 word = ercnet_load((const u64 *)(const void *)from);
+
+	memcpy(to, &word, sizeof(word));
+}
+
 static void load_words(u8 *to, const u8 *from, u32 len)
 {
-	const u64 *source = (const void *)from;
-
-	for (; len; len -= 8, to += 8, source++) {
-		u64 word = ercnet_load(source);
-
-		memcpy(to, &word, sizeof(word));
+	for (; len >= 32; len -= 32, to += 32, from += 32) {
+		load_word(to, from);
+		load_word(to + 8, from + 8);
+		load_word(to + 16, from + 16);
+		load_word(to + 24, from + 24);
 	}
+	for (; len; len -= 8, to += 8, from += 8)
+		load_word(to, from);
 }
 
 static bool area_send(struct ercnet_core *core, unsigned int kind,
