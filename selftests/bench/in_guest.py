@@ -2,7 +2,9 @@
 """Runs under icount and prints its figures as JSON: in_guest.py cpu|hold."""
 
 import json
+import os
 import re
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -24,6 +26,24 @@ def busy_us():
     now_ns = int(re.search(r"now at (\d+)", timers)[1])
     idle_ns = int(re.search(r"idle_sleeptime *: (\d+)", timers)[1])
     return (now_ns - idle_ns) / 1000
+
+
+def warm_up():
+    """Fetches from the host's disk all that the rows will need.
+
+    An idle guest's clock leaps to its next timer, so that any wait for the host
+    would time out at once. A spinner keeps it from idling meanwhile.
+    """
+    with subprocess.Popen(["sh", "-c", "while :; do :; done"]) as spinner:
+        try:
+            os.sched_setscheduler(spinner.pid, os.SCHED_IDLE, os.sched_param(0))
+            with loads.cabled(2, "ring", driver="mixed") as ring:
+                ring.start_all()
+                for node in ring:
+                    node.json("status")
+                    node.json("cycle")
+        finally:
+            spinner.kill()
 
 
 def cpu(wiring):
@@ -71,5 +91,6 @@ def hold(wiring):
 
 
 measure = {"cpu": cpu, "hold": hold}[sys.argv[1]]
+warm_up()
 print(json.dumps({name: measure(wiring)
                   for name, wiring in loads.WIRINGS.items()}))

@@ -7,6 +7,7 @@ import statistics
 import subprocess
 import time
 from collections import defaultdict
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -52,8 +53,7 @@ def against(baseline, spreads, unit, limit):
 
 
 def each_wiring(measure):
-    return {name: lambda wiring=wiring: measure(wiring)
-            for name, wiring in WIRINGS.items()}
+    return {name: partial(measure, wiring) for name, wiring in WIRINGS.items()}
 
 
 def cpu():
@@ -81,17 +81,19 @@ def cpu():
         "us", 0.5)
 
 
-def free_round(nodes, size, seconds):
+def free_round(nodes, size, seconds, *variants):
     def bare():
         with loads.bare(nodes, size, 0) as (ring, _):
             return periods_us(ring[2], seconds)
 
-    def daemon(wiring):
-        with loads.ercnet(nodes, size, 0, wiring) as ring:
+    def daemon(wiring, options=""):
+        with loads.ercnet(nodes, size, 0, wiring, options.split()) as ring:
             return periods_us(ring[2], seconds)
 
-    yield from against("bare ring", contest(
-        {"bare ring": bare, **each_wiring(daemon)}), "us", 1.15)
+    yield from against("bare ring", contest({
+        "bare ring": bare, **each_wiring(daemon),
+        **{f"one channel, `{options}`": partial(daemon, "single", options)
+           for options in variants}}), "us", 1.15)
 
 
 def round8():
@@ -101,7 +103,8 @@ def round8():
 
 def round64():
     """64 nodes x 8 kB: free-running round"""
-    yield from free_round(64, 8 * KB, 2)
+    # A lap outlasts half the default time-out, so each token is sent twice.
+    yield from free_round(64, 8 * KB, 2, "--token-timeout 200ms")
 
 
 def period():
