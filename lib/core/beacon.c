@@ -23,8 +23,7 @@ bool ercnet_beacon_bars(const struct ercnet_core *core, unsigned int node,
 	if (!(core->config.value[ERCNET_S_ALLOW] & ercnet_bit(node)))
 		why->cause = ERCNET_REFUSAL_NOT_ALLOWED;
 	else if (!core->config.value[ERCNET_S_JOINING] &&
-		 !((ercnet_members(core) | core->lost | core->left) &
-		   ercnet_bit(node)))
+		 !(core->tdma.known & ercnet_bit(node)))
 		why->cause = ERCNET_REFUSAL_CLOSED;
 	return why->cause;
 }
@@ -45,6 +44,7 @@ static void members_review(struct ercnet_core *core)
 				    ercnet_peer(core, node)->incarnation, true);
 		core->manager.expel |= ercnet_bit(node);
 		core->left |= ercnet_bit(node);
+		core->tdma.known &= ~ercnet_bit(node);
 	}
 
 	ercnet_for_each_node(node, unheard)
@@ -53,6 +53,7 @@ static void members_review(struct ercnet_core *core)
 	core->manager.rival = false;
 	ercnet_member_review(core, &view, &changes);
 	core->tdma.admitted |= changes.admitted;
+	core->tdma.known |= changes.admitted;
 	view.round = core->tdma.number;
 	view.next = 0;
 	view.channels = core->rules.redundancy == ERCNET_REDUNDANCY_NONE ?

@@ -98,6 +98,8 @@ struct ercnet_ring {
 	u32 position; /* of token.next, counted from the manager */
 	bool ours; /* this node sent it */
 	bool repeated;
+	bool answered; /* a turn has been heard since */
+	u8 slow_answers; /* passes in a row that were answered after the repeat */
 	bool graced; /* the timeout was restarted for our own lateness */
 	u64 seen_ns;
 	u64 quiet_ns; /* when a holder was last heard */
@@ -174,6 +176,7 @@ struct ercnet_tdma {
 	u32 noticed; /* of our last notice */
 	u64 start_ns; /* in ring time */
 	u64 admitted; /* the coordinator has yet to tell these */
+	u64 known; /* and has let these in before, and not expelled them */
 	u64 need_ns[ERCNET_SLOTS];
 	u32 slack_ns[ERCNET_SLOTS];
 	struct ercnet_schedule schedule;

@@ -11,6 +11,8 @@
 #define POSITION_END ERCNET_MAX_NODES
 /* What a node leaves of the spare time for each one behind it. */
 #define SPARE_LEFT_EACH 128
+/* After this many, repeats only load a ring whose lap is too long for them. */
+#define SLOW_ANSWERS_MAX 3
 
 /* Positive if the ring with @epoch and @manager outranks ours, 0 if it is. */
 int ercnet_token_rank(const struct ercnet_core *core, u32 epoch,
@@ -50,6 +52,7 @@ void ercnet_token_view(struct ercnet_core *core,
 	ring->position = position;
 	ring->ours = false;
 	ring->repeated = false;
+	ring->answered = false;
 	ring->graced = false;
 	ring->seen_ns = core->now_ns;
 	ring->quiet_ns = core->now_ns;
@@ -111,6 +114,12 @@ void ercnet_token_activity(struct ercnet_core *core, unsigned int source)
 	if (!(ercnet_active(core) & ercnet_bit(source)) ||
 	    core->now_ns - ring->seen_ns > longest_ns)
 		return;
+	if (ring->ours && !ring->answered)
+		ring->slow_answers =
+			ring->repeated ? (u8)ercnet_min(ring->slow_answers + 1,
+							SLOW_ANSWERS_MAX) :
+					 0;
+	ring->answered = true;
 	ring->quiet_ns = ercnet_max(ring->quiet_ns, core->now_ns);
 	if (source == ring->token.manager && ring->position == POSITION_END &&
 	    !ring->first_ns && source != core->node)
@@ -271,14 +280,16 @@ static void token_repeat(struct ercnet_core *core)
 {
 	struct ercnet_token token = core->ring.token;
 
+	core->ring.repeated = true;
 	if (core->rules.redundancy == ERCNET_REDUNDANCY_STANDBY) {
 		token.channels = ERCNET_BOTH_CHANNELS;
 		core->channels.fallback = true;
+	} else if (core->ring.slow_answers == SLOW_ANSWERS_MAX) {
+		return;
 	}
 	token.flags |= ERCNET_TOKEN_F_REPEAT;
 	ercnet_output_begin(core, token.channels, 0);
 	ercnet_output_end(core, &token);
-	core->ring.repeated = true;
 	core->counter[ERCNET_C_TOKENS_REPEATED]++;
 }
 

@@ -341,7 +341,7 @@ def a_handle_outlives_its_driver():
         one.subscribe(CYCLE | LOG, ALL_NODES)
         works(one, two, fd)
         descriptors = []
-        for end in (ring.kill, ring.leave, ring.leave):
+        for end in (ring.kill, *[ring.leave] * 4):
             end(1)
             wait_for(lambda: one.wait(0) & LOG, "word of the driver's going")
             wait_for(lambda: one.state() == "down", "the state down")
@@ -355,7 +355,8 @@ def a_handle_outlives_its_driver():
             works(one, two, fd)
             descriptors.append(len(os.listdir("/proc/self/fd")))
         equal(one.memory(None), base, "the address")
-        equal(descriptors[2], descriptors[1], "open descriptors")
+        # Connections are made on demand, so one more may be open.
+        check(descriptors[4] <= descriptors[1] + 1, f"a leak: {descriptors}")
 
         ring.leave(1)
         ring.start(1, "--writers", 3)

@@ -297,6 +297,20 @@ TEST(a_lost_token_is_repeated_and_passes_nobody_over)
 	scene_free(scene);
 }
 
+TEST(tokens_are_not_repeated_where_the_answer_is_always_late)
+{
+	struct scene *scene = SCENE(.nodes = 12, .one_channel = true,
+				    .set = { SET(FAST, 1408), SET(CYCLE, 0),
+					     SET(TOKEN_TIMEOUT, MS) });
+	u64 repeated = scene_counter(scene, ERCNET_C_TOKENS_REPEATED);
+
+	ercnet_sim_run(scene->sim, SECOND);
+	EXPECT_GT(repeated, 0);
+	EXPECT_EQ(repeated, scene_counter(scene, ERCNET_C_TOKENS_REPEATED));
+	EXPECT_EQ(0, scene_lost(scene));
+	scene_free(scene);
+}
+
 TEST(doubled_frames_make_no_second_token)
 {
 	struct scene *scene =

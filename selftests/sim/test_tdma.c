@@ -199,6 +199,11 @@ TEST_F(subnet, a_leave_is_retried_until_it_is_acknowledged)
 		  ercnet_sim_map(scene->at[7])->shared->owner[6]);
 	EXPECT_EQ(0xbf, ercnet_sim_status(scene->at[7]).members);
 	EXPECT_TRUE(scene_healthy(scene));
+
+	/* A former member needs no open door. */
+	ASSERT_EQ(0, ercnet_sim_set(scene->at[0], ERCNET_S_JOINING, 0));
+	ercnet_sim_start(scene->at[6]);
+	EXPECT_TRUE(ercnet_sim_form(scene->sim, SECOND));
 }
 
 TEST_F(subnet, the_coordinator_expels_and_closes_the_door)
