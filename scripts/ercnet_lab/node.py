@@ -142,8 +142,10 @@ class DaemonNode(Node):
     def end(self, clean: bool) -> None:
         if not self.process:
             return
+        # In this order: a late SIGCONT hangs LeakSanitizer's check at exit.
+        if clean:
+            self.signal(signal.SIGCONT)
         self.signal(signal.SIGTERM if clean else signal.SIGKILL)
-        self.signal(signal.SIGCONT)
         try:
             self.process.wait(COMMAND_TIMEOUT_S)
         finally:

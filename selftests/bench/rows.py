@@ -103,8 +103,7 @@ def round8():
 
 def round64():
     """64 nodes x 8 kB: free-running round"""
-    # A lap outlasts half the default time-out, so each token is sent twice.
-    yield from free_round(64, 8 * KB, 2, "--token-timeout 200ms")
+    yield from free_round(64, 8 * KB, 2)
 
 
 def period():
