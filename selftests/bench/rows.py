@@ -81,19 +81,17 @@ def cpu():
         "us", 0.5)
 
 
-def free_round(nodes, size, seconds, *variants):
+def free_round(nodes, size, seconds):
     def bare():
         with loads.bare(nodes, size, 0) as (ring, _):
             return periods_us(ring[2], seconds)
 
-    def daemon(wiring, options=""):
-        with loads.ercnet(nodes, size, 0, wiring, options.split()) as ring:
+    def daemon(wiring):
+        with loads.ercnet(nodes, size, 0, wiring) as ring:
             return periods_us(ring[2], seconds)
 
-    yield from against("bare ring", contest({
-        "bare ring": bare, **each_wiring(daemon),
-        **{f"one channel, `{options}`": partial(daemon, "single", options)
-           for options in variants}}), "us", 1.15)
+    yield from against("bare ring", contest(
+        {"bare ring": bare, **each_wiring(daemon)}), "us", 1.15)
 
 
 def round8():
