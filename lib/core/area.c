@@ -156,7 +156,7 @@ static void area_publish(struct ercnet_core *core, unsigned int node,
 int ercnet_area_receive(struct ercnet_core *core, const struct ercnet_header *h,
 			const struct ercnet_section *s)
 {
-	unsigned int index = (h->source - 1) * ERCNET_AREA_KINDS + s->arg;
+	unsigned int index = ercnet_area_index(h->source, s->arg);
 	struct ercnet_peer *peer = ercnet_peer(core, h->source);
 	const struct ercnet_area_meta *meta;
 	struct ercnet_area_rx *rx;

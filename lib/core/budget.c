@@ -2,7 +2,6 @@
 /* What turns and rounds cost on the wire. docs/timing.md derives it. */
 #include "budget.h"
 
-#define FRAME_COST (ERCNET_WIRE_OVERHEAD + ERCNET_HEADER_LEN)
 #define TOKEN_TIMEOUT_MAX_NS (20 * ERCNET_MS)
 /* What a round with no deadline may grow by, for the lower classes. */
 #define LOOSE_SPARE_NS ERCNET_MS
@@ -14,7 +13,7 @@
 static void meter_frames(struct ercnet_meter *meter, u32 frames, u32 used)
 {
 	meter->frames += frames;
-	meter->bytes += frames * (FRAME_COST + used);
+	meter->bytes += frames * (ERCNET_FRAME_COST + used);
 	meter->used = used;
 	meter->longest = (u32)ercnet_max(meter->longest, used);
 }

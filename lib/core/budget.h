@@ -16,6 +16,8 @@
 #define ERCNET_BULK_MIN 160
 /* A longer turn is queued half of this many wire bytes at a time. */
 #define ERCNET_BURST 49152
+/* What a frame takes on the wire besides its sections. */
+#define ERCNET_FRAME_COST (ERCNET_WIRE_OVERHEAD + ERCNET_HEADER_LEN)
 /* Of ERCNET_WIRE_OVERHEAD, this many bytes are the gap behind a frame. */
 #define ERCNET_GAP_BYTES 12
 /* Allowed for a cable and the PHYs at its ends. */

@@ -128,7 +128,7 @@ static void record_store(struct ercnet_core *core, unsigned int first,
 /* Merges the first @count cursors in the order of their tickets. */
 static void records_store(struct ercnet_core *core, unsigned int count)
 {
-	unsigned int first = (core->node - 1) * ERCNET_AREA_KINDS;
+	unsigned int first = ercnet_area_index(core->node, ERCNET_AREA_FAST);
 	unsigned int i;
 
 	while (count) {

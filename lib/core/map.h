@@ -19,6 +19,13 @@ struct ercnet_map {
 	u8 *buffers;
 };
 
+/* The index of @node's area of @kind in map->areas. */
+static inline unsigned int ercnet_area_index(unsigned int node,
+					     unsigned int kind)
+{
+	return (node - 1) * ERCNET_AREA_KINDS + kind;
+}
+
 /* Points @map at the parts of a mapping whose layout is trusted. */
 void ercnet_map_locate(struct ercnet_map *map, void *base,
 		       const struct ercnet_layout *layout);

@@ -5,8 +5,6 @@
  */
 #include "parts.h"
 
-#define FRAME_COST (ERCNET_WIRE_OVERHEAD + ERCNET_HEADER_LEN)
-
 void ercnet_output_header(const struct ercnet_core *core,
 			  struct ercnet_header *h, u8 type)
 {
@@ -62,7 +60,7 @@ void ercnet_output_begin(struct ercnet_core *core, unsigned int channels,
 {
 	core->turn.channels = (u8)channels;
 	core->turn.limit = limit;
-	core->turn.bytes = FRAME_COST + ERCNET_TOKEN_LEN;
+	core->turn.bytes = ERCNET_FRAME_COST + ERCNET_TOKEN_LEN;
 	core->turn.used = 0;
 }
 
@@ -89,7 +87,7 @@ u32 ercnet_output_room(struct ercnet_core *core, u32 head, u32 least)
 
 	if (left < head + least) {
 		left = ERCNET_SECTIONS_MAX;
-		budget = ercnet_excess(budget, FRAME_COST);
+		budget = ercnet_excess(budget, ERCNET_FRAME_COST);
 	}
 	left = (u32)ercnet_min(left, budget) & ~3U;
 	if (left >= head + least)
@@ -107,7 +105,7 @@ u8 *ercnet_output_section(struct ercnet_core *core, u8 type, u8 arg, u32 len)
 
 	if (span > ERCNET_SECTIONS_MAX - turn->used) {
 		output_frame(core, 0);
-		turn->bytes += FRAME_COST;
+		turn->bytes += ERCNET_FRAME_COST;
 	}
 	at = turn->frame + ERCNET_HEADER_LEN + turn->used;
 	memset(at + span - 4, 0, 4);

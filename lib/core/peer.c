@@ -278,7 +278,7 @@ bool ercnet_node_info(const struct ercnet_core *core, unsigned int node,
 	info->slow_every = load->slow_every;
 	info->events = load->events;
 	for (i = 0; i < ERCNET_AREA_KINDS; i++) {
-		u64 updated_ns = core->areas[(node - 1) * ERCNET_AREA_KINDS + i]
+		u64 updated_ns = core->areas[ercnet_area_index(node, i)]
 					 .meta[0]
 					 .updated_ns;
 

@@ -31,13 +31,6 @@ void ercnet_writer_init(struct ercnet_writer *writer,
 int ercnet_record_write(struct ercnet_writer *writer, u32 offset,
 			const void *data, u32 len);
 
-/* The index of @node's area of @kind in map->areas. */
-static inline unsigned int ercnet_area_index(unsigned int node,
-					     unsigned int kind)
-{
-	return (node - 1) * ERCNET_AREA_KINDS + kind;
-}
-
 /* The index of the area that holds @offset, or -ENOENT. Tries @hint first. */
 int ercnet_area_find(const struct ercnet_map *map, u32 offset,
 		     unsigned int hint);

@@ -191,7 +191,7 @@ static void area_move(struct ercnet_core *core, unsigned int index, u32 offset,
 void ercnet_shared_place(struct ercnet_core *core, unsigned int node,
 			 const struct ercnet_load *load)
 {
-	unsigned int first = (node - 1) * ERCNET_AREA_KINDS;
+	unsigned int first = ercnet_area_index(node, ERCNET_AREA_FAST);
 	unsigned int index;
 
 	for (index = 0; index < ERCNET_AREAS; index++) {
@@ -212,7 +212,7 @@ void ercnet_shared_place(struct ercnet_core *core, unsigned int node,
 /* An own area counts as refreshed when it is taken for sending. */
 void ercnet_shared_sent(struct ercnet_core *core, unsigned int kind)
 {
-	unsigned int index = (core->node - 1) * ERCNET_AREA_KINDS + kind;
+	unsigned int index = ercnet_area_index(core->node, kind);
 	struct ercnet_area_meta *ours = &core->areas[index].meta[0];
 	struct ercnet_area_meta *meta = &core->map.areas[index].meta[0];
 
