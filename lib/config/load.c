@@ -286,19 +286,20 @@ static int take_entry(void *context, struct ercnet_entry *entry)
 	return set_key(draft, &draft->plant->common, key, entry->text);
 }
 
-int ercnet_plant_parse(struct ercnet_plant *plant, const char *path,
-		       const void *bytes, size_t size,
-		       const struct ercnet_section_handler *handlers,
-		       struct ercnet_problem *problem)
+/* Frees @text. */
+static int read_plant(struct ercnet_plant *plant, const char *path, char *text,
+		      const struct ercnet_section_handler *handlers,
+		      struct ercnet_problem *problem)
 {
 	static const struct ercnet_syntax_ops ops = { take_heading,
 						      take_entry };
 	struct reader *reader = calloc(1, sizeof(*reader));
-	char *text = NULL;
 	int err;
 
-	if (!reader)
+	if (!reader) {
+		free(text);
 		return ercnet_out_of_memory(problem);
+	}
 	ercnet_plant_init(plant);
 	reader->draft.plant = plant;
 	reader->draft.path = path;
@@ -306,9 +307,7 @@ int ercnet_plant_parse(struct ercnet_plant *plant, const char *path,
 	reader->problem = problem;
 	reader->handlers = handlers;
 
-	err = ercnet_source_decode(path, bytes, size, &text, problem);
-	if (!err)
-		err = ercnet_syntax_walk(text, path, &ops, reader, problem);
+	err = ercnet_syntax_walk(text, path, &ops, reader, problem);
 	if (!err)
 		err = ercnet_draft_finish(&reader->draft);
 	free(text);
@@ -316,18 +315,23 @@ int ercnet_plant_parse(struct ercnet_plant *plant, const char *path,
 	return err;
 }
 
+int ercnet_plant_parse(struct ercnet_plant *plant, const char *path,
+		       const void *bytes, size_t size,
+		       const struct ercnet_section_handler *handlers,
+		       struct ercnet_problem *problem)
+{
+	char *text;
+	int err = ercnet_source_decode(path, bytes, size, &text, problem);
+
+	return err ? err : read_plant(plant, path, text, handlers, problem);
+}
+
 int ercnet_plant_load(struct ercnet_plant *plant, const char *path,
 		      const struct ercnet_section_handler *handlers,
 		      struct ercnet_problem *problem)
 {
-	void *bytes;
-	size_t size;
-	int err;
+	char *text;
+	int err = ercnet_source_read(path, FILE_LIMIT_MB, &text, problem);
 
-	err = ercnet_source_read(path, FILE_LIMIT_MB, &bytes, &size, problem);
-	if (err)
-		return err;
-	err = ercnet_plant_parse(plant, path, bytes, size, handlers, problem);
-	free(bytes);
-	return err;
+	return err ? err : read_plant(plant, path, text, handlers, problem);
 }

@@ -45,7 +45,7 @@ unsigned int ercnet_plant_find(const struct ercnet_plant *plant,
 	unsigned int node;
 
 	ercnet_for_each_node(node, *name ? plant->nodes : 0)
-		if (!strcasecmp(plant->node[node - 1].label, name))
+		if (!ercnet_compare_names(plant->node[node - 1].label, name))
 			return node;
 	return 0;
 }

@@ -40,16 +40,6 @@ int ercnet_problem_locate(struct ercnet_problem *problem, const char *path,
 			       problem->text);
 }
 
-void ercnet_problem_export(const struct ercnet_problem *problem, int err,
-			   char *text, size_t size)
-{
-	if (text && size) {
-		snprintf(text, size, "%s", problem->text);
-		ercnet_text_clean(text, size);
-	}
-	errno = -err;
-}
-
 /* Letters added, dropped, changed or swapped with their neighbour. */
 static unsigned int edit_distance(const char *a, size_t a_len, const char *b,
 				  size_t b_len)

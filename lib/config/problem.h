@@ -21,10 +21,6 @@ int ercnet_out_of_memory(struct ercnet_problem *problem);
 int ercnet_problem_locate(struct ercnet_problem *problem, const char *path,
 			  unsigned int line);
 
-/* Hands a failure to an application: errno, and @text unless that is NULL. */
-void ercnet_problem_export(const struct ercnet_problem *problem, int err,
-			   char *text, size_t size);
-
 /* Finds what a misspelt word meant. Set @typed and zero the rest. */
 struct ercnet_guess {
 	const char *typed;

@@ -7,50 +7,6 @@
 #define READ_STEP 65536
 #define DOS_END_OF_FILE 0x1a
 
-static int read_all(FILE *file, size_t limit, void **bytes, size_t *size)
-{
-	size_t room = 0;
-
-	while (*size == room) {
-		void *more;
-
-		if (room > limit)
-			return -EFBIG;
-		room = ercnet_min(room * 2 + READ_STEP, limit + 1);
-		more = realloc(*bytes, room);
-		if (!more)
-			return -ENOMEM;
-		*bytes = more;
-		*size += fread((char *)more + *size, 1, room - *size, file);
-	}
-	return ferror(file) ? -errno : 0;
-}
-
-int ercnet_source_read(const char *path, unsigned int limit_mb, void **bytes,
-		       size_t *size, struct ercnet_problem *problem)
-{
-	FILE *file = fopen(path, "rbe");
-	int err = -errno;
-
-	*bytes = NULL;
-	*size = 0;
-	if (file) {
-		err = read_all(file, (size_t)limit_mb << 20, bytes, size);
-		fclose(file);
-	}
-	if (!err)
-		return 0;
-	free(*bytes);
-	*bytes = NULL;
-	if (err == -EFBIG)
-		ercnet_complain(problem, "the file is over the limit of %u MB",
-				limit_mb);
-	else
-		ercnet_complain(problem, "%s", strerror(-err));
-	ercnet_problem_locate(problem, path, 0);
-	return err;
-}
-
 static bool starts_with(const u8 *bytes, size_t size, const char *mark,
 			size_t len)
 {
@@ -217,6 +173,51 @@ int ercnet_source_decode(const char *path, const void *bytes, size_t size,
 	free(*text);
 	*text = NULL;
 	return ercnet_problem_locate(problem, path, line);
+}
+
+static int read_all(const char *path, size_t limit, void **bytes, size_t *size)
+{
+	FILE *file = fopen(path, "rbe");
+	size_t room = 0;
+	int err = 0;
+
+	if (!file)
+		return -errno;
+	while (!err && *size == room && room <= limit) {
+		void *more;
+
+		room = ercnet_min(room * 2 + READ_STEP, limit + 1);
+		more = realloc(*bytes, room);
+		if (more) {
+			*bytes = more;
+			*size += fread((char *)more + *size, 1, room - *size,
+				       file);
+		}
+		if (!more || ferror(file))
+			err = -errno;
+	}
+	fclose(file);
+	return *size > limit ? -EFBIG : err;
+}
+
+int ercnet_source_read(const char *path, unsigned int limit_mb, char **text,
+		       struct ercnet_problem *problem)
+{
+	void *bytes = NULL;
+	size_t size = 0;
+	int err = read_all(path, (size_t)limit_mb << 20, &bytes, &size);
+
+	if (err == -EFBIG)
+		ercnet_complain(problem, "the file is over the limit of %u MB",
+				limit_mb);
+	else if (err)
+		ercnet_complain(problem, "%s", strerror(-err));
+	if (err)
+		ercnet_problem_locate(problem, path, 0);
+	else
+		err = ercnet_source_decode(path, bytes, size, text, problem);
+	free(bytes);
+	return err;
 }
 
 char *ercnet_trim(char *text)

@@ -5,16 +5,15 @@
 
 #include "problem.h"
 
-/* Reads up to @limit_mb MB from a file or pipe. The caller frees *@bytes. */
-int ercnet_source_read(const char *path, unsigned int limit_mb, void **bytes,
-		       size_t *size, struct ercnet_problem *problem);
-
 /*
  * Turns UTF-8, UTF-16 or UTF-32 into a string, which the caller frees. It is
  * valid UTF-8 with plain spaces, and has no control character but tab and "\n".
  */
 int ercnet_source_decode(const char *path, const void *bytes, size_t size,
 			 char **text, struct ercnet_problem *problem);
+/* The same for up to @limit_mb MB from a file or pipe. */
+int ercnet_source_read(const char *path, unsigned int limit_mb, char **text,
+		       struct ercnet_problem *problem);
 
 #define ERCNET_NO_CHARACTER 0xffffffff
 
@@ -28,6 +27,13 @@ char *ercnet_trim(char *text);
 static inline char ercnet_lower(char c)
 {
 	return (char)(c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c);
+}
+
+static inline int ercnet_compare_names(const char *a, const char *b)
+{
+	for (; *a && ercnet_lower(*a) == ercnet_lower(*b); a++)
+		b++;
+	return (u8)ercnet_lower(*a) - (u8)ercnet_lower(*b);
 }
 
 static inline bool ercnet_is_blank(char c)

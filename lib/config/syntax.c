@@ -89,10 +89,15 @@ static int take_entry(void *user, const char *section, const char *name,
 		      const char *value)
 {
 	struct walk *walk = user;
-	char *text = ercnet_trim(walk->pending + (value - walk->copy));
 	struct ercnet_entry entry = { .name = name, .line = walk->line };
-	size_t len = strlen(text);
+	char *text;
+	size_t len;
 
+	/* Debian's inih has global options, which the application may set. */
+	if (!value)
+		return 0;
+	text = ercnet_trim(walk->pending + (value - walk->copy));
+	len = strlen(text);
 	if (len >= 2 && text[0] == '"' && text[len - 1] == '"') {
 		text[len - 1] = '\0';
 		text = ercnet_trim(text + 1);

@@ -52,8 +52,14 @@ struct ercnet *ercnet_open_control(const char *name);
 /* Hands waiting records to the driver and frees @ring, which may be NULL. */
 void ercnet_close(struct ercnet *ring);
 
-/* Why this thread's last failed call failed: what, where and what to do. */
+/*
+ * Why this thread's last call failed: what, where and what to do. Like errno,
+ * it may change in the next call, even one that succeeds. The words may change
+ * between releases.
+ */
 const char *ercnet_last_error(void);
+/* For libraries on top of this one: sets that and errno, and returns -1. */
+int ercnet_set_last_error(int error, const char *text);
 const char *ercnet_version(void);
 
 enum ercnet_driver {

@@ -43,6 +43,11 @@ const char *ercnet_last_error(void)
 	return last.text;
 }
 
+int ercnet_set_last_error(int error, const char *text)
+{
+	return erc_fail(error, "%s", text);
+}
+
 void *erc_alloc(size_t size)
 {
 	void *memory = calloc(1, size);

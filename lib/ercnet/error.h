@@ -23,7 +23,7 @@ void erc_close(int *fd);
 /* Keeps an error across the clean-up that follows it. */
 struct erc_error {
 	int code;
-	char text[512];
+	char text[1024];
 };
 
 void erc_error_save(struct erc_error *error);

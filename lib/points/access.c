@@ -1,22 +1,41 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Points on a running ring, which knows best where each region lies now. */
-#include <errno.h>
+#include "points.h"
 
-#include "ercnet-points.h"
+static int misplaced(const struct ercnet_point *point, bool node_known)
+{
+	struct ercnet_problem problem;
+
+	if (node_known)
+		ercnet_complain(
+			&problem,
+			"%s (offset %u) does not lie in one area of node %u; compare the list with \"ercnetctl cells\"",
+			point->name, point->offset, point->node);
+	else
+		ercnet_complain(
+			&problem,
+			"%s belongs to node %u, of which no area is known; see \"ercnetctl nodes\"",
+			point->name, point->node);
+	return ercnet_points_fail(node_known ? -ERANGE : -ENOENT, &problem);
+}
 
 int ercnet_point_locate(struct ercnet *ring, const struct ercnet_point *point,
 			size_t *offset)
 {
-	size_t within = point->offset, start, size;
-	int error = ENOENT;
+	size_t within, start, size;
+	bool node_known = false;
 
+	if (!point)
+		return ercnet_set_last_error(
+			EINVAL, "no point was given; is its name in the list?");
+	within = point->offset;
 	for (int kind = 0; kind < ERCNET_AREA_KINDS; kind++) {
 		if (ercnet_get_area(ring, point->node, kind, &start, &size)) {
 			if (errno != ENOENT)
 				return -1;
 			continue;
 		}
-		error = ERANGE;
+		node_known = true;
 		if (within + point->size <= size) {
 			*offset = start + within;
 			return 0;
@@ -25,8 +44,7 @@ int ercnet_point_locate(struct ercnet *ring, const struct ercnet_point *point,
 			break;
 		within -= size;
 	}
-	errno = error;
-	return -1;
+	return misplaced(point, node_known);
 }
 
 int ercnet_point_read(struct ercnet *ring, const struct ercnet_point *point,

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "config/value.h"
+#include "points.h"
 #include "type.h"
 
 union bits32 {
@@ -94,15 +95,6 @@ static int encode(const struct ercnet_point *point, double value, u8 *bytes)
 	return store_integer(point, bytes, number < 0, (u64)fabs(number));
 }
 
-int ercnet_point_encode(const struct ercnet_point *point, double value,
-			void *bytes)
-{
-	if (!encode(point, value, bytes))
-		return 0;
-	errno = ERANGE;
-	return -1;
-}
-
 double ercnet_point_decode(const struct ercnet_point *point, const void *bytes)
 {
 	union bits64 wide = { .word = load(point, bytes) };
@@ -120,7 +112,7 @@ double ercnet_point_decode(const struct ercnet_point *point, const void *bytes)
 
 /* As few digits, from 6 or 15 on, as give the same bytes when read back. */
 static void format_real(const struct ercnet_point *point, const u8 *bytes,
-			char *text)
+			char text[ERCNET_POINT_TEXT_SIZE])
 {
 	int digits = point->type == ERCNET_POINT_F32 ? FLT_DIG : DBL_DIG;
 	locale_t plain = newlocale(LC_ALL_MASK, "C", NULL);
@@ -141,8 +133,19 @@ static void format_real(const struct ercnet_point *point, const u8 *bytes,
 		freelocale(plain);
 }
 
-void ercnet_point_format(const struct ercnet_point *point, const void *bytes,
-			 char text[ERCNET_POINT_TEXT_SIZE])
+void ercnet_real_format(double value, char text[ERCNET_POINT_TEXT_SIZE])
+{
+	static const struct ercnet_point real = { .scale = 1,
+						  .type = ERCNET_POINT_F64,
+						  .size = sizeof(double) };
+	u8 bytes[sizeof(double)] = {};
+
+	encode(&real, value, bytes);
+	format_real(&real, bytes, text);
+}
+
+static void format(const struct ercnet_point *point, const u8 *bytes,
+		   char text[ERCNET_POINT_TEXT_SIZE])
 {
 	if (!is_plain_integer(point))
 		format_real(point, bytes, text);
@@ -152,6 +155,20 @@ void ercnet_point_format(const struct ercnet_point *point, const void *bytes,
 	else
 		snprintf(text, ERCNET_POINT_TEXT_SIZE, "%llu",
 			 load(point, bytes));
+}
+
+int ercnet_point_format(const struct ercnet_point *point, const void *bytes,
+			char *text, size_t size)
+{
+	char whole[ERCNET_POINT_TEXT_SIZE];
+
+	format(point, bytes, whole);
+	/* Cut short, it would read as another number. */
+	if (strlen(whole) >= size)
+		return ercnet_set_last_error(
+			ENOSPC,
+			"the value's text does not fit; give it ERCNET_POINT_TEXT_SIZE bytes");
+	return snprintf(text, size, "%s", whole);
 }
 
 static int parse_truth(const struct ercnet_point *point, const char *text,
@@ -172,11 +189,12 @@ static int parse_number(const struct ercnet_point *point, const char *text,
 			u8 *bytes, struct ercnet_problem *problem)
 {
 	bool negative = *text == '-';
+	const char *digits = text + (negative || *text == '+');
 	double value;
 	u64 whole;
 
-	if (!ercnet_parse_value(ERCNET_UNIT_COUNT, NULL, text + negative,
-				&whole, problem)) {
+	if (!ercnet_parse_value(ERCNET_UNIT_COUNT, NULL, digits, &whole,
+				problem)) {
 		if (is_plain_integer(point))
 			return store_integer(point, bytes, negative, whole);
 		value = negative ? -(double)whole : (double)whole;
@@ -203,16 +221,37 @@ static void describe_range(const struct ercnet_point *point, const char *text,
 	}
 	if (kind_of(point) == ERCNET_NUMBER_SIGNED)
 		store(point, bytes, ~largest(point));
-	ercnet_point_format(point, bytes, ends[turned]);
+	format(point, bytes, ends[turned]);
 	store(point, bytes, largest(point));
-	ercnet_point_format(point, bytes, ends[!turned]);
+	format(point, bytes, ends[!turned]);
 	ercnet_complain(problem, "%.80s is outside its range of %s to %s%s%s",
 			text, ends[0], ends[1], *point->unit ? " " : "",
 			point->unit);
 }
 
+static int refuse(const struct ercnet_point *point, const char *text, int err,
+		  struct ercnet_problem *problem)
+{
+	if (err == -ERANGE)
+		describe_range(point, text, problem);
+	ercnet_complain(problem, "%s: %s", point->name, problem->text);
+	return ercnet_points_fail(err, problem);
+}
+
+int ercnet_point_encode(const struct ercnet_point *point, double value,
+			void *bytes)
+{
+	char text[ERCNET_POINT_TEXT_SIZE];
+	struct ercnet_problem problem;
+
+	if (!encode(point, value, bytes))
+		return 0;
+	ercnet_real_format(value, text);
+	return refuse(point, text, -ERANGE, &problem);
+}
+
 int ercnet_point_parse(const struct ercnet_point *point, const char *text,
-		       void *bytes, char *error, size_t error_size)
+		       void *bytes)
 {
 	struct ercnet_problem problem;
 	int err;
@@ -221,11 +260,5 @@ int ercnet_point_parse(const struct ercnet_point *point, const char *text,
 		err = parse_truth(point, text, bytes, &problem);
 	else
 		err = parse_number(point, text, bytes, &problem);
-	if (!err)
-		return 0;
-	if (err == -ERANGE)
-		describe_range(point, text, &problem);
-	ercnet_complain(&problem, "%s: %s", point->name, problem.text);
-	ercnet_problem_export(&problem, err, error, error_size);
-	return -1;
+	return err ? refuse(point, text, err, &problem) : 0;
 }

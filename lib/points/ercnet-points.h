@@ -3,8 +3,9 @@
  * libercnet-points: values in the global memory, by name, from a CSV list.
  *
  * Points are stored little-endian on every host. A point's value is the stored
- * number times its scale. As in libercnet, failure is -1 or NULL with errno.
- * A loaded list never changes, so any number of threads may share it.
+ * number times its scale. As in libercnet, a call that fails returns -1 or NULL,
+ * sets errno and leaves a sentence for ercnet_last_error(). A loaded list never
+ * changes, so any number of threads may share it.
  */
 #ifndef ERCNET_POINTS_H
 #define ERCNET_POINTS_H
@@ -17,9 +18,9 @@
 extern "C" {
 #endif
 
+/* No release will give these loaders a type that needs more. */
 #define ERCNET_POINT_SIZE_MAX 8 /* bytes in the widest type */
 #define ERCNET_POINT_TEXT_SIZE 32 /* room for a formatted value */
-#define ERCNET_POINTS_ERROR_SIZE 1024 /* room for any error sentence */
 
 enum ercnet_point_type {
 	ERCNET_POINT_BOOL, /* a byte: 0 is false */
@@ -36,7 +37,7 @@ enum ercnet_point_type {
 	ERCNET_POINT_F64,
 };
 
-/* Belongs to its list. Later versions may add fields at the end. */
+/* Belongs to its list, and may grow at the end: keep pointers, not copies. */
 struct ercnet_point {
 	const char *name; /* UTF-8, as all text here */
 	const char *unit; /* may be empty */
@@ -53,24 +54,23 @@ struct ercnet_point {
 struct ercnet_points;
 
 /*
- * Reads a list, which the caller frees. On failure returns NULL, sets errno and
- * puts a sentence with file, line and cause in @error, unless that is NULL.
+ * Reads a list, which the caller frees. Errors as open() and read(). EFBIG: the
+ * file is too large. EINVAL: it has a mistake; the sentence gives the line.
  */
-struct ercnet_points *ercnet_points_load(const char *path, char *error,
-					 size_t error_size);
+struct ercnet_points *ercnet_points_load(const char *path);
 /*
  * The same for the list that a ring's configuration file names. Only then may
  * its nodes be given by name, and are its points checked against their areas.
  */
-struct ercnet_points *ercnet_points_load_config(const char *path, char *error,
-						size_t error_size);
+struct ercnet_points *ercnet_points_load_config(const char *path);
+/* Takes NULL. */
 void ercnet_points_free(struct ercnet_points *points);
 
 size_t ercnet_points_count(const struct ercnet_points *points);
 /* In the file's order; NULL past the end. */
 const struct ercnet_point *ercnet_points_at(const struct ercnet_points *points,
 					    size_t index);
-/* NULL if there is none. The case of ASCII letters does not matter. */
+/* The case of ASCII letters does not matter. ENOENT: there is none. */
 const struct ercnet_point *
 ercnet_points_find(const struct ercnet_points *points, const char *name);
 /*
@@ -95,16 +95,18 @@ int ercnet_point_encode(const struct ercnet_point *point, double value,
 /*
  * As text with a decimal point, in any locale: 0 or 1 for bool and bit, and
  * "nan", "inf" or "-inf" where a float holds those. Exact for unscaled integers.
+ * Returns its length. ENOSPC: @size is too small, and @text is left alone.
  */
-void ercnet_point_format(const struct ercnet_point *point, const void *bytes,
-			 char text[ERCNET_POINT_TEXT_SIZE]);
-/* From "12.5", "12,5", "0x1f" or "on": EINVAL or ERANGE, with a sentence. */
+int ercnet_point_format(const struct ercnet_point *point, const void *bytes,
+			char *text, size_t size);
+/* From "12.5", "12,5", "0x1f" or "on". EINVAL: no such value. ERANGE as above. */
 int ercnet_point_parse(const struct ercnet_point *point, const char *text,
-		       void *bytes, char *error, size_t error_size);
+		       void *bytes);
 
 /*
  * Where the point lies in the global memory of a running ring. ENOENT: its node
  * has not been heard of. ERANGE: it is not within one of that node's areas.
+ * EINVAL: @point is NULL, as from a failed ercnet_points_find().
  */
 int ercnet_point_locate(struct ercnet *ring, const struct ercnet_point *point,
 			size_t *offset);

@@ -120,14 +120,9 @@ static void print_remark(FILE *out, const char *before, const char *text)
 
 static void print_scale(FILE *out, double scale)
 {
-	static const struct ercnet_point real = { .scale = 1,
-						  .type = ERCNET_POINT_F64,
-						  .size = sizeof(double) };
 	char text[ERCNET_POINT_TEXT_SIZE];
-	u8 bytes[sizeof(double)] = {};
 
-	ercnet_point_encode(&real, scale, bytes);
-	ercnet_point_format(&real, bytes, text);
+	ercnet_real_format(scale, text);
 	fprintf(out, "(%s%s)\n", text, strpbrk(text, ".e") ? "" : ".0");
 }
 

@@ -7,13 +7,6 @@
 #include "config/source.h"
 #include "type.h"
 
-static int compare_names(const char *a, const char *b)
-{
-	for (; *a && ercnet_lower(*a) == ercnet_lower(*b); a++)
-		b++;
-	return (u8)ercnet_lower(*a) - (u8)ercnet_lower(*b);
-}
-
 static const struct ercnet_point *entry_point(const void *entry)
 {
 	return *(const struct ercnet_point *const *)entry;
@@ -22,7 +15,7 @@ static const struct ercnet_point *entry_point(const void *entry)
 static int order_by_name(const void *a, const void *b)
 {
 	const struct ercnet_point *x = entry_point(a), *y = entry_point(b);
-	int order = compare_names(x->name, y->name);
+	int order = ercnet_compare_names(x->name, y->name);
 
 	return order ? order : (x->line > y->line) - (x->line < y->line);
 }
@@ -94,7 +87,7 @@ static int check_names(const struct ercnet_point **sorted, size_t count,
 		       unsigned int *line, struct ercnet_problem *problem)
 {
 	for (size_t i = 1; i < count; i++) {
-		if (compare_names(sorted[i - 1]->name, sorted[i]->name))
+		if (ercnet_compare_names(sorted[i - 1]->name, sorted[i]->name))
 			continue;
 		*line = sorted[i]->line;
 		return ercnet_complain(problem,
@@ -146,11 +139,11 @@ const struct ercnet_point *ercnet_points_at(const struct ercnet_points *points,
 
 static int seek_name(const void *name, const void *entry)
 {
-	return compare_names(name, entry_point(entry)->name);
+	return ercnet_compare_names(name, entry_point(entry)->name);
 }
 
-const struct ercnet_point *
-ercnet_points_find(const struct ercnet_points *points, const char *name)
+static const struct ercnet_point *lookup(const struct ercnet_points *points,
+					 const char *name)
 {
 	const void *entry = bsearch(name, points->by_name, points->count,
 				    sizeof(void *), seek_name);
@@ -159,11 +152,25 @@ ercnet_points_find(const struct ercnet_points *points, const char *name)
 }
 
 const struct ercnet_point *
+ercnet_points_find(const struct ercnet_points *points, const char *name)
+{
+	const struct ercnet_point *point = lookup(points, name);
+	struct ercnet_problem problem;
+
+	if (!point) {
+		ercnet_complain(&problem, "the list has no point \"%.200s\"",
+				name);
+		ercnet_points_fail(-ENOENT, &problem);
+	}
+	return point;
+}
+
+const struct ercnet_point *
 ercnet_points_match(const struct ercnet_points *points, const char *pattern,
 		    size_t *cursor)
 {
-	const struct ercnet_point *point =
-		*cursor ? NULL : ercnet_points_find(points, pattern);
+	const struct ercnet_point *point = *cursor ? NULL :
+						     lookup(points, pattern);
 
 	if (point) {
 		*cursor = points->count;

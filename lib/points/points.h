@@ -18,6 +18,16 @@ int ercnet_points_parse(struct ercnet_points **points, const char *path,
 			const struct ercnet_plant *plant,
 			struct ercnet_problem *problem);
 
+/* Hands a negative errno and its sentence to an application. Returns -1. */
+static inline int ercnet_points_fail(int err,
+				     const struct ercnet_problem *problem)
+{
+	return ercnet_set_last_error(-err, problem->text);
+}
+
+/* With a decimal point in any locale, and the digits that read back the same. */
+void ercnet_real_format(double value, char text[ERCNET_POINT_TEXT_SIZE]);
+
 /* The name nearest to a misspelt one, or NULL. */
 const char *ercnet_points_suggest(const struct ercnet_points *points,
 				  const char *name);

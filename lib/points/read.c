@@ -188,7 +188,7 @@ static int take_row(void *context, const struct ercnet_row *row)
 	return 0;
 }
 
-static int read_text(struct reader *reader, const char *path, const char *text)
+static int read_rows(struct reader *reader, const char *path, const char *text)
 {
 	unsigned int line = 0;
 	int err;
@@ -210,79 +210,83 @@ static int read_text(struct reader *reader, const char *path, const char *text)
 	return err;
 }
 
+/* Frees @text. */
+static int read_list(struct ercnet_points **points, const char *path,
+		     char *text, const struct ercnet_plant *plant,
+		     struct ercnet_problem *problem)
+{
+	struct reader reader = { .plant = plant, .problem = problem };
+	int err = read_rows(&reader, path, text);
+
+	free(text);
+	if (err)
+		ercnet_points_free(reader.points);
+	else
+		*points = reader.points;
+	return err;
+}
+
 int ercnet_points_parse(struct ercnet_points **points, const char *path,
 			const void *bytes, size_t size,
 			const struct ercnet_plant *plant,
 			struct ercnet_problem *problem)
 {
-	struct reader reader = { .plant = plant, .problem = problem };
-	char *text = NULL;
-	int err;
+	char *text;
+	int err = ercnet_source_decode(path, bytes, size, &text, problem);
 
-	err = ercnet_source_decode(path, bytes, size, &text, problem);
-	if (!err)
-		err = read_text(&reader, path, text);
-	free(text);
-	if (err)
-		ercnet_points_free(reader.points);
-	*points = err ? NULL : reader.points;
-	return err;
+	*points = NULL;
+	return err ? err : read_list(points, path, text, plant, problem);
 }
 
 int ercnet_points_read(struct ercnet_points **points, const char *path,
 		       const struct ercnet_plant *plant,
 		       struct ercnet_problem *problem)
 {
-	void *bytes;
-	size_t size;
-	int err;
+	char *text;
+	int err = ercnet_source_read(path, FILE_LIMIT_MB, &text, problem);
 
 	*points = NULL;
-	err = ercnet_source_read(path, FILE_LIMIT_MB, &bytes, &size, problem);
-	if (err)
-		return err;
-	err = ercnet_points_parse(points, path, bytes, size, plant, problem);
-	free(bytes);
-	return err;
+	return err ? err : read_list(points, path, text, plant, problem);
 }
 
-struct ercnet_points *ercnet_points_load(const char *path, char *error,
-					 size_t error_size)
+struct ercnet_points *ercnet_points_load(const char *path)
 {
 	struct ercnet_problem problem;
 	struct ercnet_points *points;
 	int err = ercnet_points_read(&points, path, NULL, &problem);
 
 	if (err)
-		ercnet_problem_export(&problem, err, error, error_size);
+		ercnet_points_fail(err, &problem);
 	return points;
 }
 
-struct ercnet_points *ercnet_points_load_config(const char *path, char *error,
-						size_t error_size)
+static int read_named_list(struct ercnet_points **points, const char *path,
+			   struct ercnet_plant *plant,
+			   struct ercnet_problem *problem)
+{
+	int err = ercnet_plant_load(plant, path, NULL, problem);
+
+	if (err)
+		return err;
+	if (*plant->points)
+		return ercnet_points_read(points, plant->points, plant,
+					  problem);
+	ercnet_complain(
+		problem,
+		"it names no point list; add \"points = FILE\" to [ring]");
+	return ercnet_problem_locate(problem, path, 0);
+}
+
+struct ercnet_points *ercnet_points_load_config(const char *path)
 {
 	struct ercnet_plant *plant = malloc(sizeof(*plant));
 	struct ercnet_points *points = NULL;
 	struct ercnet_problem problem;
-	int err;
+	int err = plant ? read_named_list(&points, path, plant, &problem) :
+			  ercnet_out_of_memory(&problem);
 
-	if (!plant) {
-		err = ercnet_out_of_memory(&problem);
-		ercnet_problem_export(&problem, err, error, error_size);
-		return NULL;
-	}
-	err = ercnet_plant_load(plant, path, NULL, &problem);
-	if (!err && !*plant->points) {
-		ercnet_complain(
-			&problem,
-			"it names no point list; add \"points = FILE\" to [ring]");
-		err = ercnet_problem_locate(&problem, path, 0);
-	}
-	if (!err)
-		err = ercnet_points_read(&points, plant->points, plant,
-					 &problem);
 	free(plant);
 	if (err)
-		ercnet_problem_export(&problem, err, error, error_size);
+		ercnet_points_fail(err, &problem);
 	return points;
 }

@@ -6,17 +6,17 @@
 /* An unscaled value that is shown and typed back in keeps its bytes. */
 static void check_value(const struct ercnet_point *point, const u8 *sample)
 {
-	char text[ERCNET_POINT_TEXT_SIZE], error[ERCNET_POINTS_ERROR_SIZE];
+	char text[ERCNET_POINT_TEXT_SIZE];
 	u8 again[ERCNET_POINT_SIZE_MAX];
 
 	memcpy(again, sample, point->size);
-	ercnet_point_format(point, sample, text);
-	if (ercnet_point_parse(point, text, again, error, sizeof(error)))
+	ercnet_point_format(point, sample, text, sizeof(text));
+	if (ercnet_point_parse(point, text, again))
 		REQUIRE(point->scale != 1 || strchr(text, 'n'));
 	else if (point->scale == 1 && point->type != ERCNET_POINT_BOOL)
 		REQUIRE(!memcmp(again, sample, point->size));
-	if (ercnet_point_parse(point, point->unit, again, error, sizeof(error)))
-		REQUIRE(fuzz_is_sentence(error));
+	if (ercnet_point_parse(point, point->unit, again))
+		REQUIRE(fuzz_is_sentence(ercnet_last_error()));
 }
 
 static void check_list(const struct ercnet_points *points,

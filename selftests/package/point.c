@@ -5,15 +5,14 @@
 
 int main(int argc, char **argv)
 {
-	char error[ERCNET_POINTS_ERROR_SIZE];
 	const struct ercnet_point *point;
 	struct ercnet_points *points;
 
 	if (argc != 3)
 		return 2;
-	points = ercnet_points_load(argv[1], error, sizeof(error));
+	points = ercnet_points_load(argv[1]);
 	if (!points) {
-		fprintf(stderr, "%s\n", error);
+		fprintf(stderr, "%s\n", ercnet_last_error());
 		return 1;
 	}
 	point = ercnet_points_find(points, argv[2]);

@@ -56,6 +56,7 @@ def _ctype(declaration):
         return c.c_void_p
     return {
         "void": None,
+        "double": c.c_double,
         "size_t": c.c_size_t,
         "int64_t": c.c_int64,
         "uint64_t": c.c_uint64,
@@ -64,30 +65,34 @@ def _ctype(declaration):
     }.get(declaration.split()[0], c.c_int)
 
 
-def _load():
-    _preload_sanitizer()
-    library = c.CDLL(str(LIBRARY), use_errno=True)
-    header = (ROOT / "lib/ercnet/ercnet.h").read_text()
+_functions = {}
+
+
+def load(path, header):
+    """Makes the functions that the header declares known to call()."""
+    library = c.CDLL(str(path), use_errno=True)
     for result, name, parameters in re.findall(
-        r"^(\w[\w *]*\s?)\b(ercnet_\w+)\(([^)]*)\);", header, re.M
+        r"^(\w[\w *]*\s?)\bercnet_(\w+)\(([^)]*)\);",
+        (ROOT / header).read_text(),
+        re.M,
     ):
-        function = getattr(library, name)
+        function = _functions[name] = getattr(library, f"ercnet_{name}")
         function.restype = _ctype(result)
         types = [_ctype(text.strip()) for text in parameters.split(",")]
         function.argtypes = [kind for kind in types if kind]
-    return library
 
 
-_library = _load()
+_preload_sanitizer()
+load(LIBRARY, "lib/ercnet/ercnet.h")
 
 
 def call(name, *arguments):
-    function = getattr(_library, f"ercnet_{name}")
+    function = _functions[name]
     result = function(
         *(os.fsencode(a) if isinstance(a, str) else a for a in arguments)
     )
     if function.restype and result in (None, -1):
-        raise OSError(c.get_errno(), _library.ercnet_last_error().decode())
+        raise OSError(c.get_errno(), call("last_error"))
     return result.decode() if isinstance(result, bytes) else result
 
 

@@ -5,13 +5,12 @@ import os
 import re
 import struct
 import subprocess
-from ctypes import (CDLL, POINTER, byref, c_char_p, c_double, c_size_t,
-                    c_void_p, create_string_buffer, get_errno)
-from errno import ENOENT, EPERM, ERANGE
+from ctypes import byref, c_double
+from errno import EINVAL, ENOENT, EPERM, ERANGE
 
-from fixture import (BUILD, IN_GUEST, ROOT, RUN_DIR, case, contains, equal,
-                     main, shared_ring, wait_for)
-from libercnet import LIBRARY
+from fixture import (BUILD, IN_GUEST, ROOT, RUN_DIR, case, equal, main,
+                     shared_ring, wait_for)
+from libercnet import LIBRARY, Handle, call, fails, load
 
 CONFIG = """
 [ring]
@@ -38,18 +37,7 @@ astride,1,u32,126
 absent,9,u8,0
 """
 
-ercnet = CDLL(LIBRARY, use_errno=True)
-library = CDLL(BUILD / "lib/libercnet-points.so.1", use_errno=True)
-ercnet.ercnet_open.restype = c_void_p
-ercnet.ercnet_close.argtypes = [c_void_p]
-for loader in library.ercnet_points_load, library.ercnet_points_load_config:
-    loader.restype = c_void_p
-    loader.argtypes = [c_char_p, c_char_p, c_size_t]
-library.ercnet_points_find.restype = c_void_p
-library.ercnet_points_find.argtypes = [c_void_p, c_char_p]
-library.ercnet_point_write.argtypes = [c_void_p, c_void_p, c_double]
-library.ercnet_point_read.argtypes = [c_void_p, c_void_p, POINTER(c_double),
-                                      c_void_p]
+load(BUILD / "lib/libercnet-points.so.1", "lib/points/ercnet-points.h")
 
 
 def save(name, text):
@@ -57,42 +45,24 @@ def save(name, text):
     return bytes(RUN_DIR / name)
 
 
-class Application:
+class Application(Handle):
     def __init__(self, node, points):
-        self.ring = ercnet.ercnet_open(node.name.encode())
+        super().__init__(node)
         self.points = points
-
-    def __enter__(self):
-        return self
-
-    def __exit__(self, *_):
-        ercnet.ercnet_close(self.ring)
-
-    def call(self, function, name, *more):
-        point = library.ercnet_points_find(self.points, name.encode())
-        if function(self.ring, point, *more):
-            raise OSError(get_errno(), name)
 
     def read(self, name):
         value = c_double()
-        self.call(library.ercnet_point_read, name, byref(value), None)
+        point = call("points_find", self.points, name)
+        self.point_read(point, byref(value), None)
         return value.value
 
     def write(self, name, value):
-        self.call(library.ercnet_point_write, name, value)
-
-
-def errno_of(function, *arguments):
-    try:
-        function(*arguments)
-    except OSError as error:
-        return error.errno
-    return 0
+        self.point_write(call("points_find", self.points, name), value)
 
 
 def plant_points():
     save("io.csv", POINTS)
-    return library.ercnet_points_load_config(save("p.conf", CONFIG), None, 0)
+    return call("points_load_config", save("p.conf", CONFIG))
 
 
 @case
@@ -108,8 +78,14 @@ def points_follow_their_region():
             owner.write(name, value)
         wait_for(lambda: {name: other.read(name) for name in values} == values,
                  "the values")
-        equal(errno_of(other.write, "level", 0), EPERM)
-        equal(errno_of(owner.write, "level", 20000), ERANGE)
+        with fails(EPERM, "node 2"):
+            other.write("level", 0)
+        with fails(ERANGE, "level: 20000", "-16384 to 16383.5 mm"):
+            owner.write("level", 20000)
+        with fails(ENOENT, '"levle"'):
+            owner.write("levle", 0)
+        with fails(EINVAL, "no point"):
+            owner.point_write(None, 0)
     equal(struct.unpack_from("<hB", ring[2].memory, 0x8002), (-3, 0x89))
 
 
@@ -117,21 +93,20 @@ def points_follow_their_region():
 def a_stray_point_reads_nobody_elses_bytes():
     ring = shared_ring(2, config=CONFIG)
     ring.exchange()
-    points = library.ercnet_points_load(save("strays.csv", STRAYS), None, 0)
+    points = call("points_load", save("strays.csv", STRAYS))
     with Application(ring[1], points) as application:
-        equal(errno_of(application.read, "beyond"), ERANGE)
-        equal(errno_of(application.read, "astride"), ERANGE)
-        equal(errno_of(application.read, "absent"), ENOENT)
+        for name, code in (("beyond", ERANGE), ("astride", ERANGE),
+                           ("absent", ENOENT)):
+            with fails(code, name):
+                application.read(name)
 
 
 @case
 def a_failed_load_sets_errno_and_says_why():
-    error = create_string_buffer(200)
-    equal(library.ercnet_points_load(b"/no/io.csv", error, 200), None)
-    equal(get_errno(), ENOENT)
-    path = save("bare.conf", "[ring]\n")
-    equal(library.ercnet_points_load_config(path, error, 200), None)
-    contains(error.value.decode(), "bare.conf: it names no point list")
+    with fails(ENOENT, "/no/io.csv"):
+        call("points_load", "/no/io.csv")
+    with fails(EINVAL, "bare.conf: it names no point list"):
+        call("points_load_config", save("bare.conf", "[ring]\n"))
 
 
 def manual_block(language):

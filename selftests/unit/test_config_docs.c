@@ -15,12 +15,8 @@ static char *read_page(const char *path)
 {
 	struct ercnet_problem problem;
 	char *text = NULL;
-	void *bytes;
-	size_t size;
 
-	if (!ercnet_source_read(path, 1, &bytes, &size, &problem))
-		ercnet_source_decode(path, bytes, size, &text, &problem);
-	free(bytes);
+	ercnet_source_read(path, 1, &text, &problem);
 	return text;
 }
 

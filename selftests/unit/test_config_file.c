@@ -286,4 +286,18 @@ TEST(wrong_options_say_what_to_do)
 	EXPECT_STREQ("/no/such.conf: No such file or directory", problem.text);
 }
 
+/* Only some builds of inih have it. */
+extern bool ini_allow_no_value __attribute__((weak));
+
+TEST(a_bare_key_is_refused_whatever_the_application_told_inih)
+{
+	static const char text[] = "[ring]\ncycle\n";
+
+	if (&ini_allow_no_value)
+		ini_allow_no_value = true;
+	EXPECT_EQ(-EINVAL, ercnet_plant_parse(&plant, "f", text, strlen(text),
+					      NULL, &problem));
+	EXPECT_CONTAINS(problem.text, "f:2: \"cycle\" is neither");
+}
+
 TEST_HARNESS_MAIN

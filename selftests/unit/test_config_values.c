@@ -186,12 +186,10 @@ TEST(other_files_are_refused_with_line_and_cause)
 
 TEST(unreadable_and_endless_files)
 {
-	void *bytes;
-	size_t size;
+	char *text;
 
-	EXPECT_EQ(-EISDIR, ercnet_source_read("/", 1, &bytes, &size, &problem));
-	EXPECT_EQ(-EFBIG,
-		  ercnet_source_read("/dev/zero", 1, &bytes, &size, &problem));
+	EXPECT_EQ(-EISDIR, ercnet_source_read("/", 1, &text, &problem));
+	EXPECT_EQ(-EFBIG, ercnet_source_read("/dev/zero", 1, &text, &problem));
 	EXPECT_STREQ("/dev/zero: the file is over the limit of 1 MB",
 		     problem.text);
 }

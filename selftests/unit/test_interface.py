@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-"""Holds libercnet, the mapping and the control protocol to interface.txt.
+"""Holds the libraries, the mapping and the control protocol to interface.txt.
 
 That file only ever grows: "test_interface.py --pin" adds what is new.
 """
@@ -16,7 +16,11 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("ERCNET_BUILD") or ROOT / "build")
 PINS = Path(__file__).with_name("interface.txt")
 UAPI = sorted(ROOT.glob("kernel/uapi/linux/*.h"))
-HEADERS = [ROOT / "lib/ercnet/ercnet.h", *UAPI]
+LIBRARIES = {
+    "ercnet": ROOT / "lib/ercnet/ercnet.h",
+    "ercnet-points": ROOT / "lib/points/ercnet-points.h",
+}
+HEADERS = [*LIBRARIES.values(), *UAPI]
 # These count or gather others, and so rise with each addition.
 RISING = re.compile(
     r"ERCNET_(CMD_MAX|A_MAX|S_MAX|COUNTERS|WAKE_ALL|RED_COUNTERS)$"
@@ -32,30 +36,33 @@ def output(*command, **options):
     return done.stdout
 
 
-def source():
-    text = "".join(path.read_text() for path in HEADERS)
+def source(headers=HEADERS):
+    text = "".join(path.read_text() for path in headers)
     return re.sub(r"/\*.*?\*/", "", text, flags=re.S)
 
 
 def compile_and_run(lines):
     with tempfile.TemporaryDirectory() as folder:
         program = Path(folder, "program")
-        text = "#include <ercnet.h>\n#include <stdio.h>\n" + "\n".join(lines)
-        command = ["cc", "-std=c11", "-Wall", "-Werror", f"-I{BUILD}/include"]
+        text = "\n".join(
+            ["#include <ercnet-points.h>", "#include <stdio.h>", *lines]
+        )
+        command = ["cc", "-std=c99", "-pedantic", "-Wall", "-Werror"]
+        command += [f"-I{BUILD}/include", f"-I{ROOT}/lib/points"]
         output(*command, "-xc", "-", "-o", program, input=text)
         return output(program)
 
 
-def prototypes():
+def prototypes(headers=HEADERS):
     found = re.findall(
-        r"^\w[\w *]*\s?\bercnet_\w+\([^)]*\);", source(), re.M
+        r"^\w[\w *]*\s?\bercnet_\w+\([^)]*\);", source(headers), re.M
     )
     return [" ".join(text.split()) for text in found]
 
 
-def exported():
-    library = BUILD / "lib/libercnet.so"
-    names = output("nm", "-Dj", "--defined-only", library).split()
+def exported(library):
+    path = BUILD / f"lib/lib{library}.so"
+    names = output("nm", "-Dj", "--defined-only", path).split()
     return [name for name in names if not name.startswith("ERCNET_")]
 
 
@@ -72,7 +79,12 @@ def facts():
     ]
     for name, body in re.findall(r"(?ms)^struct (\w+) \{(.*?)^\}", text):
         if "*" in body:
-            continue  # its layout follows the size of a pointer
+            # Its layout follows the size of a pointer, so pin the order.
+            shows += [
+                f'puts("{name}#{index} {" ".join(member.split())}");'
+                for index, member in enumerate(body.split(";")[:-1])
+            ]
+            continue
         kind = f"struct {name}"
         if not GROWING.match(name):
             shows.append(f'printf("{name} size %zu\\n", sizeof({kind}));')
@@ -83,7 +95,7 @@ def facts():
             if not member.startswith("reserved")
         ]
     listed = compile_and_run(["int main(void) {", *shows, "}"])
-    return listed.splitlines() + exported()
+    return sum(map(exported, LIBRARIES), listed.splitlines())
 
 
 def pinned():
@@ -105,12 +117,13 @@ def prototypes_are_kept():
 
 
 def the_libraries_export_what_the_header_declares():
-    declared = {re.search(r"(\w+)\(", text)[1] for text in prototypes()}
-    archive = BUILD / "lib/libercnet.a"
-    static = set(output("nm", "-gj", "--defined-only", archive).split())
-    shared = {name.partition("@@")[0] for name in exported()}
-    assert shared == declared, f"shared: {shared ^ declared}"
-    assert static == declared, f"static: {static ^ declared}"
+    for library, header in LIBRARIES.items():
+        declared = {re.search(r"(\w+)\(", p)[1] for p in prototypes([header])}
+        archive = BUILD / f"lib/lib{library}.a"
+        static = set(output("nm", "-gj", "--defined-only", archive).split())
+        shared = {name.partition("@@")[0] for name in exported(library)}
+        assert shared == declared, f"shared: {shared ^ declared}"
+        assert static == declared, f"static: {static ^ declared}"
 
 
 def the_library_needs_only_libc_and_libnl():

@@ -167,19 +167,23 @@ TEST(values_are_little_endian_and_exact)
 		  "-9223372036854775807" },
 		{ "f32", "", "0.1", "\xcd\xcc\xcc\x3d", "0.1" },
 		{ "f32", "", "16777215", "\xff\xff\x7f\x4b", "16777215" },
+		{ "i64", "", "+9007199254740993", "\1\0\0\0\0\0\x20\0",
+		  "9007199254740993" },
 		{ "f64", "2", "-3", "\0\0\0\0\0\0\xf8\xbf", "-3" },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
 		const struct ercnet_point *p = point_of(cases[i][0],
 							cases[i][1]);
+		size_t len = strlen(cases[i][4]);
 		char text[ERCNET_POINT_TEXT_SIZE];
 		u8 bytes[ERCNET_POINT_SIZE_MAX] = {};
 
-		ASSERT_EQ(0,
-			  ercnet_point_parse(p, cases[i][2], bytes, NULL, 0));
+		ASSERT_EQ(0, ercnet_point_parse(p, cases[i][2], bytes));
 		EXPECT_EQ(0, memcmp(bytes, cases[i][3], p->size));
-		ercnet_point_format(p, bytes, text);
+		EXPECT_EQ((int)len,
+			  ercnet_point_format(p, bytes, text, len + 1));
+		EXPECT_EQ(-1, ercnet_point_format(p, bytes, text, len));
 		EXPECT_STREQ(cases[i][4], text);
 	}
 }
@@ -201,18 +205,17 @@ TEST(values_that_do_not_fit_change_nothing)
 		{ "f32", "", "1,250", "ambiguous" },
 		{ "bool", "", "2", "is not 0, 1" },
 	};
-	char error[ERCNET_POINTS_ERROR_SIZE];
 	u64 bytes = 0x5555;
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
 		EXPECT_EQ(-1,
 			  ercnet_point_parse(point_of(cases[i][0], cases[i][1]),
-					     cases[i][2], &bytes, error,
-					     sizeof(error)));
-		EXPECT_CONTAINS(error, cases[i][3]);
+					     cases[i][2], &bytes));
+		EXPECT_CONTAINS(ercnet_last_error(), cases[i][3]);
 	}
 	EXPECT_EQ(-1, ercnet_point_encode(point_of("i32", ""), NAN, &bytes));
 	EXPECT_EQ(ERANGE, errno);
+	EXPECT_CONTAINS(ercnet_last_error(), "p: nan is outside its range");
 	EXPECT_EQ(0x5555, bytes);
 }
 

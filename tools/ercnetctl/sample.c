@@ -156,7 +156,7 @@ char *ctl_item_text(const struct ctl_item *item)
 		memcpy(text, item->bytes, item->size);
 		ercnet_text_clean(text, room);
 	} else {
-		ercnet_point_format(&item->point, item->bytes, text);
+		ercnet_point_format(&item->point, item->bytes, text, room);
 	}
 	return text;
 }

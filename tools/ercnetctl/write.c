@@ -14,7 +14,6 @@ struct payload {
 static int parse_values(const struct ctl_call *call,
 			const struct ercnet_point *point, struct payload *load)
 {
-	char error[ERCNET_POINTS_ERROR_SIZE];
 	size_t room = 0;
 
 	for (int i = 1; i < call->argc; i++)
@@ -37,9 +36,8 @@ static int parse_values(const struct ctl_call *call,
 			continue;
 		}
 		if (ercnet_point_parse(point, call->argv[i],
-				       load->bytes + load->size, error,
-				       sizeof(error)))
-			return ctl_error("%s", error);
+				       load->bytes + load->size))
+			return ctl_ring_error();
 		load->size += point->size;
 	}
 	return CTL_GOOD;
