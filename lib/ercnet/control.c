@@ -4,7 +4,13 @@
 #include <net/if.h>
 #include <stdlib.h>
 
+#include "core/settings.h"
 #include "handle.h"
+
+/* After both, every node has a change to the ring, and we have any rival's. */
+#define SPREAD_TURNS 4
+#define SPREAD_NS (200 * ERCNET_MS)
+#define SPREAD_POLL_NS (10 * ERCNET_MS)
 
 struct names {
 	char (*name)[ERCNET_IFNAME_SIZE];
@@ -147,7 +153,9 @@ int ercnet_down(struct ercnet *ring)
 {
 	if (erc_instance_driver(&ring->instance) == ERCNET_DRIVER_DAEMON)
 		return erc_tell(ring, ERCNET_CMD_DOWN, NULL);
-	return tell_module(&ring->instance, ERCNET_CMD_DOWN, NULL);
+	if (tell_module(&ring->instance, ERCNET_CMD_DOWN, NULL))
+		return erc_fail_gone();
+	return 0;
 }
 
 static int get_list(struct ercnet *ring, unsigned int cmd,
@@ -212,15 +220,94 @@ int ercnet_get_settings(struct ercnet *ring, uint64_t *values, size_t count)
 	return 0;
 }
 
+/* Whether any node may change it for all, and so two at the same time. */
+static bool is_common(u64 id)
+{
+	return id == ERCNET_S_CYCLE || id == ERCNET_S_REDUNDANCY ||
+	       id == ERCNET_S_WATCHDOG || id == ERCNET_S_TOKEN_TIMEOUT ||
+	       id == ERCNET_S_TTRT;
+}
+
+/* A TDMA node is heard in each superframe, also while no data flows. */
+static u32 turns_of(const struct ercnet_status *status)
+{
+	return status->slot ? status->round : (u32)status->period_count;
+}
+
+/* The change is made, so a signal must not lose its outcome. */
+static int await_spread(struct ercnet *ring, u64 cycle_ns)
+{
+	u64 start_ns = erc_now();
+	struct ercnet_status status;
+	u32 first;
+
+	if (ercnet_get_status(ring, &status, sizeof(status)))
+		return -1;
+	first = turns_of(&status);
+	while (ercnet_popcount(status.members) > 1) {
+		u64 waited_ns = erc_now() - start_ns;
+
+		if (turns_of(&status) - first >= SPREAD_TURNS &&
+		    waited_ns >= SPREAD_NS)
+			break;
+		if (waited_ns > ERC_ANSWER_TIMEOUT_NS + SPREAD_TURNS * cycle_ns)
+			return erc_fail(
+				ETIMEDOUT,
+				"%s has the change, but gets no turn to spread it; see \"ercnetctl diagnose\"",
+				ring->instance.name);
+		erc_poll(-1, erc_now() + SPREAD_POLL_NS);
+		if (ercnet_get_status(ring, &status, sizeof(status)))
+			return -1;
+	}
+	return 0;
+}
+
+static int overtaken(unsigned int id, u64 value)
+{
+	char text[32];
+
+	ercnet_setting_format(text, sizeof(text), id, value);
+	return erc_fail(
+		EAGAIN,
+		"%s is %s: another change to the ring has overtaken this one; try again",
+		ercnet_settings[id].key, text);
+}
+
 int ercnet_set_settings(struct ercnet *ring,
 			const struct ercnet_setting_value *settings,
 			size_t count)
 {
 	const struct erc_attr nest = { ERCNET_A_SETTINGS, settings, 0, count };
+	uint64_t wanted[__ERCNET_S_MAX], found[__ERCNET_S_MAX];
+	u64 asked = 0;
 
-	if (check_settings(settings, count))
+	if (!count)
+		return 0;
+	if (check_settings(settings, count) ||
+	    ercnet_get_settings(ring, found, ARRAY_SIZE(found)) ||
+	    erc_tell(ring, ERCNET_CMD_SET, ERC_ATTRS(nest)))
 		return -1;
-	return count ? erc_tell(ring, ERCNET_CMD_SET, ERC_ATTRS(nest)) : 0;
+
+	wanted[ERCNET_S_CYCLE] = 0;
+	for (size_t i = 0; i < count; i++) {
+		if (!is_common(settings[i].id))
+			continue;
+		wanted[settings[i].id] = settings[i].value;
+		asked |= 1ULL << settings[i].id;
+	}
+	if (!asked)
+		return 0;
+	if (await_spread(ring, ercnet_max(found[ERCNET_S_CYCLE],
+					  wanted[ERCNET_S_CYCLE])) ||
+	    ercnet_get_settings(ring, found, ARRAY_SIZE(found)))
+		return -1;
+	for (; asked; asked &= asked - 1) {
+		unsigned int id = ercnet_lowest_bit(asked);
+
+		if (found[id] != wanted[id])
+			return overtaken(id, found[id]);
+	}
+	return 0;
 }
 
 int ercnet_get_ports(struct ercnet *ring, struct ercnet_port_info *ports,

@@ -3,15 +3,19 @@
  * libercnet: the global memory of an ERCNet ring, on either driver.
  *
  * A call that fails returns -1 or NULL, sets errno and leaves a sentence for
- * ercnet_last_error(). Any call may fail with ENOMEM. Any that asks the driver
- * may fail as ercnet_open() does, with ENOTCONN if the driver has gone, or
- * with ETIMEDOUT if it does not answer. The handle stays good, and works again
- * once the driver is back.
+ * ercnet_last_error(). Any call may fail with ENOMEM, and with ENOTCONN while
+ * the driver is gone or its memory is damaged. One that asks the driver may
+ * also fail with EACCES, EMFILE or EPROTO, or with ETIMEDOUT if a daemon gives
+ * no answer in 5 seconds; it may then still carry the request out. The handle
+ * stays good, and works again once the driver is back.
  *
  * Threads may share a handle, and a child may go on using it after fork().
  * Offsets count bytes from the start of the global memory. A time-out of 0 does
  * not wait and a negative one waits for ever; a signal ends a wait with EINTR.
  * In a mask of nodes, bit n - 1 stands for node n.
+ *
+ * Later releases may add errors and values of enums, and use reserved fields.
+ * So expect values that you do not know, and zero a structure before you fill it.
  */
 #ifndef ERCNET_H
 #define ERCNET_H
@@ -36,8 +40,8 @@ struct ercnet;
 /* Handles */
 
 /*
- * Opens and maps the instance @name (NULL: ERCNET_DEFAULT_NAME): the daemon's
- * $ERCNET_RUN_DIR/NAME/memory or the module's /dev/NAME.
+ * Opens and maps the instance @name: the daemon's $ERCNET_RUN_DIR/NAME/memory or
+ * the module's /dev/NAME. NULL is $ERCNET_DEVICE, or else ERCNET_DEFAULT_NAME.
  *
  * EINVAL: no valid name. ENOENT: no such instance. EACCES: not in its group.
  * EPROTONOSUPPORT: driver and library differ in version. EPROTO: the file is
@@ -46,10 +50,14 @@ struct ercnet;
 struct ercnet *ercnet_open(const char *name);
 /*
  * The same without mapping, for the calls under "Control". With the module it
- * needs no group. Calls that use the memory fail with EBADF.
+ * needs no group. Calls that use the memory fail with EBADF, or return 0 if
+ * their result is unsigned.
  */
 struct ercnet *ercnet_open_control(const char *name);
-/* Hands waiting records to the driver and frees @ring, which may be NULL. */
+/*
+ * Hands waiting records to the driver and frees @ring, which may be NULL. No
+ * other thread may be using it, and its messages must have been freed.
+ */
 void ercnet_close(struct ercnet *ring);
 
 /*
@@ -84,8 +92,8 @@ uint64_t ercnet_members(struct ercnet *ring);
 /*
  * The whole global memory, for plain loads and stores. @size may be NULL. The
  * address stays mapped until ercnet_close(). If a restarted driver makes a new
- * memory, the handle's next call puts that there; if its layout differs, ask
- * again.
+ * memory, the handle's next call puts that there, unless its layout differs:
+ * then this returns another address. So call it in every cycle.
  */
 void *ercnet_memory(struct ercnet *ring, size_t *size);
 
@@ -115,7 +123,8 @@ struct ercnet_freshness {
  * filled.
  *
  * ENOENT: no known area holds @offset. ERANGE: the bytes run past the area or
- * the memory. EAGAIN: the area changed during each of many tries.
+ * the memory. EAGAIN: the area changed during each of many tries. After a
+ * failure, @data is undefined.
  */
 int ercnet_read(struct ercnet *ring, size_t offset, void *data, size_t size,
 		struct ercnet_freshness *freshness);
@@ -143,7 +152,8 @@ void ercnet_abort(struct ercnet *ring, void *record);
 
 /*
  * The time that all nodes share, which wall-clock steps do not touch. It never
- * goes back on one handle, unless the node comes to be on another ring.
+ * goes back on one handle, unless the driver restarts or the node comes to be
+ * on another ring.
  */
 uint64_t ercnet_time_ns(struct ercnet *ring);
 uint32_t ercnet_round(struct ercnet *ring);
@@ -166,13 +176,16 @@ int ercnet_arm_watchdog(struct ercnet *ring, uint64_t timeout_ns);
 
 /*
  * Chooses the ERCNET_WAKE_* that ercnet_wait() reports; until then it is
- * ERCNET_WAKE_CYCLE. @nodes narrows ERCNET_WAKE_UPDATE. EINVAL: unknown bits.
+ * ERCNET_WAKE_CYCLE. @nodes narrows ERCNET_WAKE_UPDATE. Events and messages may
+ * be waiting already, so those two are reported once at the start, and after a
+ * restart of the driver. EINVAL: no bits, or unknown ones.
  */
 int ercnet_subscribe(struct ercnet *ring, unsigned int wake, uint64_t nodes);
 /*
  * Returns the ERCNET_WAKE_* that have happened since the last call, waiting for
  * one, or 0 at the time-out. It waits on through a restart of the driver, and
- * reports its going and coming as ERCNET_WAKE_LOG.
+ * reports its going and coming as ERCNET_WAKE_LOG. Of several threads that wait
+ * on one handle, one gets each wake-up.
  */
 int ercnet_wait(struct ercnet *ring, int64_t timeout_ns);
 /*
@@ -202,7 +215,8 @@ int ercnet_send_event(struct ercnet *ring, unsigned int to, uint32_t id,
 		      const void *data, size_t size);
 /*
  * Takes the next event or report that came since the handle was opened. Returns
- * 1, or 0 at the time-out. Every handle sees every event.
+ * 1, or 0 at the time-out. Every handle sees every event: one from another node
+ * as ERCNET_EVENT_PLAIN, and the reports of all this node's programs.
  */
 int ercnet_receive_event(struct ercnet *ring, struct ercnet_event *event,
 			 int64_t timeout_ns);
@@ -226,20 +240,27 @@ struct ercnet_progress {
  * Returns once the message is whole in the queue of @node. On failure it is
  * withdrawn, unless it has just arrived. @progress may be NULL.
  *
- * EINVAL: no other node or port. EMSGSIZE: too long. EHOSTUNREACH: @node is not on
- * the ring, or was lost. ENETDOWN: this node is not on it. ENOSPC: the cycle
- * leaves no time for messages. ETIMEDOUT.
+ * EINVAL: no other node or port, or a time-out of 0. EMSGSIZE: too long.
+ * EHOSTUNREACH: @node is not on the ring, or was lost. ENETDOWN: this node is
+ * not on it. ENOSPC: the cycle leaves no time for messages. ETIMEDOUT.
  */
 int ercnet_send_message(struct ercnet *ring, unsigned int node,
 			unsigned int port, const void *data, size_t size,
 			int64_t timeout_ns,
 			const struct ercnet_progress *progress);
 /*
+ * The same for a loop that cannot wait: returns once the local driver has the
+ * message. If either node is lost before it arrives, only a counter tells.
+ * ENOBUFS: the queue is full.
+ */
+int ercnet_post_message(struct ercnet *ring, unsigned int node,
+			unsigned int port, const void *data, size_t size);
+/*
  * Claims the oldest message for @port from @node (0: any). Before closing @ring
  * pass it to ercnet_message_free(), which removes it from the queue, or to
  * ercnet_message_return(). If the program dies first, it stays queued.
  *
- * EINVAL: a bad node or port. ETIMEDOUT: none came.
+ * EINVAL: a bad node or port. ETIMEDOUT: none came, also with a time-out of 0.
  */
 struct ercnet_message *
 ercnet_receive_message(struct ercnet *ring, unsigned int node,
@@ -322,8 +343,8 @@ int ercnet_pair_read(struct ercnet_pair *pair, size_t offset, void *data,
  *
  * The structures of <linux/ercnet.h> may grow, so each call takes the @size of
  * one as the caller knows it. Lists fill up to @room entries and return how
- * many they filled. Changes need CAP_NET_ADMIN or the daemon's user, or fail
- * with EPERM.
+ * many they filled; if that is @room, there may be more. Changes need
+ * CAP_NET_ADMIN or the daemon's user, or fail with EPERM.
  */
 
 struct ercnet_setting_value {
@@ -353,7 +374,16 @@ int ercnet_get_label(struct ercnet *ring, char *label, size_t size);
 int ercnet_get_counters(struct ercnet *ring, uint64_t *counters, size_t count);
 /* Those in force, indexed by enum ercnet_setting_id in the same way. */
 int ercnet_get_settings(struct ercnet *ring, uint64_t *values, size_t count);
-/* Changes all or none. */
+/*
+ * Changes all or none. Cycle, redundancy, watchdog, token_timeout and ttrt hold
+ * for the whole ring, so for those it waits four turns, and at least 0.2 s, to
+ * see that they last. No signal ends that wait.
+ *
+ * EINVAL, ERANGE: a bad value. EOPNOTSUPP: it cannot change on a running node.
+ * EADDRINUSE: regions would overlap. ENOSPC: the cycle cannot hold the load.
+ * EAGAIN: another node's change overtook one of those five. ETIMEDOUT: the node
+ * got no turns. After the last two, the other settings have changed.
+ */
 int ercnet_set_settings(struct ercnet *ring,
 			const struct ercnet_setting_value *settings,
 			size_t count);

@@ -15,6 +15,14 @@ __printf(2, 3) void erc_set_error(int code, const char *format, ...);
 
 /* Fails with errno: "cannot @action @object", and the C library's words. */
 int erc_fail_errno(const char *action, const char *object);
+/* To an open handle, an instance that is missing is a driver that has gone. */
+static inline int erc_fail_gone(void)
+{
+	if (errno == ENOENT)
+		errno = ENOTCONN;
+	return -1;
+}
+
 /* Zeroed, or NULL with the error set. */
 void *erc_alloc(size_t size);
 /* Closes *@fd if it is open, sets it to -1 and keeps errno. */

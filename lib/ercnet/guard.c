@@ -32,9 +32,13 @@ static bool mend(uintptr_t address)
 		size_t size = __atomic_load_n(&guard->size, __ATOMIC_ACQUIRE);
 		size_t offset = address - guard->base;
 
-		/* Unlike ftruncate() it never shrinks, and a full disk fails. */
+		/*
+		 * Unlike ftruncate() it never shrinks, and a full disk fails.
+		 * If a signal interrupts it, the access faults again.
+		 */
 		if (offset < size)
-			return !fallocate(guard->fd, 0, (off_t)offset, 1);
+			return !fallocate(guard->fd, 0, (off_t)offset, 1) ||
+			       errno == EINTR;
 	}
 	return false;
 }
@@ -46,7 +50,8 @@ static void on_sigbus(int signal, siginfo_t *info, void *context)
 		      mend((uintptr_t)info->si_addr);
 
 	errno = code;
-	if (mended)
+	/* Only a SIGBUS that a process sent can be ignored. */
+	if (mended || (previous.sa_handler == SIG_IGN && info->si_code <= 0))
 		return;
 	if (previous.sa_handler == SIG_DFL || previous.sa_handler == SIG_IGN) {
 		sigaction(SIGBUS, &previous, NULL);

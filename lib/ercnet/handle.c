@@ -3,6 +3,9 @@
 
 #include "handle.h"
 
+/* A daemon whose words have been stale for this long is not merely late. */
+#define HUNG_NS ERCNET_SECOND
+
 static pthread_mutex_t handles_lock = PTHREAD_MUTEX_INITIALIZER;
 static struct ercnet *handles;
 
@@ -202,6 +205,28 @@ void erc_give_link(struct ercnet *ring, struct erc_link *link)
 	pthread_mutex_unlock(&ring->lock);
 }
 
+static bool daemon_hangs(struct ercnet *ring)
+{
+	u64 now_ns = erc_now(), until_ns;
+	struct erc_view *view;
+
+	if (!ercnet_load(&ring->view))
+		return false;
+	view = erc_view_at(ring, now_ns, true);
+	until_ns = ercnet_load(&view->map.shared->valid_until_ns);
+	return until_ns && ercnet_excess(now_ns, until_ns) > HUNG_NS;
+}
+
+int erc_connect(struct ercnet *ring, struct erc_link *link)
+{
+	if (erc_link_connect(link))
+		return erc_fail_gone();
+	/* It would hold the caller up, and carry the request out much later. */
+	if (link->transport == ERC_SOCKET && daemon_hangs(ring))
+		return erc_link_silent(link);
+	return 0;
+}
+
 struct erc_link *erc_ask(struct ercnet *ring, unsigned int cmd,
 			 const struct erc_attr *attrs)
 {
@@ -209,7 +234,7 @@ struct erc_link *erc_ask(struct ercnet *ring, unsigned int cmd,
 
 	if (!link)
 		return NULL;
-	if (!erc_link_connect(link) && !erc_link_call(link, cmd, attrs))
+	if (!erc_connect(ring, link) && !erc_link_call(link, cmd, attrs))
 		return link;
 	erc_give_link(ring, link);
 	return NULL;

@@ -17,18 +17,20 @@
 struct erc_waiter {
 	pthread_mutex_t lock;
 	int epoll_fd; /* holds the two below */
-	int timer_fd; /* runs while the link is not subscribed */
+	int timer_fd; /* runs while the link is not subscribed, or we owe */
 	struct erc_link *link;
 	u32 wake;
 	u64 nodes;
 	bool lost; /* the driver's going was reported */
+	u32 owed; /* wake-ups for what may have come before the subscription */
 };
 
 struct ercnet {
 	struct erc_view *view; /* NULL after ercnet_open_control() */
-	u64 next_look_ns;
-	u64 time_ns; /* the latest given out */
-	u64 watchdog_ns;
+	/* These are atomic, and i386 would align a u64 to 4 bytes only. */
+	__aligned_u64 next_look_ns;
+	__aligned_u64 time_ns; /* the latest given out */
+	__aligned_u64 watchdog_ns;
 	u32 watchdog_incarnation; /* of the driver that was armed */
 	u8 hint[ERC_HINTS]; /* the area that a cell was last found in */
 
@@ -62,10 +64,15 @@ static inline struct erc_view *erc_view(struct ercnet *ring)
 	return erc_view_at(ring, erc_clock(CLOCK_MONOTONIC_COARSE), false);
 }
 
+/* This node's number, or -1 while the memory has none. */
+int erc_own_node(const struct ercnet *ring, const struct erc_view *view);
+
 /* Lends a link, which may not be connected. */
 struct erc_link *erc_take_link(struct ercnet *ring);
 /* Keeps errno. */
 void erc_give_link(struct ercnet *ring, struct erc_link *link);
+/* Connects it. With no driver it fails with ENOTCONN, whichever that was. */
+int erc_connect(struct ercnet *ring, struct erc_link *link);
 /* Makes one request, and lends the link that has the reply. */
 struct erc_link *erc_ask(struct ercnet *ring, unsigned int cmd,
 			 const struct erc_attr *attrs);

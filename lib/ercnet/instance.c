@@ -12,11 +12,16 @@
 #define LOAD_ADVICE \
 	"try \"modprobe ercnet\" (Secure Boot needs the module signed), or run ercnetd, which needs no module"
 
+static const char *environment(const char *variable, const char *otherwise)
+{
+	const char *value = secure_getenv(variable);
+
+	return value && *value ? value : otherwise;
+}
+
 const char *erc_run_dir(void)
 {
-	const char *dir = secure_getenv("ERCNET_RUN_DIR");
-
-	return dir && *dir ? dir : "/run/ercnet";
+	return environment("ERCNET_RUN_DIR", "/run/ercnet");
 }
 
 /* The rule for interface names, since the module's instances are interfaces. */
@@ -35,7 +40,7 @@ int erc_instance_init(struct erc_instance *instance, const char *name)
 	const char *dir = erc_run_dir();
 
 	if (!name)
-		name = ERCNET_DEFAULT_NAME;
+		name = environment("ERCNET_DEVICE", ERCNET_DEFAULT_NAME);
 	if (!valid_name(name))
 		return erc_fail(
 			EINVAL,

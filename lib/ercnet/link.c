@@ -42,6 +42,13 @@ static int hung_up(struct erc_link *link)
 			link->instance->name);
 }
 
+int erc_link_silent(const struct erc_link *link)
+{
+	return erc_fail(ETIMEDOUT,
+			"the driver of %s does not answer; is it stopped?",
+			link->instance->name);
+}
+
 /* Returns a socket, which with @listen hears the module's log. */
 static int open_netlink(u16 *family, bool listen)
 {
@@ -245,10 +252,7 @@ static ssize_t receive(struct erc_link *link, void *buffer, size_t room)
 	while (ready < 0 && errno == EINTR);
 	if (ready <= 0) {
 		erc_link_disconnect(link);
-		return erc_fail(
-			ETIMEDOUT,
-			"the driver of %s does not answer; is it stopped?",
-			link->instance->name);
+		return ready ? -1 : erc_link_silent(link);
 	}
 
 	len = recvmsg(link->fd, &msg, MSG_CMSG_CLOEXEC);

@@ -57,6 +57,8 @@ void erc_link_free(struct erc_link *link);
 /* Connects, unless it is connected to a driver that is still there. */
 int erc_link_connect(struct erc_link *link);
 int erc_link_connect_netlink(struct erc_link *link);
+/* Fails with ETIMEDOUT, saying that the driver does not answer. */
+int erc_link_silent(const struct erc_link *link);
 /* Safe in the child of a fork(). */
 void erc_link_disconnect(struct erc_link *link);
 

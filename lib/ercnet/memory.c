@@ -222,21 +222,18 @@ static int grab_slowly(struct ercnet *ring, struct erc_view **view)
 static int not_ours(const struct ercnet *ring, const struct erc_view *view,
 		    size_t offset, size_t size)
 {
-	unsigned int node = ercnet_load(&view->map.shared->node);
+	int node = erc_own_node(ring, view);
 	struct ercnet_area_meta fast, slow;
 
-	if (!ercnet_is_node(node))
-		return erc_fail(
-			EPERM,
-			"the memory of %s has been overwritten; try again once the driver has mended it",
-			ring->instance.name);
+	if (node < 0)
+		return -1;
 	ercnet_area_describe(&view->map,
 			     ercnet_area_index(node, ERCNET_AREA_FAST), &fast);
 	ercnet_area_describe(&view->map,
 			     ercnet_area_index(node, ERCNET_AREA_SLOW), &slow);
 	return erc_fail(
 		EPERM,
-		"%zu bytes at %#zx do not lie in one area of node %u, which may write %u fast bytes at %#x and %u slow ones after them",
+		"%zu bytes at %#zx do not lie in one area of node %d, which may write %u fast bytes at %#x and %u slow ones after them",
 		size, offset, node, fast.size,
 		ercnet_load(&view->map.shared->region_offset), slow.size);
 }

@@ -57,8 +57,10 @@ static int await(const struct erc_transfer *transfer, struct erc_link *link)
 static int create(const struct erc_transfer *transfer, struct erc_link *link,
 		  struct ercnet_message_info *info)
 {
-	if (erc_link_connect(link))
+	if (erc_connect(transfer->ring, link))
 		return -1;
+	if (transfer->posted)
+		return call_with(link, ERCNET_CMD_MSG_CREATE, info);
 	if (link->wake != ERCNET_WAKE_MESSAGE &&
 	    erc_link_subscribe(link, ERCNET_WAKE_MESSAGE, ERCNET_ALL_NODES))
 		return -1;
@@ -153,10 +155,13 @@ int erc_message_send(const struct erc_transfer *transfer, const void *data,
 
 	result = create(transfer, link, &info);
 	if (!result) {
-		result = fill(link, &info, data) ?
-				 -1 :
-				 see_off(transfer, link, info.id);
-		settle(link, ERCNET_CMD_MSG_FREE, info.id);
+		result = fill(link, &info, data);
+		if (!result && !transfer->posted)
+			result = see_off(transfer, link, info.id);
+		settle(link,
+		       !result && transfer->posted ? ERCNET_CMD_MSG_RETURN :
+						     ERCNET_CMD_MSG_FREE,
+		       info.id);
 	}
 	erc_give_link(transfer->ring, link);
 	return result;
@@ -243,7 +248,7 @@ static int await_claim(const struct erc_transfer *transfer,
 {
 	for (;;) {
 		bool shared = false;
-		int result = erc_link_connect(link) ?
+		int result = erc_connect(transfer->ring, link) ?
 				     -1 :
 				     claim(transfer, link, info, &shared);
 		u64 now_ns = erc_now();
@@ -348,6 +353,25 @@ int ercnet_send_message(struct ercnet *ring, unsigned int node,
 		.port = port,
 		.deadline_ns = erc_deadline(timeout_ns),
 		.progress = progress,
+	};
+
+	if (!timeout_ns)
+		return erc_fail(
+			EINVAL,
+			"no message is delivered in no time; give a time-out, or use ercnet_post_message()");
+	if (check_address(node, port))
+		return -1;
+	return erc_message_send(&transfer, data, size);
+}
+
+int ercnet_post_message(struct ercnet *ring, unsigned int node,
+			unsigned int port, const void *data, size_t size)
+{
+	const struct erc_transfer transfer = {
+		.ring = ring,
+		.node = node,
+		.port = port,
+		.posted = true,
 	};
 
 	if (check_address(node, port))

@@ -27,6 +27,7 @@ struct erc_transfer {
 	unsigned int port;
 	u64 deadline_ns;
 	const struct ercnet_progress *progress;
+	bool posted; /* the sender leaves it to the driver, and never waits */
 	/* Optional: judges a received message by its first @size bytes. */
 	enum erc_verdict (*judge)(const struct erc_transfer *transfer,
 				  const void *bytes, size_t size);

@@ -9,7 +9,7 @@
 struct ercnet_pair {
 	struct ercnet *ring[RINGS];
 	char name[RINGS][ERCNET_IFNAME_SIZE];
-	u64 next_try_ns; /* at opening the one that is missing */
+	__aligned_u64 next_try_ns; /* at opening the one that is missing */
 	u8 chosen[ERCNET_MAX_NODES]; /* the ring that each node is read from */
 };
 

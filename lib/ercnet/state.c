@@ -39,11 +39,23 @@ static int no_node(unsigned int node)
 			ERCNET_MAX_NODES);
 }
 
+int erc_own_node(const struct ercnet *ring, const struct erc_view *view)
+{
+	int node = ercnet_load(&view->map.shared->node);
+
+	if (ercnet_is_node(node))
+		return node;
+	return erc_fail(
+		ENOTCONN,
+		"the memory of %s was truncated or overwritten; try again once the driver has mended it",
+		ring->instance.name);
+}
+
 int ercnet_node(struct ercnet *ring)
 {
 	struct erc_view *view = erc_view(ring);
 
-	return view ? ercnet_load(&view->map.shared->node) : -1;
+	return view ? erc_own_node(ring, view) : -1;
 }
 
 int ercnet_get_state(struct ercnet *ring)
@@ -88,8 +100,13 @@ int ercnet_get_area(struct ercnet *ring, unsigned int node,
 
 	if (!view)
 		return -1;
-	if (!node)
-		node = ercnet_load(&view->map.shared->node);
+	if (!node) {
+		int own = erc_own_node(ring, view);
+
+		if (own < 0)
+			return -1;
+		node = (unsigned int)own;
+	}
 	if (!ercnet_is_node(node))
 		return no_node(node);
 	if ((unsigned int)kind >= ERCNET_AREA_KINDS)

@@ -218,7 +218,7 @@ int erc_view_add_writer(struct erc_view *view,
 	int lane;
 
 	if (view->lock_fd < 0 && open_locks(view, instance))
-		return -1;
+		return erc_fail_gone();
 	if (!writer->scratch)
 		writer->scratch =
 			erc_alloc(ercnet_writer_scratch_size(&view->map));

@@ -7,6 +7,8 @@
 
 #include "handle.h"
 
+#define QUEUED_WAKES (ERCNET_WAKE_EVENT | ERCNET_WAKE_MESSAGE)
+
 int erc_listen(struct ercnet *ring, struct erc_link *link, u32 wake, u64 nodes)
 {
 	u64 now_ns = erc_now();
@@ -15,7 +17,7 @@ int erc_listen(struct ercnet *ring, struct erc_link *link, u32 wake, u64 nodes)
 	if (ercnet_load(&ring->view) &&
 	    !erc_view_alive(erc_view_at(ring, now_ns, true), now_ns))
 		return 0;
-	if (!erc_link_connect(link) && !erc_link_subscribe(link, wake, nodes))
+	if (!erc_connect(ring, link) && !erc_link_subscribe(link, wake, nodes))
 		return 1;
 	return erc_driver_absent() ? 0 : -1;
 }
@@ -70,7 +72,8 @@ int erc_waiter_open(struct erc_waiter *waiter)
 	}
 	erc_close(&waiter->timer_fd);
 	waiter->timer_fd = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC);
-	if (fd < 0 || watch(waiter->epoll_fd, waiter->timer_fd)) {
+	if (fd < 0 || waiter->timer_fd < 0 ||
+	    watch(waiter->epoll_fd, waiter->timer_fd)) {
 		erc_close(&waiter->epoll_fd);
 		return -1;
 	}
@@ -111,8 +114,20 @@ static int subscribe(struct ercnet *ring)
 		link->wake = 0;
 		result = erc_fail_errno("wait for", ring->instance.name);
 	}
-	set_timer(waiter, result > 0 ? 0 : ERC_RETRY_NS);
+	/* What is queued already would otherwise wait for the next to come. */
+	waiter->owed = result > 0 ? waiter->wake & QUEUED_WAKES : 0;
+	set_timer(waiter, result > 0 ? !!waiter->owed : ERC_RETRY_NS);
 	return result;
+}
+
+static int pay(struct erc_waiter *waiter)
+{
+	u32 owed = waiter->owed;
+
+	if (owed)
+		set_timer(waiter, 0);
+	waiter->owed = 0;
+	return (int)owed;
 }
 
 static int collect(struct ercnet *ring)
@@ -126,7 +141,7 @@ static int collect(struct ercnet *ring)
 	if (waiter->link->wake) {
 		result = erc_link_wakeups(waiter->link);
 		if (result >= 0)
-			return result;
+			return result | pay(waiter);
 		waiter->lost = true;
 		set_timer(waiter, ERC_RETRY_NS);
 	} else {

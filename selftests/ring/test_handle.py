@@ -15,6 +15,7 @@ import struct
 import threading
 import time
 import traceback
+from concurrent.futures import ThreadPoolExecutor
 
 from fixture import (
     DEADLINE_S,
@@ -25,6 +26,7 @@ from fixture import (
     Ring,
     case,
     check,
+    contains,
     equal,
     main,
     note,
@@ -36,7 +38,9 @@ from libercnet import (
     ALL_NODES,
     CYCLE,
     DEADLINE_NS,
+    EVENT,
     LOG,
+    MESSAGE,
     MS,
     UPDATE,
     Freshness,
@@ -85,6 +89,16 @@ def opening_says_what_is_wrong():
         for name in ("", ".", "..", "../x", "a b", "x" * 16):
             with fails(errno.EINVAL, "1 to 15 bytes"):
                 Handle(name, opener)
+
+
+@case
+def the_environment_names_the_default_instance():
+    def child():
+        os.environ["ERCNET_DEVICE"] = ring[2].name
+        equal(Handle(None).node(), 2)
+
+    ring = three()
+    equal(in_child(child), 0)
 
 
 @case(drivers=["daemon"], when=not os.path.exists("/sys/module/ercnet"))
@@ -226,13 +240,36 @@ def control_calls_need_no_mapping_and_take_any_size():
         watchdog_ns = values[S_WATCHDOG]
         for wanted in (watchdog_ns + 100 * MS, watchdog_ns):
             two.set_settings(*setting(S_WATCHDOG, wanted))
-            wait_for(
-                lambda wanted=wanted: not two.get_settings(values, 200)
-                and values[S_WATCHDOG] == wanted,
-                "the new watchdog",
-            )
+            two.get_settings(values, 200)
+            equal(values[S_WATCHDOG], wanted)
         with fails(errno.EINVAL):
             two.set_settings(*setting(2**16 + S_WATCHDOG, watchdog_ns))
+
+
+@case
+def of_two_rival_changes_only_the_one_that_lasts_succeeds():
+    def change(handle):
+        wanted = (2000 + handle.node()) * MS
+        together.wait()
+        try:
+            handle.set_settings(*setting(S_WATCHDOG, wanted))
+        except BlockingIOError as error:
+            contains(error.strerror, "overtaken")
+            return None
+        return wanted
+
+    def watchdog(handle):
+        values = (ctypes.c_uint64 * (S_WATCHDOG + 1))()
+        handle.get_settings(values, len(values))
+        return values[S_WATCHDOG]
+
+    together = threading.Barrier(2)
+    options = (*LIGHT, "--cycle", "200ms", "--watchdog", "2s")
+    with Ring(3, options=options) as ring, handles(ring) as opened:
+        with ThreadPoolExecutor() as pool:
+            kept = [value for value in pool.map(change, opened[1:]) if value]
+        equal(len(kept), 1, "changes that succeeded")
+        wait_for(lambda: all(watchdog(h) in kept for h in opened), "one value")
 
 
 @case
@@ -277,6 +314,37 @@ def waits_report_what_was_subscribed_to():
         for wake, nodes in ((0, 1), (0x100, 1), (UPDATE, 0)):
             with fails(errno.EINVAL):
                 one.subscribe(wake, nodes)
+
+
+@case
+def a_poll_loop_posts_and_finds_what_came_before_it():
+    with handles(three()) as (one, two, _):
+        with fails(errno.EINVAL, "ercnet_post_message"):
+            one.send(2, 7, b"never", timeout_ns=0)
+        with Handle(one.name()) as brief:
+            brief.post_message(2, 7, b"posted", 6)
+        one.send(2, 7, b"sent")
+
+        two.subscribe(EVENT | MESSAGE, ALL_NODES)
+        check(readable(two.get_fd()), "the descriptor stays silent")
+        equal(two.wait(0), EVENT | MESSAGE)
+        check(not readable(two.get_fd(), 0), "it stays readable")
+        found = [two.receive(7, timeout_ns=0) for _ in range(2)]
+        equal(found, [b"posted", b"sent"])
+
+
+@case(drivers=["daemon"])
+def a_daemon_that_hangs_is_given_no_request_to_carry_out_later():
+    with Ring(1, options=LIGHT) as ring, Handle(ring[1]) as one:
+        ring.stop(1)
+        wait_for(lambda: one.state() == "down", "the state down")
+        time.sleep(1.1)
+        with fails(errno.ETIMEDOUT, "does not answer"):
+            one.arm_watchdog(1)
+        ring.resume(1)
+        wait_for(lambda: one.state() == "running", "the daemon")
+        ring.wait_rounds(10)
+        equal(one.owner(1), "alive")
 
 
 @case
@@ -346,11 +414,10 @@ def a_handle_outlives_its_driver():
             wait_for(lambda: one.wait(0) & LOG, "word of the driver's going")
             wait_for(lambda: one.state() == "down", "the state down")
             daemon = ring[1].driver == "daemon"
-            with fails(errno.ENOTCONN if daemon else errno.ENOENT):
-                one.flush()
-            # As systemd does with the unit's folder.
             if daemon and end == ring.leave:
                 ring[1].memory_path.unlink()
+            with fails(errno.ENOTCONN):
+                one.flush()
             ring.start(1)
             works(one, two, fd)
             descriptors.append(len(os.listdir("/proc/self/fd")))
@@ -386,6 +453,9 @@ def a_handle_follows_a_removed_or_truncated_file():
         equal(one.state(), "down")
         with fails(errno.ENOENT):
             one.get(0x2000, 8)
+        for use in (one.node, one.area, lambda: one.put(0, b"x")):
+            with fails(errno.ENOTCONN, "truncated"):
+                use()
         ring.start(1)
         works(one, two, fd)
 

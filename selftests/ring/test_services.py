@@ -64,6 +64,7 @@ def three():
 def events_go_to_a_node_a_group_or_all():
     with handles(three()) as (one, two, third):
         two.subscribe(EVENT, ALL_NODES)
+        two.wait(0)
         before_ns = one.time_ns()
         one.fire([Event(id=1, to=2, status=0xBEEF, len=4, data=b"trip")])
         equal(two.wait(DEADLINE_NS), EVENT)
@@ -146,6 +147,7 @@ def messages_keep_their_order_bytes_and_ports():
     with handles(three()) as (one, two, third):
         sent = [os.urandom(size) for size in (0, 1, 1500, 32768, 32769)]
         two.subscribe(MESSAGE, ALL_NODES)
+        two.wait(0)
         third.send(2, 7, b"from three")
         equal(two.wait(DEADLINE_NS), MESSAGE)
         one.send(2, 8, b"another port")
