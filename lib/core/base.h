@@ -24,8 +24,19 @@
 #define ercnet_sdiv(a, b) div64_s64(a, b)
 #define ercnet_popcount(mask) ((unsigned int)hweight64(mask))
 #define ercnet_lowest_bit(mask) ((unsigned int)__ffs64(mask))
-#define ercnet_load(p) READ_ONCE(*(p))
-#define ercnet_store(p, v) WRITE_ONCE(*(p), v)
+/* A 32-bit CPU would take a 64-bit word in two halves. */
+#define ercnet_is_wide(p) (sizeof(*(p)) > sizeof(long))
+#define ercnet_load(p)                                                  \
+	(ercnet_is_wide(p) ?                                            \
+		 (typeof(*(p)))atomic64_read((const atomic64_t *)(p)) : \
+		 READ_ONCE(*(p)))
+#define ercnet_store(p, v)                                    \
+	do {                                                  \
+		if (ercnet_is_wide(p))                        \
+			atomic64_set((atomic64_t *)(p), (v)); \
+		else                                          \
+			WRITE_ONCE(*(p), v);                  \
+	} while (0)
 #define ercnet_cas64(p, old, new) (cmpxchg64(p, old, new) == (old))
 #define ercnet_and64(p, mask) atomic64_and(mask, (atomic64_t *)(p))
 /* The virt_ forms stay barriers on a uniprocessor build. Loads: */
@@ -66,6 +77,10 @@ typedef __s64 s64;
 
 #ifndef __printf
 #define __printf(a, b) __attribute__((__format__(printf, a, b)))
+#endif
+
+#ifndef __aligned
+#define __aligned(bytes) __attribute__((__aligned__(bytes)))
 #endif
 
 #ifndef ARRAY_SIZE

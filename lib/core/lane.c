@@ -39,16 +39,9 @@ static void lane_seal(const struct ercnet_map *map, u32 lane, u32 epoch,
 		if (s.epoch != epoch && !s.sealed_used)
 			ercnet_lane_seal(&s, epoch);
 		s.epoch = epoch;
-		if (ercnet_lane_pack(&s) == word) {
-			/*
-			 * A 32-bit CPU may have loaded half of the word ahead
-			 * of the writer's seal. The sealed fill now holds still.
-			 */
-			ercnet_acquire();
-			s = ercnet_lane_unpack(map, ercnet_load(state));
-		} else if (!ercnet_cas64(state, word, ercnet_lane_pack(&s))) {
+		if (ercnet_lane_pack(&s) != word &&
+		    !ercnet_cas64(state, word, ercnet_lane_pack(&s)))
 			continue;
-		}
 
 		/* Pairs with the writer's swap, which follows its record. */
 		ercnet_acquire();
