@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* The table of settings, their defaults and their checks against each other. */
+/* The table of settings, with each one's range and spelling. */
 #include "settings.h"
 
 #define KB 1024ULL
 #define MB (1024 * KB)
 #define MEMORY_MAX (64 * MB)
-#define REGION_DEFAULT (8 * KB)
-#define SUPERFRAME_DEFAULT_NS (100 * ERCNET_MS)
 #define LIVE ERCNET_SETTING_LIVE
 #define AUTO ERCNET_SETTING_AUTO
 #define DERIVED ERCNET_SETTING_DERIVED
@@ -109,7 +107,7 @@ const struct ercnet_setting ercnet_settings[__ERCNET_S_MAX] = {
 		"start of the node's region; by default (node - 1) x 8 kB" },
 	[ERCNET_S_SIZE] = {
 		"node", "size", ERCNET_UNIT_BYTES, LIVE,
-		REGION_DEFAULT, 0, MEMORY_MAX, NULL,
+		8 * KB, 0, MEMORY_MAX, NULL,
 		"size of the node's region" },
 	[ERCNET_S_FAST] = {
 		"node", "fast", ERCNET_UNIT_BYTES, LIVE | AUTO,
@@ -198,6 +196,8 @@ const struct ercnet_setting ercnet_settings[__ERCNET_S_MAX] = {
 };
 
 /* clang-format on */
+
+_Static_assert(__ERCNET_S_MAX <= 64, "ercnet_config.given has a bit for each");
 
 int ercnet_fail(struct ercnet_error *error, int code, unsigned int setting,
 		const char *format, ...)
@@ -305,203 +305,4 @@ int ercnet_config_set(struct ercnet_config *config, unsigned int id, u64 value,
 	config->value[id] = value;
 	config->given |= 1ULL << id;
 	return 0;
-}
-
-static void config_default(struct ercnet_config *config, unsigned int id,
-			   u64 value)
-{
-	if (!ercnet_config_given(config, id))
-		config->value[id] = value;
-}
-
-static int resolve_ring(struct ercnet_config *config, unsigned int ports,
-			struct ercnet_error *error)
-{
-	static const u8 in_us[] = { ERCNET_S_CYCLE, ERCNET_S_WATCHDOG,
-				    ERCNET_S_TOKEN_TIMEOUT, ERCNET_S_TTRT };
-	const u64 *v = config->value;
-	u64 type = v[ERCNET_S_ETHERTYPE];
-	unsigned int i;
-
-	if (!(ports & 1U << ERCNET_PORT_A))
-		return ercnet_fail(
-			error, -EINVAL, 0,
-			"channel A has no interface; give west and east, or a");
-	if (type == 0x8100 || type == 0x88a8 || type == 0x0800 ||
-	    type == 0x0806 || type == 0x86dd)
-		return ercnet_fail(error, -EINVAL, ERCNET_S_ETHERTYPE,
-				   "ethertype 0x%04llx belongs to VLANs or IP",
-				   type);
-	if (v[ERCNET_S_CELL] & (v[ERCNET_S_CELL] - 1))
-		return ercnet_fail(error, -EINVAL, ERCNET_S_CELL,
-				   "cell is %llu, but must be a power of two",
-				   v[ERCNET_S_CELL]);
-	if (v[ERCNET_S_MEMORY] & (v[ERCNET_S_CELL] - 1))
-		return ercnet_fail(
-			error, -EINVAL, ERCNET_S_MEMORY,
-			"memory must be a whole number of %llu-byte cells",
-			v[ERCNET_S_CELL]);
-
-	for (i = 0; i < ARRAY_SIZE(in_us); i++)
-		if (ercnet_to_us(v[in_us[i]]) * ERCNET_US != v[in_us[i]])
-			return ercnet_fail(
-				error, -EINVAL, in_us[i],
-				"%s must be a whole number of microseconds",
-				ercnet_settings[in_us[i]].key);
-	if (v[ERCNET_S_TOKEN_TIMEOUT] &&
-	    v[ERCNET_S_TOKEN_TIMEOUT] < ERCNET_TOKEN_TIMEOUT_MIN_NS)
-		return ercnet_fail(error, -EINVAL, ERCNET_S_TOKEN_TIMEOUT,
-				   "token_timeout must be at least 100us");
-	if (v[ERCNET_S_TOKEN_TIMEOUT] * 2 > v[ERCNET_S_WATCHDOG])
-		return ercnet_fail(
-			error, -EINVAL, ERCNET_S_TOKEN_TIMEOUT,
-			"the watchdog must be at least twice token_timeout");
-
-	config_default(config, ERCNET_S_REDUNDANCY,
-		       ports & 1U << ERCNET_PORT_B ?
-			       ERCNET_REDUNDANCY_PARALLEL :
-			       ERCNET_REDUNDANCY_NONE);
-	return 0;
-}
-
-static int resolve_tdma(struct ercnet_config *config, unsigned int ports,
-			struct ercnet_error *error)
-{
-	const u64 *v = config->value;
-	bool imports = v[ERCNET_S_IMPORT_FAST] | v[ERCNET_S_IMPORT_SLOW];
-
-	if (v[ERCNET_S_ACCESS] != ERCNET_ACCESS_TDMA)
-		return imports || ports >> ERCNET_PORT_LOWER_A ?
-			       ercnet_fail(
-				       error, -EINVAL, ERCNET_S_ACCESS,
-				       "only \"access = tdma\" has relays and lower ports") :
-			       0;
-
-	config_default(config, ERCNET_S_CYCLE, SUPERFRAME_DEFAULT_NS);
-	if (v[ERCNET_S_CYCLE] < ERCNET_MS || v[ERCNET_S_CYCLE] > ERCNET_SECOND)
-		return ercnet_fail(
-			error, -ERANGE, ERCNET_S_CYCLE,
-			"with TDMA the cycle is the superframe, from 1ms to 1s");
-	if (imports && (!ercnet_config_given(config, ERCNET_S_IMPORT_RING) ||
-			v[ERCNET_S_IMPORT_RING] == v[ERCNET_S_RING_ID]))
-		return ercnet_fail(
-			error, -EINVAL, ERCNET_S_IMPORT_RING,
-			"a one-way relay needs \"import_ring\", the ring id of another subnet");
-	if (v[ERCNET_S_STAR] && v[ERCNET_S_NODE] == v[ERCNET_S_COORDINATOR])
-		return ercnet_fail(
-			error, -EINVAL, ERCNET_S_STAR,
-			"node %llu is the coordinator, so it belongs on the central star",
-			v[ERCNET_S_NODE]);
-
-	config_default(config, ERCNET_S_GUARD,
-		       ercnet_div(v[ERCNET_S_CYCLE], 50));
-	config_default(config, ERCNET_S_ALLOW,
-		       v[ERCNET_S_EXPECTED] ? v[ERCNET_S_EXPECTED] : ~0ULL);
-	return 0;
-}
-
-static int resolve_region(struct ercnet_config *config,
-			  struct ercnet_error *error)
-{
-	u64 *v = config->value;
-	u32 cell = (u32)v[ERCNET_S_CELL];
-	unsigned int id;
-
-	config_default(config, ERCNET_S_OFFSET,
-		       (v[ERCNET_S_NODE] - 1) * REGION_DEFAULT);
-	for (id = ERCNET_S_OFFSET; id <= ERCNET_S_SIZE; id++)
-		if (v[id] & (cell - 1))
-			return ercnet_fail(
-				error, -EINVAL, id,
-				"%s is %llu, but must be a multiple of the %u-byte cell",
-				ercnet_settings[id].key, v[id], cell);
-	if (v[ERCNET_S_OFFSET] + v[ERCNET_S_SIZE] > v[ERCNET_S_MEMORY])
-		return ercnet_fail(
-			error, -EINVAL,
-			ercnet_config_given(config, ERCNET_S_OFFSET) ?
-				ERCNET_S_OFFSET :
-				ERCNET_S_SIZE,
-			"node %llu ends at 0x%llx, past the memory's 0x%llx bytes; move it or raise \"memory\"",
-			v[ERCNET_S_NODE], v[ERCNET_S_OFFSET] + v[ERCNET_S_SIZE],
-			v[ERCNET_S_MEMORY]);
-
-	v[ERCNET_S_SLOW] = ercnet_align((u32)v[ERCNET_S_SLOW], cell);
-	config_default(config, ERCNET_S_FAST,
-		       ercnet_excess(v[ERCNET_S_SIZE], v[ERCNET_S_SLOW]));
-	v[ERCNET_S_FAST] = ercnet_align((u32)v[ERCNET_S_FAST], cell);
-	if (v[ERCNET_S_FAST] + v[ERCNET_S_SLOW] > v[ERCNET_S_SIZE])
-		return ercnet_fail(
-			error, -EINVAL,
-			v[ERCNET_S_SLOW] ? ERCNET_S_SLOW : ERCNET_S_FAST,
-			"fast and slow cells of node %llu take %llu bytes, but its region has %llu; raise \"size\"",
-			v[ERCNET_S_NODE], v[ERCNET_S_FAST] + v[ERCNET_S_SLOW],
-			v[ERCNET_S_SIZE]);
-	return 0;
-}
-
-int ercnet_config_resolve(struct ercnet_config *config, unsigned int ports,
-			  struct ercnet_error *error)
-{
-	const u64 *v = config->value;
-	int err;
-
-	if (!ercnet_is_node(v[ERCNET_S_NODE]))
-		return ercnet_fail(error, -EINVAL, ERCNET_S_NODE,
-				   "the node needs a number, from 1 to %u",
-				   ERCNET_MAX_NODES);
-
-	err = resolve_ring(config, ports, error);
-	if (!err)
-		err = resolve_tdma(config, ports, error);
-	if (!err)
-		err = resolve_region(config, error);
-	if (err)
-		return err;
-
-	config_default(config, ERCNET_S_RECORD_LIMIT,
-		       ercnet_min(ercnet_max(v[ERCNET_S_SIZE], 32 * KB), MB));
-	return 0;
-}
-
-void ercnet_config_load(const struct ercnet_config *config,
-			struct ercnet_load *load)
-{
-	const u64 *v = config->value;
-
-	memset(load, 0, sizeof(*load));
-	load->offset = (u32)v[ERCNET_S_OFFSET];
-	load->size = (u32)v[ERCNET_S_SIZE];
-	load->area[ERCNET_AREA_FAST] = (u32)v[ERCNET_S_FAST];
-	load->area[ERCNET_AREA_SLOW] = (u32)v[ERCNET_S_SLOW];
-	load->slow_every = (u16)v[ERCNET_S_SLOW_EVERY];
-	load->events = (u16)v[ERCNET_S_EVENTS];
-	load->event_size = (u8)v[ERCNET_S_EVENT_SIZE];
-	load->star = (u8)v[ERCNET_S_STAR];
-	if (v[ERCNET_S_IMPORT_FAST] | v[ERCNET_S_IMPORT_SLOW])
-		load->relay = ERCNET_RELAY_ONE_WAY;
-}
-
-void ercnet_config_rules(const struct ercnet_config *config,
-			 struct ercnet_rules *rules)
-{
-	const u64 *v = config->value;
-
-	memset(rules, 0, sizeof(*rules));
-	rules->cycle_us = ercnet_to_us(v[ERCNET_S_CYCLE]);
-	rules->watchdog_us = ercnet_to_us(v[ERCNET_S_WATCHDOG]);
-	rules->token_timeout_us = ercnet_to_us(v[ERCNET_S_TOKEN_TIMEOUT]);
-	rules->ttrt_us = ercnet_to_us(v[ERCNET_S_TTRT]);
-	rules->redundancy = (u8)v[ERCNET_S_REDUNDANCY];
-	rules->strict = rules->cycle_us &&
-			ercnet_config_given(config, ERCNET_S_CYCLE);
-}
-
-void ercnet_config_address(const struct ercnet_config *config, u8 *address)
-{
-	static const u8 group[] = ERCNET_GROUP_ADDRESS;
-
-	memcpy(address, group, sizeof(group));
-	address[0] &= (u8)~1;
-	address[4] = (u8)config->value[ERCNET_S_RING_ID];
-	address[5] = (u8)config->value[ERCNET_S_NODE];
 }

@@ -70,6 +70,9 @@ int ercnet_config_set(struct ercnet_config *config, unsigned int id, u64 value,
 int ercnet_config_resolve(struct ercnet_config *config, unsigned int ports,
 			  struct ercnet_error *error);
 
+/* Whether an instance can have @name: it names a netdev, a device and a folder. */
+int ercnet_name_check(const char *name, struct ercnet_error *error);
+
 /* Views of a resolved configuration. */
 void ercnet_config_load(const struct ercnet_config *config,
 			struct ercnet_load *load);
