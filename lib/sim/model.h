@@ -6,12 +6,8 @@
 #include "core/budget.h"
 #include "sim.h"
 
-/* From one device's pins to the next one's: two PHYs and the cable. */
-#define SIM_CABLE_NS 700
-/* The same between a host and its RED. */
+/* In place of ERCNET_CABLE_NS, between a host and its RED. */
 #define SIM_PATCH_NS 300
-/* Of ERCNET_WIRE_OVERHEAD, this many bytes are the gap behind a frame. */
-#define SIM_GAP_BYTES 12
 
 #define SIM_PPM 1000000
 

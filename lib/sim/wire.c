@@ -60,7 +60,7 @@ u64 sim_wire_send(struct sim_wire *wire, struct sim_frame *frame, u8 hops,
 {
 	u32 bytes = ercnet_wire_bytes(frame->len);
 	u64 start_ns = ercnet_max(ready_ns, wire->free_ns);
-	u64 duration_ns = ercnet_wire_ns(wire->model, bytes - SIM_GAP_BYTES);
+	u64 duration_ns = ercnet_wire_ns(wire->model, bytes - ERCNET_GAP_BYTES);
 	struct sim_event event = {
 		.at_ns = start_ns + wire->delay_ns +
 			 (wire->early ? 0 : duration_ns),

@@ -30,7 +30,7 @@ struct ercnet_sim_station *ercnet_sim_add(struct ercnet_sim *sim,
 
 		port->out = (struct sim_wire){ .sim = sim,
 					       .model = &station->model,
-					       .delay_ns = SIM_CABLE_NS };
+					       .delay_ns = ERCNET_CABLE_NS };
 		port->ring_out = &port->out;
 		if (ports & 1U << p && station->model.cut_through &&
 		    !station->model.bus)
@@ -103,7 +103,7 @@ void ercnet_sim_plug(struct ercnet_sim_station *station, unsigned int port,
 	up->port = to->count++;
 	*down = (struct sim_wire){ .sim = station->sim,
 				   .model = &station->model,
-				   .delay_ns = SIM_CABLE_NS };
+				   .delay_ns = ERCNET_CABLE_NS };
 	lead_in(station, port, down);
 }
 

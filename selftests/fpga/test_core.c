@@ -107,7 +107,7 @@ static void wire_rtl(struct rig *rig, unsigned int i, int channel)
 	/* Every other one is rounded up to whole cycles. */
 	nic->cable = add_link(bench, bench_port(bench, i, channel, RING_OUT),
 			      bench_port(bench, next, channel, RING_IN),
-			      SIM_CABLE_NS + i % 2 * CYCLE_NS);
+			      ERCNET_CABLE_NS + i % 2 * CYCLE_NS);
 }
 
 static void run(struct rig *rig, u64 duration_ns)
