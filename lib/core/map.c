@@ -102,6 +102,8 @@ int ercnet_map_attach(struct ercnet_map *map, void *base, size_t size)
 	if (layout.total_size != size || !layout_sound(&layout))
 		return -EPROTO;
 
+	/* Pairs with the release ahead of the driver's store of the layout. */
+	ercnet_acquire();
 	ercnet_map_locate(map, base, &layout);
 	return 0;
 }

@@ -287,7 +287,7 @@ int ercnet_record_write(struct ercnet_writer *writer, u32 offset,
 	if (len > map->layout.record_limit)
 		return -EMSGSIZE;
 
-	/* Acquires, so the epoch below is as new as any earlier record saw. */
+	/* Records whose writers wait for each other get rising tickets. */
 	head.ticket = __atomic_add_fetch(&map->shared->ticket, 1,
 					 __ATOMIC_ACQ_REL);
 	do {

@@ -77,6 +77,7 @@ void ercnet_shared_start(struct ercnet_core *core, void *map)
 	core->shared.cycles = ercnet_load(&core->map.shared->cycles);
 	core->shared.event_head = ercnet_load(&core->map.shared->event_head);
 	core->shared.lane_epoch = ercnet_load(&core->map.shared->lane_epoch);
+	core->shared.clock_seq = ercnet_load(&core->map.shared->clock_seq);
 	core->shared.incarnation = core->incarnation;
 	core->shared.node = core->node;
 	shared_restore(core);
