@@ -21,8 +21,10 @@ void ercnet_area_begin_fast(struct ercnet_core *core)
 {
 	struct ercnet_area_tx *tx = &core->area[ERCNET_AREA_FAST];
 
-	version_next(tx);
 	tx->end = ercnet_own_load(core)->area[ERCNET_AREA_FAST];
+	/* Versions that are never sent would count as lost, and lap in weeks. */
+	if (tx->end)
+		version_next(tx);
 }
 
 /* Sets this turn's share of the slow area, or with @whole all of it afresh. */

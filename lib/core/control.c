@@ -27,6 +27,7 @@ void ercnet_core_status(const struct ercnet_core *core,
 	status->admission = (u8)core->budget.admission;
 	status->cycle_is_deadline = core->rules.strict;
 	status->refusal = core->join.refusal;
+	status->forgotten = core->forgotten;
 	if (core->tdma.synced) {
 		status->slot = (u8)(1 + ercnet_tdma_slot(core));
 		status->star = core->tdma.star;
@@ -235,6 +236,7 @@ static const struct {
 	[ERCNET_CMD_MSG_FREE] = { ERCNET_RIGHT_DEVICE, ercnet_mailbox_request },
 	[ERCNET_CMD_MSG_RETURN] = { ERCNET_RIGHT_DEVICE,
 				    ercnet_mailbox_request },
+	[ERCNET_CMD_FORGET] = { ERCNET_RIGHT_ADMIN, ercnet_absent_request },
 };
 
 int ercnet_core_control(struct ercnet_core *core,

@@ -57,7 +57,7 @@ static void survey_take(struct survey *s)
 	}
 	s->down = (core->lost | core->left | core->ring.token.members |
 		   core->config.value[ERCNET_S_EXPECTED]) &
-		  ~s->reporting & ~ercnet_active(core);
+		  ~s->reporting & ~ercnet_active(core) & ~core->forgotten;
 }
 
 static bool has(const struct survey *s, unsigned int node, unsigned int c,
@@ -244,6 +244,39 @@ static void report_swaps(struct survey *s)
 	}
 }
 
+static void report_topology(struct survey *s)
+{
+	const struct ercnet_core *core = s->core;
+	u64 buses = 0, rings = 0, switched = 0;
+	unsigned int node;
+
+	ercnet_for_each_node(node, s->reporting) {
+		const struct ercnet_notice *notice =
+			&core->peers[node - 1].notice;
+		u8 flags = node == core->node ? ercnet_link_cabling(core) :
+						notice->flags;
+
+		if (flags & ERCNET_NOTICE_F_SWITCH)
+			switched |= ercnet_bit(node);
+		else if (!(flags & ERCNET_NOTICE_F_BUS))
+			rings |= ercnet_bit(node);
+		else if (node == core->node ?
+				 !core->tdma.on :
+				 notice->access != ERCNET_ACCESS_TDMA)
+			buses |= ercnet_bit(node);
+	}
+
+	ercnet_for_each_node(node, switched)
+		report(s, ERCNET_FAULT_TOPOLOGY, .node = (u8)node,
+		       .cause = ERCNET_TOPOLOGY_BUS);
+	/* One node that forwards, among many that do not, may yet find a switch. */
+	if (switched || ercnet_popcount(rings) < 2)
+		return;
+	ercnet_for_each_node(node, buses)
+		report(s, ERCNET_FAULT_TOPOLOGY, .node = (u8)node,
+		       .cause = ERCNET_TOPOLOGY_RING);
+}
+
 static void report_port(struct survey *s, unsigned int node, unsigned int c)
 {
 	const struct ercnet_core *core = s->core;
@@ -273,6 +306,9 @@ static void report_warnings(struct survey *s)
 				report(s, ERCNET_FAULT_NIC, .warning = 1,
 				       .channel = (u8)c, .node = (u8)node,
 				       .cause = s->flags[node - 1][c] & slow);
+	if (s->core->tdma.synced && !s->core->config.value[ERCNET_S_OPERATING])
+		report(s, ERCNET_FAULT_PAUSED, .warning = 1,
+		       .node = ercnet_tdma_coordinator(s->core));
 	if (s->now_ns < s->core->health.mapping_until_ns)
 		report(s, ERCNET_FAULT_MAPPING, .warning = 1,
 		       .node = s->core->node);
@@ -299,6 +335,7 @@ unsigned int ercnet_core_diagnose(const struct ercnet_core *core,
 	report_links(&s);
 	report_nodes(&s);
 	report_swaps(&s);
+	report_topology(&s);
 	ercnet_for_each_node(node, s.reporting)
 		for (i = 0; i < ERCNET_CHANNELS; i++)
 			report_port(&s, node, i);

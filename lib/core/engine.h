@@ -30,12 +30,15 @@
 /* After this long unheard, a sender's counters may have lapped ours. */
 #define ERCNET_FORGET_NS (120 * ERCNET_SECOND)
 #define ERCNET_WINDOW 256
+#define ERCNET_PASSED_BITS 9
 #define ERCNET_LOG_ENTRIES 256
 #define ERCNET_REFUSALS 8
 #define ERCNET_SAMPLES 18
 #define ERCNET_EVENT_QUEUE 1024
 #define ERCNET_MESSAGES 128
 #define ERCNET_PACKET_QUEUE 64
+/* A shorter piece of a message or packet is not worth its head. */
+#define ERCNET_PIECE_MIN 32
 
 /* Which of a sender's last frames came on which channel. */
 struct ercnet_window {
@@ -210,6 +213,8 @@ struct ercnet_link {
 	u64 heard_ns;
 	u64 neighbour_ns; /* a notice came from the other end of the cable */
 	u64 looped_ns; /* an own notice came back */
+	u64 changed_ns; /* another node than before was upstream */
+	u32 changes; /* how often in a row that has happened */
 	u32 sent;
 
 	/* Loss, from the frames that upstream says it has originated. */
@@ -266,7 +271,7 @@ struct ercnet_message {
 	u32 number; /* in the stream between the two nodes */
 	u32 sent; /* in this turn */
 	bool finished; /* for this turn */
-	u64 touched_ns;
+	u64 touched_ns; /* when a piece last came, or a reader last asked */
 };
 
 struct ercnet_pool {
@@ -340,6 +345,8 @@ struct ercnet_core {
 	u64 loaded; /* nodes whose entry in loads is in force */
 	u64 lost; /* were members, and went silent */
 	u64 left; /* went on purpose */
+	u64 forgotten; /* are gone for good, says the manager */
+	u64 to_forget; /* the manager has yet to say so */
 	u64 guests; /* brought in by a one-way relay, so they hear nothing */
 	struct ercnet_load loads[ERCNET_MAX_NODES];
 	struct ercnet_seat seats[ERCNET_MAX_NODES];
@@ -356,6 +363,8 @@ struct ercnet_core {
 	struct ercnet_relay relay;
 	struct ercnet_area_tx area[ERCNET_AREA_KINDS];
 	struct ercnet_link link[ERCNET_PORTS];
+	/* Checks of forwarded frames that no peer's window remembers. */
+	u32 passed[ERCNET_CHANNELS][1 << ERCNET_PASSED_BITS];
 	struct ercnet_channels channels;
 	struct ercnet_sync sync;
 
@@ -370,8 +379,8 @@ struct ercnet_core {
 
 	/* The mapping, and what it should say: it is never read back. */
 	struct ercnet_map map;
-	struct ercnet_shared shared;
-	struct ercnet_area areas[ERCNET_AREAS];
+	struct ercnet_shared shared __aligned(8);
+	struct ercnet_area areas[ERCNET_AREAS] __aligned(8);
 	struct ercnet_lane_cursor cursors[ERCNET_MAX_WRITERS];
 	u8 *snapshot; /* of the slow area, while it goes out */
 

@@ -50,6 +50,9 @@ int ercnet_event_check(const struct ercnet_core *core,
 		return ercnet_fail(error, -EMSGSIZE, 0,
 				   "an event carries at most %u bytes",
 				   ERCNET_EVENT_DATA_MAX);
+	if (event->reserved)
+		return ercnet_fail(error, -EINVAL, 0,
+				   "an event's reserved field must be 0");
 	if (event->kind > ERCNET_EVENT_WANT_ACK || event->to == core->node ||
 	    (event->to > ERCNET_MAX_NODES && !to_group))
 		return ercnet_fail(
@@ -88,7 +91,6 @@ void ercnet_event_queue(struct ercnet_core *core,
 	};
 	entry->event.serial = core->events.next++;
 	entry->event.from = core->node;
-	entry->event.reserved = 0;
 	if (!event->time_ns)
 		entry->event.time_ns = ercnet_ring_time(core, core->now_ns);
 }

@@ -77,6 +77,7 @@ static const struct field notice_fields[] = {
 	NOTICE(rules.strict),
 	NOTICE(load.star),
 	NOTICE(load.relay),
+	NOTICE(flags),
 };
 
 static const struct field beacon_fields[] = {

@@ -88,7 +88,9 @@ enum ercnet_section_type {
 #define ERCNET_TOKEN_LEN 40
 #define ERCNET_EVENT_LEN 16 /* time, id, status, to, len; then the data */
 #define ERCNET_EVENT_ACK_LEN 8 /* node, its incarnation's low 24 bits, next */
-#define ERCNET_MESSAGE_ACK_LEN 12 /* the same, then offset and "full" bit */
+#define ERCNET_MESSAGE_ACK_LEN 12 /* the same, then offset or these: */
+#define ERCNET_ACK_FULL 0x80000000U /* the sender is to wait */
+#define ERCNET_ACK_REFUSED 0x40000000U /* and here to give the message up */
 
 /* Every data frame keeps room for the token. */
 #define ERCNET_SECTIONS_MAX \
@@ -132,6 +134,7 @@ enum ercnet_op {
 	ERCNET_OP_LOOPBACK,
 	ERCNET_OP_CHANNEL_SWITCH,
 	ERCNET_OP_ERROR_POSITION,
+	ERCNET_OP_FORGET, /* a request, or from the manager the decision */
 };
 
 enum ercnet_relay_kind {
@@ -172,6 +175,9 @@ struct ercnet_notice_port {
 	char tx[ERCNET_IFNAME_SIZE];
 };
 
+#define ERCNET_NOTICE_F_BUS 0x01 /* the sender does not forward */
+#define ERCNET_NOTICE_F_SWITCH 0x02 /* it does, and finds itself on a switch */
+
 struct ercnet_notice {
 	u8 op;
 	u8 target;
@@ -184,6 +190,7 @@ struct ercnet_notice {
 	u8 manager;
 	u8 active; /* how many nodes take turns on the sender's ring */
 	u8 access;
+	u8 flags;
 	u32 epoch;
 	u32 round;
 	u32 uptime_s;

@@ -183,11 +183,30 @@ static void guest_receive(struct ercnet_core *core, unsigned int port,
 		ercnet_relay_guest(core, h);
 }
 
+/*
+ * Whether a stranger's or a very old frame has passed before. Only its hops
+ * would stop it otherwise, and nodes that forward into a switch multiply it.
+ */
+static bool passed_before(struct ercnet_core *core, unsigned int port,
+			  const u8 *frame)
+{
+	u32 check = ercnet_get32(frame + ERCNET_H_CHECK) | 1;
+	/* Two frames that push each other out here do not on the next node. */
+	u32 slot = (check ^ core->incarnation) * 2654435761U >>
+		   (32 - ERCNET_PASSED_BITS);
+	u32 *entry = &core->passed[port % ERCNET_CHANNELS][slot];
+	bool before = *entry == check;
+
+	*entry = check;
+	return before;
+}
+
 bool ercnet_core_receive(struct ercnet_core *core, unsigned int port,
 			 const u8 *frame, size_t len, u64 now_ns)
 {
 	bool lower = port >= ERCNET_CHANNELS;
 	struct ercnet_header h;
+	bool stranger;
 	int err;
 
 	if (port >= ERCNET_PORTS || !(core->ports & 1U << port) ||
@@ -217,7 +236,8 @@ bool ercnet_core_receive(struct ercnet_core *core, unsigned int port,
 	}
 
 	/* Strangers' frames are sent on, so a wrong node breaks no ring. */
-	if (err || h.ring != core->ring_id) {
+	stranger = err || h.ring != core->ring_id;
+	if (stranger) {
 		core->counter[ERCNET_C_FOREIGN]++;
 		if (h.type == ERCNET_FRAME_NOTICE &&
 		    (err || ercnet_frame_intact(frame, &h)))
@@ -228,7 +248,9 @@ bool ercnet_core_receive(struct ercnet_core *core, unsigned int port,
 
 	if (core->model.bus || core->link[port].info.flags & ERCNET_PORT_F_RED)
 		return false;
-	if (h.hops >= ERCNET_HOP_LIMIT) {
+	if (h.hops >= ERCNET_HOP_LIMIT ||
+	    ((stranger || !ercnet_peer_remembers(core, &h)) &&
+	     passed_before(core, port, frame))) {
 		core->counter[ERCNET_C_ORPHANS]++;
 		return false;
 	}

@@ -13,6 +13,8 @@
 /* Fewer lost frames, or a smaller share, may be an accident. */
 #define LOSS_FRAMES_MIN 3
 #define LOSS_PPM_MIN 1000
+/* Nobody moves a cable this often without a pause. */
+#define SWITCH_CHANGES 8
 
 /* Three sweeps: in standby the idle channel carries nothing else. */
 u64 ercnet_link_timeout_ns(const struct ercnet_core *core)
@@ -93,6 +95,40 @@ static bool is_neighbour(const struct ercnet_core *core,
 		       ercnet_bit(h->source);
 }
 
+static bool changed_lately(const struct ercnet_core *core,
+			   const struct ercnet_link *link)
+{
+	return link->changes &&
+	       core->now_ns - link->changed_ns <= ercnet_link_timeout_ns(core);
+}
+
+static void upstream_change(struct ercnet_core *core, struct ercnet_link *link,
+			    u8 node)
+{
+	if (!changed_lately(core, link))
+		link->changes = 0;
+	if (link->changes < SWITCH_CHANGES) {
+		link->changes++;
+		core->announce = true;
+	}
+	link->changed_ns = core->now_ns;
+	link->info.upstream = node;
+}
+
+/* ERCNET_NOTICE_F_*. A cable has one far end; through a switch, all are near. */
+u8 ercnet_link_cabling(const struct ercnet_core *core)
+{
+	unsigned int port;
+
+	if (core->model.bus)
+		return ERCNET_NOTICE_F_BUS;
+	for (port = 0; port < ERCNET_CHANNELS; port++)
+		if (core->link[port].changes == SWITCH_CHANGES &&
+		    changed_lately(core, &core->link[port]))
+			return ERCNET_NOTICE_F_SWITCH;
+	return 0;
+}
+
 void ercnet_link_notice(struct ercnet_core *core, unsigned int port,
 			const struct ercnet_header *h,
 			const struct ercnet_notice *notice)
@@ -107,8 +143,8 @@ void ercnet_link_notice(struct ercnet_core *core, unsigned int port,
 	if (link->info.upstream != h->source ||
 	    link->incarnation != h->incarnation ||
 	    core->now_ns - link->neighbour_ns > ercnet_link_timeout_ns(core)) {
-		core->announce |= link->info.upstream != h->source;
-		link->info.upstream = h->source;
+		if (link->info.upstream != h->source)
+			upstream_change(core, link, h->source);
 		link->incarnation = h->incarnation;
 		loss_reset(link);
 	}

@@ -116,9 +116,12 @@ static int mailbox_take(struct ercnet_core *core,
 		if (m->client || m->info.port != want.port ||
 		    (want.node && m->info.node != want.node))
 			continue;
-		if (m->info.state == ERCNET_MESSAGE_ARRIVING)
+		if (m->info.state == ERCNET_MESSAGE_ARRIVING) {
 			arriving = m;
-		else if (!whole || ercnet_after(whole->info.id, m->info.id))
+			continue;
+		}
+		m->touched_ns = core->now_ns;
+		if (!whole || ercnet_after(whole->info.id, m->info.id))
 			whole = m;
 	}
 	if (!whole && !arriving)

@@ -7,12 +7,10 @@
 #include "parts.h"
 
 #define MESSAGE_FIELDS (ERCNET_MESSAGE_HEAD - ERCNET_SECTION_LEN)
-#define ACK_FULL 0x80000000U
-#define ACK_TOO_LONG 0x40000000U
-/* A piece shorter than this is not worth its head. */
-#define PIECE_MIN 32
 /* Half a message is kept this long for a sender that has gone quiet. */
 #define PARTIAL_NS (60 * ERCNET_SECOND)
+/* A port that nobody has read for this long is not waited for. */
+#define UNREAD_NS (10 * ERCNET_SECOND)
 
 u32 ercnet_message_id(struct ercnet_core *core)
 {
@@ -27,10 +25,11 @@ static bool sending_to(const struct ercnet_message *m, unsigned int node)
 }
 
 static void message_end(struct ercnet_core *core, struct ercnet_message *m,
-			bool delivered)
+			enum ercnet_message_state state)
 {
-	m->info.state = delivered ? ERCNET_MESSAGE_DELIVERED :
-				    ERCNET_MESSAGE_FAILED;
+	bool delivered = state == ERCNET_MESSAGE_DELIVERED;
+
+	m->info.state = (u8)state;
 	if (delivered)
 		m->info.done = m->info.size;
 	m->span = 0;
@@ -81,7 +80,7 @@ void ercnet_messages_forget(struct ercnet_core *core, u64 nodes)
 	ercnet_for_each_message(m, &core->messages.tx)
 		if (nodes & ercnet_bit(m->info.node) &&
 		    m->info.state <= ERCNET_MESSAGE_SENDING)
-			message_end(core, m, false);
+			message_end(core, m, ERCNET_MESSAGE_FAILED);
 	messages_sweep(&core->messages.tx);
 }
 
@@ -153,7 +152,7 @@ bool ercnet_messages_send(struct ercnet_core *core)
 	/* A full receiver is only asked whether it has room by now. */
 	len = peer->message_blocked ? 0 : m->info.size - m->sent;
 	room = ercnet_output_room(core, ERCNET_MESSAGE_HEAD,
-				  (u32)ercnet_min(len + 1, PIECE_MIN));
+				  (u32)ercnet_min(len + 1, ERCNET_PIECE_MIN));
 	if (!room)
 		return false;
 	len = (u32)ercnet_min(len, room);
@@ -203,21 +202,48 @@ bool ercnet_message_acks_send(struct ercnet_core *core)
 	return true;
 }
 
+/* A port gets two thirds of the room, so one with no reader leaves some over. */
+static bool port_has_room(const struct ercnet_core *core, u16 port, u32 size,
+			  bool *unread)
+{
+	const struct ercnet_pool *rx = &core->messages.rx;
+	u64 free_bytes = rx->size, bytes = 0;
+	const struct ercnet_message *m;
+	u32 count = 0;
+
+	ercnet_for_each_message(m, rx) {
+		free_bytes -= m->span;
+		if (m->info.port != port)
+			continue;
+		count++;
+		bytes += m->span;
+		*unread |= m->info.state == ERCNET_MESSAGE_ARRIVED &&
+			   core->now_ns - m->touched_ns > UNREAD_NS;
+	}
+	return count < 2 * (ERCNET_MESSAGES - rx->count) &&
+	       bytes <= 2 * ercnet_excess(free_bytes, size);
+}
+
 static struct ercnet_message *partial_start(struct ercnet_core *core,
 					    unsigned int node, const u8 *fields)
 {
 	struct ercnet_pool *rx = &core->messages.rx;
 	u32 size = ercnet_get32(fields + 12);
-	struct ercnet_message *m = ercnet_pool_add(rx, size);
+	u16 port = ercnet_get16(fields + 20);
+	struct ercnet_message *m = NULL;
+	bool unread = false;
 
+	if (port_has_room(core, port, size, &unread))
+		m = ercnet_pool_add(rx, size);
 	if (!m) {
-		ercnet_peer(core, node)->message_flags = size > rx->size ?
-								 ACK_TOO_LONG :
-								 ACK_FULL;
+		/* The sender's messages for other ports wait behind this one. */
+		ercnet_peer(core, node)->message_flags =
+			unread || size > rx->size ? ERCNET_ACK_REFUSED :
+						    ERCNET_ACK_FULL;
 		return NULL;
 	}
 	m->info.node = (u8)node;
-	m->info.port = ercnet_get16(fields + 20);
+	m->info.port = port;
 	m->info.state = ERCNET_MESSAGE_ARRIVING;
 	return m;
 }
@@ -297,17 +323,19 @@ void ercnet_message_acks_receive(struct ercnet_core *core,
 	done = ercnet_get32(at + 8);
 	peer->message_acked = true;
 	peer->message_ack_seq = h->seq;
-	peer->message_blocked = done & ACK_FULL;
+	peer->message_blocked = done & ERCNET_ACK_FULL;
 
 	ercnet_for_each_message(m, &core->messages.tx) {
 		if (!sending_to(m, h->source) || ercnet_after(m->number, next))
 			continue;
-		if (m->number != next || done & ACK_TOO_LONG) {
-			message_end(core, m, m->number != next);
+		if (m->number != next) {
+			message_end(core, m, ERCNET_MESSAGE_DELIVERED);
+		} else if (done & ERCNET_ACK_REFUSED) {
+			message_end(core, m, ERCNET_MESSAGE_REFUSED);
 		} else if (done != m->info.done &&
-			   (done & ~ACK_FULL) < m->info.size) {
-			m->info.done = done & ~ACK_FULL;
-			if (!(done & ACK_FULL))
+			   (done & ~ERCNET_ACK_FULL) < m->info.size) {
+			m->info.done = done & ~ERCNET_ACK_FULL;
+			if (!(done & ERCNET_ACK_FULL))
 				core->wake.reasons |= ERCNET_WAKE_MESSAGE;
 		}
 	}

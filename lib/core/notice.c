@@ -33,6 +33,7 @@ void ercnet_notice_fill(struct ercnet_core *core, struct ercnet_notice *notice,
 		.manager = ercnet_running(core) ? token->manager : 0,
 		.active = (u8)ercnet_popcount(ercnet_active(core)),
 		.access = (u8)core->config.value[ERCNET_S_ACCESS],
+		.flags = ercnet_link_cabling(core),
 		.epoch = token->epoch,
 		.round = token->round,
 		.uptime_s = (u32)ercnet_div(core->now_ns - core->started_ns,
@@ -134,11 +135,8 @@ static void obey_manager(struct ercnet_core *core,
 	} else if (notice->op == ERCNET_OP_PING && target == core->node) {
 		core->ring.hello_ns = 0;
 		core->announce = true;
-	} else if (notice->op == ERCNET_OP_PING &&
-		   ercnet_peer_owner(core, target) == ERCNET_OWNER_UNKNOWN) {
-		/* It failed before our time. */
-		core->lost |= ercnet_bit(target);
-		ercnet_shared_members(core);
+	} else {
+		ercnet_absent_notice(core, notice, true);
 	}
 }
 
@@ -157,6 +155,8 @@ static void member_notice(struct ercnet_core *core,
 
 	if (manager)
 		ercnet_clock_notice(core, h, notice);
+	else if (ercnet_is_manager(core) && recent(core, notice))
+		ercnet_absent_notice(core, notice, false);
 }
 
 static void peer_left(struct ercnet_core *core, unsigned int node)

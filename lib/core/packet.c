@@ -4,7 +4,6 @@
 
 #define PACKET_FIELDS (ERCNET_PACKET_HEAD - ERCNET_SECTION_LEN)
 #define PACKET_MIN 14 /* an Ethernet header */
-#define PIECE_MIN 32
 
 unsigned int ercnet_core_packet_room(const struct ercnet_core *core)
 {
@@ -56,10 +55,10 @@ bool ercnet_packets_send(struct ercnet_core *core)
 
 	if (packets->tail == packets->head)
 		return false;
-	len = (u32)ercnet_min(len,
-			      ercnet_output_room(core, ERCNET_PACKET_HEAD,
-						 (u32)ercnet_min(len,
-								 PIECE_MIN)));
+	len = (u32)ercnet_min(
+		len,
+		ercnet_output_room(core, ERCNET_PACKET_HEAD,
+				   (u32)ercnet_min(len, ERCNET_PIECE_MIN)));
 	if (!len)
 		return false;
 

@@ -69,6 +69,8 @@ enum ercnet_seen ercnet_peer_seen(const struct ercnet_peer *peer,
 void ercnet_peer_mark(struct ercnet_core *core, const struct ercnet_header *h,
 		      unsigned int channel);
 bool ercnet_peer_is(struct ercnet_core *core, const struct ercnet_header *h);
+bool ercnet_peer_remembers(struct ercnet_core *core,
+			   const struct ercnet_header *h);
 bool ercnet_peer_retired(const struct ercnet_core *core, unsigned int node,
 			 u32 incarnation);
 void ercnet_peer_bind(struct ercnet_core *core, unsigned int node,
@@ -142,11 +144,18 @@ void ercnet_member_review(struct ercnet_core *core, struct ercnet_token *token,
 void ercnet_member_tell(struct ercnet_core *core,
 			const struct ercnet_changes *changes);
 
+/* absent.c: nodes that are missed, until they answer or are forgotten. */
+void ercnet_absent_fill(struct ercnet_core *core, struct ercnet_notice *notice);
+void ercnet_absent_send(struct ercnet_core *core);
+void ercnet_absent_notice(struct ercnet_core *core,
+			  const struct ercnet_notice *notice, bool decided);
+int ercnet_absent_request(struct ercnet_core *core,
+			  struct ercnet_request *request);
+
 /* round.c: the manager starts and ends rounds. */
 void ercnet_round_take_office(struct ercnet_core *core);
 void ercnet_round_end(struct ercnet_core *core);
 u64 ercnet_round_due(const struct ercnet_core *core);
-bool ercnet_round_ping(struct ercnet_core *core);
 void ercnet_round_begin(struct ercnet_core *core);
 u64 ercnet_round_pace_ns(const struct ercnet_core *core);
 
@@ -209,6 +218,7 @@ void ercnet_relay_guest(struct ercnet_core *core,
 
 /* link.c: what each port hears. channel.c: which channels carry data. */
 u64 ercnet_link_timeout_ns(const struct ercnet_core *core);
+u8 ercnet_link_cabling(const struct ercnet_core *core);
 void ercnet_link_notice(struct ercnet_core *core, unsigned int port,
 			const struct ercnet_header *h,
 			const struct ercnet_notice *notice);

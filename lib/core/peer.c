@@ -75,9 +75,21 @@ bool ercnet_peer_is(struct ercnet_core *core, const struct ercnet_header *h)
 	return true;
 }
 
+/* Whether a frame that has been marked would be known if it came again. */
+bool ercnet_peer_remembers(struct ercnet_core *core,
+			   const struct ercnet_header *h)
+{
+	const struct ercnet_window *window =
+		&ercnet_peer(core, h->source)->window;
+
+	return ercnet_peer_is(core, h) && window->valid &&
+	       window->top - h->seq < ERCNET_WINDOW;
+}
+
 /*
  * Whether @incarnation has been replaced, so that only its stragglers remain.
- * They can mislead us about which is the newer, so it holds only while the other is heard.
+ * They can mislead us about which is the newer, so it holds only while the
+ * other is heard.
  */
 bool ercnet_peer_retired(const struct ercnet_core *core, unsigned int node,
 			 u32 incarnation)
@@ -180,7 +192,7 @@ unsigned int ercnet_peer_owner(const struct ercnet_core *core,
 	if (node == core->node)
 		return core->app_expired ? ERCNET_OWNER_INVALID :
 					   ERCNET_OWNER_ALIVE;
-	if (core->left & bit)
+	if ((core->left | core->forgotten) & bit)
 		return ERCNET_OWNER_LEFT;
 	if (ercnet_active(core) & bit)
 		return core->peers[node - 1].invalid ? ERCNET_OWNER_INVALID :
@@ -208,6 +220,8 @@ static void peer_came(struct ercnet_core *core, unsigned int node)
 		   .node = (u8)node);
 	core->lost &= ~bit;
 	core->left &= ~bit;
+	core->forgotten &= ~bit;
+	core->to_forget &= ~bit;
 	ercnet_refusal_clear(core, ercnet_peer(core, node)->incarnation);
 	core->announce = true;
 }

@@ -84,27 +84,13 @@ static u8 sweep_step(struct ercnet_core *core, const struct ercnet_token *token)
 	return 1;
 }
 
-/* Moves manager.ping_last on to the next silent node; false if there is none. */
-bool ercnet_round_ping(struct ercnet_core *core)
-{
-	const struct ercnet_token *token = &core->ring.token;
-	u64 silent = core->lost | (token->members & ~token->active);
-	u8 *last = &core->manager.ping_last;
-
-	*last = (u8)ercnet_node_above(silent, *last);
-	if (!*last)
-		*last = (u8)ercnet_node_above(silent, 0);
-	return *last;
-}
-
 /* The manager's first notice in a round: it carries the time and one question. */
 static void round_notice(struct ercnet_core *core, enum ercnet_op op)
 {
 	struct ercnet_notice notice;
 
-	if (op == ERCNET_OP_HELLO && ercnet_round_ping(core))
-		ercnet_notice_fill(core, &notice, ERCNET_OP_PING,
-				   core->manager.ping_last);
+	if (op == ERCNET_OP_HELLO)
+		ercnet_absent_fill(core, &notice);
 	else
 		ercnet_notice_fill(core, &notice, op, 0);
 	ercnet_clock_stamp(core, &notice);

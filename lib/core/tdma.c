@@ -102,19 +102,15 @@ static bool step_applies(const struct ercnet_core *core)
 	}
 }
 
-static void command_send(struct ercnet_core *core, enum ercnet_op op,
-			 unsigned int target)
+/* The answer to a join names the newcomer's slot. */
+static void admission_send(struct ercnet_core *core, unsigned int node)
 {
+	unsigned int level = ercnet_tdma_level(core->loads, core->loaded, node);
 	struct ercnet_notice notice;
 
-	ercnet_notice_fill(core, &notice, op, target);
-	/* The answer to a join names the newcomer's slot. */
-	if (op == ERCNET_OP_REBORN_NODE)
-		notice.other =
-			(u8)(1 + ercnet_slot_up(ercnet_tdma_level(core->loads,
-								  core->loaded,
-								  target),
-						core->loads[target - 1].relay));
+	ercnet_notice_fill(core, &notice, ERCNET_OP_REBORN_NODE, node);
+	notice.other =
+		(u8)(1 + ercnet_slot_up(level, core->loads[node - 1].relay));
 	ercnet_notice_output(core, &notice);
 }
 
@@ -139,18 +135,14 @@ static u32 commands_send(struct ercnet_core *core, u32 room)
 
 	tdma->admitted &= ercnet_members(core) & core->loaded;
 	for (; sent < room && tdma->admitted; sent++) {
-		command_send(core, ERCNET_OP_REBORN_NODE,
-			     ercnet_node_above(tdma->admitted, 0));
+		admission_send(core, ercnet_node_above(tdma->admitted, 0));
 		tdma->admitted &= tdma->admitted - 1;
 	}
 	sent += ercnet_refusals_tell(core, room - sent);
 
 	if (sent || (!core->announce && tdma->number - tdma->noticed < every))
 		return sent;
-	if (ercnet_is_manager(core) && ercnet_round_ping(core))
-		command_send(core, ERCNET_OP_PING, core->manager.ping_last);
-	else
-		command_send(core, ERCNET_OP_HELLO, 0);
+	ercnet_absent_send(core);
 	tdma->noticed = tdma->number;
 	return 1;
 }

@@ -19,16 +19,16 @@ static const char *const refusals[] = { "none",	      "duplicate",   "overlap",
 static const char *const admissions[] = { "all", "drop_bulk", "drop_soft",
 					  "refuse" };
 static const char *const faults[] = {
-	"none",	   "link",    "node",	     "application", "swapped", "lossy",
-	"refused", "split",   "isolated",    "overrun",	    "port",    "red",
-	"nic",	   "mapping", "coordinator", "relay"
+	"none",	   "link",    "node",	     "application", "swapped",	"lossy",
+	"refused", "split",   "isolated",    "overrun",	    "port",	"red",
+	"nic",	   "mapping", "coordinator", "relay",	    "topology", "paused"
 };
 static const char *const logs[] = {
 	"none",	     "state",	"manager",	 "joined",	  "reborn",
 	"left",	     "faulty",	"passed_over",	 "refused",	  "link_down",
 	"link_up",   "channel", "channels_lost", "channels_back", "app_expired",
 	"app_alive", "setting", "cells",	 "overrun",	  "mapping",
-	"split",     "red",
+	"split",     "red",	"forgotten",
 };
 
 static const char *const counters[] = {
@@ -366,6 +366,19 @@ void ercnet_fault_text(char *buf, size_t size, const struct ercnet_fault *f,
 			"the relay %s is missing, and with it %u behind it; check its power, its driver and its upper cable",
 			node, f->value[0]);
 		break;
+	case ERCNET_FAULT_TOPOLOGY:
+		snprintf(
+			buf, size, "%s %s", node,
+			f->cause == ERCNET_TOPOLOGY_BUS ?
+				"is on a switch and sends every frame back into it; set \"topology = bus\" there" :
+				"is on a ring but forwards nothing; set \"topology = ring\" there");
+		break;
+	case ERCNET_FAULT_PAUSED:
+		snprintf(
+			buf, size,
+			"no data flows: the coordinator, %s, has \"operating = no\"",
+			node);
+		break;
 	default:
 		snprintf(buf, size, "fault %u; upgrade to have it explained",
 			 f->kind);
@@ -397,6 +410,7 @@ static const char *const about_node[] = {
 	[ERCNET_LOG_CHANNELS_LOST] = "has lost every channel",
 	[ERCNET_LOG_CHANNELS_BACK] = "has a channel again",
 	[ERCNET_LOG_APP_ALIVE] = "has a live application again",
+	[ERCNET_LOG_FORGOTTEN] = "is forgotten, and no longer missed",
 };
 
 /* Entries that report the start of a fault. */

@@ -241,7 +241,7 @@ static void turn_take(struct ercnet_core *core)
 		token->askers--;
 	if (rank &&
 	    (core->announce || token->sweep == rank % ERCNET_SWEEP_STEPS + 1))
-		ercnet_notice_send(core, ERCNET_OP_HELLO, 0);
+		ercnet_absent_send(core);
 	ercnet_turn_begin(core, token->channels, token->spare, share,
 			  token->flags & ERCNET_TOKEN_F_DROP_SOFT);
 }

@@ -96,6 +96,14 @@ int ercnet_sim_set(struct ercnet_sim_station *station, unsigned int setting,
 			 nest, inner.reply_len);
 }
 
+int ercnet_sim_forget(struct ercnet_sim_station *station, u64 nodes)
+{
+	struct call call;
+
+	return call_with(station, &call, ERCNET_CMD_FORGET, ERCNET_A_NODES,
+			 &nodes, sizeof(nodes));
+}
+
 int ercnet_sim_write(struct ercnet_sim_station *station, u32 offset,
 		     const void *data, u32 len)
 {

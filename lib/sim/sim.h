@@ -146,6 +146,7 @@ u64 ercnet_sim_counter(struct ercnet_sim_station *station,
 		       enum ercnet_counter counter);
 int ercnet_sim_set(struct ercnet_sim_station *station, unsigned int setting,
 		   u64 value);
+int ercnet_sim_forget(struct ercnet_sim_station *station, u64 nodes);
 int ercnet_sim_write(struct ercnet_sim_station *station, u32 offset,
 		     const void *data, u32 len);
 /* @meta may be NULL. */

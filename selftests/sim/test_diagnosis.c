@@ -99,6 +99,83 @@ TEST(a_listed_node_that_never_came_is_missed)
 	scene_free(scene);
 }
 
+TEST(a_node_that_is_gone_for_good_can_be_forgotten_from_any_other)
+{
+	unsigned int asker;
+
+	for (asker = 0; asker < 4; asker++) {
+		struct scene *scene =
+			SCENE(.nodes = 5, .seed = asker,
+			      .set = { SMALL, RED, SET(EXPECTED, 0x3f) });
+		struct ercnet_sim_station *station = scene->at[asker];
+
+		EXPECT_EQ(-EBUSY, ercnet_sim_forget(station, 0x30));
+		ercnet_sim_kill(scene->at[4]);
+		ercnet_sim_run(scene->sim, SECOND);
+		EXPECT_EQ(2, scene_diagnose(scene, 3 - asker)->count);
+
+		/* The request and the decision are both lost at first. */
+		ercnet_sim_out(station, A)->cut = true;
+		ercnet_sim_out(station, B)->cut = true;
+		ASSERT_EQ(0, ercnet_sim_forget(station, 0x30));
+		ercnet_sim_run(scene->sim, 12 * MS);
+		ercnet_sim_out(station, A)->cut = false;
+		ercnet_sim_out(station, B)->cut = false;
+		ercnet_sim_run(scene->sim, 5 * SECOND);
+		EXPECT_TRUE(scene_healthy(scene));
+		EXPECT_EQ(0x30, ercnet_sim_status(station).forgotten);
+		EXPECT_EQ(ERCNET_OWNER_LEFT,
+			  ercnet_sim_map(station)->shared->owner[4]);
+		EXPECT_EQ(2, scene->logged[3 - asker][ERCNET_LOG_FORGOTTEN]);
+		scene_free(scene);
+	}
+}
+
+TEST(a_node_stays_forgotten_through_restarts_until_it_comes_back)
+{
+	struct scene *scene = SCENE(.nodes = 4,
+				    .set = { SMALL, RED, SET(EXPECTED, 0xf) });
+	unsigned int at;
+
+	ercnet_sim_kill(scene->at[3]);
+	ercnet_sim_run(scene->sim, SECOND);
+	ASSERT_EQ(0, ercnet_sim_forget(scene->at[1], 0x8));
+	for (at = 0; at < 3; at++) {
+		ercnet_sim_run(scene->sim, SECOND);
+		ercnet_sim_start(scene->at[at]);
+	}
+	ercnet_sim_run(scene->sim, SECOND);
+	EXPECT_TRUE(scene_healthy(scene));
+
+	ercnet_sim_start(scene->at[3]);
+	ASSERT_TRUE(ercnet_sim_form(scene->sim, SECOND));
+	ercnet_sim_kill(scene->at[3]);
+	ercnet_sim_run(scene->sim, SECOND);
+	for (at = 0; at < 3; at++)
+		EXPECT_EQ(1, REPORTED(scene_diagnose(scene, at), NODE,
+				      .node = 4, .cause = ERCNET_OWNER_FAULTY));
+	scene_free(scene);
+}
+
+TEST(forgetting_a_node_does_not_hide_the_gap_that_it_leaves)
+{
+	struct scene *scene = SCENE(.nodes = 4, .set = { SMALL });
+
+	ercnet_sim_kill(scene->at[2]);
+	ercnet_sim_run(scene->sim, SECOND);
+	ASSERT_EQ(0, ercnet_sim_forget(scene->at[0], 0x4));
+	ercnet_sim_run(scene->sim, SECOND);
+	EXPECT_EQ(2, scene_diagnose(scene, 1)->count);
+	EXPECT_EQ(1, REPORTED(scene_diagnose(scene, 1), LINK, .channel = A,
+			      .other = 3, .node = 4));
+
+	ercnet_sim_connect(scene->at[1], A, scene->at[3], A);
+	ercnet_sim_connect(scene->at[3], B, scene->at[1], B);
+	ercnet_sim_run(scene->sim, SECOND);
+	EXPECT_TRUE(scene_healthy(scene));
+	scene_free(scene);
+}
+
 TEST(a_dead_standby_channel_is_reported_before_it_is_needed)
 {
 	struct scene *scene =

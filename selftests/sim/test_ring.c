@@ -323,6 +323,21 @@ TEST(cells_change_while_the_ring_runs)
 	scene_free(scene);
 }
 
+TEST(an_area_that_was_empty_for_a_while_has_lost_no_updates)
+{
+	struct scene *scene = SCENE(.nodes = 2, .set = { FAST_15 });
+
+	ASSERT_EQ(0, ercnet_sim_set(scene->at[1], ERCNET_S_FAST, 0));
+	ercnet_sim_run(scene->sim, SECOND);
+	ASSERT_EQ(0, ercnet_sim_set(scene->at[1], ERCNET_S_FAST, 128));
+	ercnet_sim_run(scene->sim, 20 * MS);
+	scene_scribble(scene);
+	ercnet_sim_run(scene->sim, 20 * MS);
+	EXPECT_TRUE(scene_equal(scene));
+	EXPECT_EQ(0, scene_lost(scene));
+	scene_free(scene);
+}
+
 TEST(of_two_that_claim_one_place_at_once_only_one_stays)
 {
 	struct scene *scene = SCENE(.nodes = 3);

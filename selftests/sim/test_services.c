@@ -36,6 +36,9 @@ TEST(events_reach_a_node_a_group_or_all_and_are_acknowledged)
 	ASSERT_EQ(0, ercnet_sim_set(scene->at[3], ERCNET_S_GROUPS, 1U << 31));
 	ercnet_sim_run(scene->sim, 20 * MS);
 
+	EXPECT_EQ(-EINVAL,
+		  ercnet_sim_send_event(scene->at[0], &(struct ercnet_event){
+							      .reserved = 1 }));
 	ASSERT_EQ(0, fire(scene, 0, 2, 100));
 	ASSERT_EQ(0, fire(scene, 0, ERCNET_TO_GROUP(32), 101));
 	ASSERT_EQ(0, fire(scene, 0, ERCNET_TO_ALL, 102));
@@ -242,6 +245,65 @@ TEST(messages_keep_their_order_and_wait_for_a_full_receiver)
 			ASSERT_EQ(taken++, number);
 	}
 	EXPECT_EQ(300, taken);
+	scene_free(scene);
+}
+
+/* Every 50 ms: a message to port 1, which has no reader, and one to port 2. */
+static unsigned int talk_past_a_dead_port(struct scene *scene, u32 size,
+					  unsigned int steps)
+{
+	unsigned int taken = 0;
+	u32 word;
+
+	while (steps--) {
+		ercnet_sim_send_message(scene->at[0], 2, 1, sent, size);
+		ercnet_sim_send_message(scene->at[0], 2, 2, sent, 4);
+		ercnet_sim_run(scene->sim, 50 * MS);
+		while (ercnet_sim_take_message(scene->at[1], 2, &word, 4) > 0)
+			taken++;
+	}
+	return taken;
+}
+
+TEST(a_port_that_nobody_reads_does_not_block_the_others_for_ever)
+{
+	u32 size, word;
+
+	/* The one runs out of entries first, and the other out of bytes. */
+	for (size = 4; size <= 4000; size *= 1000) {
+		struct scene *scene =
+			SCENE(.nodes = 2,
+			      .set = { FAST_15, SET(MESSAGE_QUEUE, 65536) });
+		unsigned int kept = 0;
+
+		talk_past_a_dead_port(scene, size, 190);
+		EXPECT_EQ(0, scene_counter(scene, ERCNET_C_MESSAGES_FAILED));
+		talk_past_a_dead_port(scene, size, 50);
+		EXPECT_EQ(20, talk_past_a_dead_port(scene, size, 20));
+		EXPECT_LT(20, scene_counter(scene, ERCNET_C_MESSAGES_FAILED));
+
+		/* What was acknowledged is still there for a late reader. */
+		while (ercnet_sim_take_message(scene->at[1], 1, &word, 4) > 0)
+			kept++;
+		EXPECT_EQ(size == 4 ? 86 : 11, kept);
+		scene_free(scene);
+	}
+}
+
+TEST(a_slow_reader_is_waited_for)
+{
+	struct scene *scene = SCENE(.nodes = 2, .set = { FAST_15 });
+	unsigned int step;
+	u32 word;
+
+	for (step = 0; step < 4; step++) {
+		while (!ercnet_sim_send_message(scene->at[0], 2, 1, sent, 4))
+			;
+		ercnet_sim_run(scene->sim, 8 * SECOND);
+		EXPECT_EQ(4,
+			  ercnet_sim_take_message(scene->at[1], 1, &word, 4));
+	}
+	EXPECT_EQ(0, scene_counter(scene, ERCNET_C_MESSAGES_FAILED));
 	scene_free(scene);
 }
 

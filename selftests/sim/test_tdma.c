@@ -124,9 +124,11 @@ TEST_F(subnet, data_flows_only_in_operating_mode)
 	ercnet_sim_run(scene->sim, 3 * SECOND);
 	EXPECT_EQ(updates, scene_counter(scene, ERCNET_C_UPDATES));
 	EXPECT_EQ(0xff, ercnet_sim_status(scene->at[6]).active);
+	EXPECT_EQ(1, REPORTED(scene_diagnose(scene, 6), PAUSED, .node = 1));
 
 	ASSERT_EQ(0, ercnet_sim_set(scene->at[0], ERCNET_S_OPERATING, 1));
 	ercnet_sim_run(scene->sim, 3 * SUPERFRAME_NS);
+	EXPECT_TRUE(scene_healthy(scene));
 	EXPECT_GE(scene_counter(scene, ERCNET_C_UPDATES), updates + 8 * 7);
 }
 
@@ -257,6 +259,18 @@ TEST_F(subnet, a_missing_node_relay_or_coordinator_is_named)
 	ercnet_sim_start(scene->at[5]);
 	EXPECT_TRUE(ercnet_sim_form(scene->sim, SECOND));
 	ercnet_sim_run(scene->sim, SECOND);
+	EXPECT_TRUE(scene_healthy(scene));
+}
+
+TEST_F(subnet, a_node_is_forgotten_from_behind_two_relays)
+{
+	struct scene *scene = self->scene;
+
+	ercnet_sim_kill(scene->at[3]);
+	ercnet_sim_run(scene->sim, 2 * SECOND);
+	EXPECT_FALSE(scene_healthy(scene));
+	ASSERT_EQ(0, ercnet_sim_forget(scene->at[6], ercnet_bit(4)));
+	ercnet_sim_run(scene->sim, 3 * SUPERFRAME_NS);
 	EXPECT_TRUE(scene_healthy(scene));
 }
 

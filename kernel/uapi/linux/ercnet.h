@@ -10,8 +10,9 @@
  * need CAP_NET_ADMIN, or the daemon's user. A refusal carries a sentence.
  *
  * Structures in attributes only ever grow at the end: readers take what they
- * know and treat what is missing as zero. In a mask of nodes, bit n - 1 stands
- * for node n.
+ * know and treat what is missing as zero. Those that others embed (fault, event
+ * and port_info) keep their size. Enumerations grow too. In a mask of nodes,
+ * bit n - 1 stands for node n.
  */
 #ifndef _UAPI_LINUX_ERCNET_H
 #define _UAPI_LINUX_ERCNET_H
@@ -74,6 +75,11 @@ enum ercnet_cmd {
 	ERCNET_CMD_MSG_FREE,
 	/* device; ID. Gives a claimed message back, as closing would. */
 	ERCNET_CMD_MSG_RETURN,
+	/*
+	 * admin; NODES. The ring stops missing these nodes, until they come
+	 * back. It has taken effect once ercnet_status.forgotten has them.
+	 */
+	ERCNET_CMD_FORGET,
 
 	__ERCNET_CMD_MAX,
 	ERCNET_CMD_MAX = __ERCNET_CMD_MAX - 1
@@ -92,7 +98,7 @@ enum ercnet_attr {
 	ERCNET_A_LOG, /* struct ercnet_log */
 	ERCNET_A_SERIAL, /* u32 */
 	ERCNET_A_WAKE, /* u32: ERCNET_WAKE_* */
-	ERCNET_A_NODES, /* u64: mask that narrows ERCNET_WAKE_UPDATE */
+	ERCNET_A_NODES, /* u64: a mask; in SUBSCRIBE it narrows WAKE_UPDATE */
 	ERCNET_A_TIMEOUT, /* u64: nanoseconds */
 	ERCNET_A_EVENT, /* struct ercnet_event */
 	ERCNET_A_MESSAGE, /* struct ercnet_message_info */
@@ -252,6 +258,8 @@ enum ercnet_fault_kind {
 	ERCNET_FAULT_MAPPING, /* warning; node: the status was overwritten */
 	ERCNET_FAULT_COORDINATOR, /* node: no beacon; other: our relay, or 0 */
 	ERCNET_FAULT_RELAY, /* node; value[0]: nodes cut off behind it */
+	ERCNET_FAULT_TOPOLOGY, /* node; cause: the ercnet_topology it needs */
+	ERCNET_FAULT_PAUSED, /* warning; node: a coordinator, not operating */
 };
 
 struct ercnet_fault {
@@ -288,6 +296,7 @@ enum ercnet_log_kind {
 	ERCNET_LOG_MAPPING, /* a client overwrote the status */
 	ERCNET_LOG_SPLIT, /* as ERCNET_FAULT_SPLIT */
 	ERCNET_LOG_RED, /* channel; cause: its ERCNET_PORT_F_RED* flags */
+	ERCNET_LOG_FORGOTTEN, /* node */
 };
 
 /* Why the state changed, in ERCNET_LOG_STATE. */
@@ -344,6 +353,7 @@ struct ercnet_status {
 	__u8 slot; /* TDMA: in which this node sends, from 1; else 0 */
 	__u8 star; /* TDMA: the relay that it sits behind, or 0 */
 	struct ercnet_fault refusal; /* while ERCNET_STATE_REFUSED */
+	__u64 forgotten; /* nodes that are no longer missed */
 };
 
 struct ercnet_node_info {
@@ -416,6 +426,8 @@ enum ercnet_message_state {
 	ERCNET_MESSAGE_FAILED, /* the other node was lost first */
 	ERCNET_MESSAGE_ARRIVING,
 	ERCNET_MESSAGE_ARRIVED,
+	/* Too long for the other node's queue, or nobody reads its full port. */
+	ERCNET_MESSAGE_REFUSED,
 };
 
 struct ercnet_message_info {

@@ -53,7 +53,7 @@ enum ercnet_owner {
 	ERCNET_OWNER_ALIVE,
 	ERCNET_OWNER_SILENT, /* passed over, not yet faulty */
 	ERCNET_OWNER_FAULTY,
-	ERCNET_OWNER_LEFT, /* stopped on purpose */
+	ERCNET_OWNER_LEFT, /* stopped on purpose, or forgotten */
 	ERCNET_OWNER_INVALID, /* its application watchdog has expired */
 };
 
