@@ -64,7 +64,9 @@ bool ercnet_survey_healthy(const struct ercnet_survey *survey)
 			return false;
 		rounds += survey->ring[i]->rounds;
 	}
-	return rounds && !survey->frames[ERCNET_CONDITION_DAMAGED] &&
+	/* Faults are told in notices, which a short snapshot cuts off. */
+	return rounds && !survey->frames[ERCNET_CONDITION_SHORTENED] &&
+	       !survey->frames[ERCNET_CONDITION_DAMAGED] &&
 	       !survey->frames[ERCNET_CONDITION_MALFORMED];
 }
 

@@ -19,7 +19,7 @@ struct ercnet_survey {
 int ercnet_survey_read(struct ercnet_survey *survey,
 		       struct ercnet_capture *capture,
 		       struct ercnet_problem *problem);
-/* Whether some ring ran, with no fault and no spoilt frame. */
+/* Whether some ring ran, with no fault and no spoilt or shortened frame. */
 bool ercnet_survey_healthy(const struct ercnet_survey *survey);
 void ercnet_survey_free(struct ercnet_survey *survey);
 

@@ -206,6 +206,9 @@ def a_short_snapshot_length_is_pointed_out():
     path = edited(record("traffic")[0], "-s", "64")
     contains(decode(path, status=[1]).stdout, "raise the snapshot length")
     has(report(path)["rings"][0]["nodes"], *[{"missing": 0}] * 4)
+    # Here most tokens are whole, and no notice is.
+    result = report(edited(record("cut")[0], "-s", "250"))
+    check(result["rings"][0]["rounds"] and not result["healthy"], result)
 
 
 @case

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 """Wireshark's dissector and our own decoder agree on every field."""
 
+import functools
 import os
 import re
 import sys
@@ -26,6 +27,13 @@ def tshark(*options):
     errors = re.findall(".*Lua(?: Error)?:.*", done.stdout + done.stderr)
     check(not errors, errors[:3])
     return done.stdout
+
+
+@functools.cache
+def declarations():
+    """The columns in which tshark lists each field of the dissector."""
+    rows = [line.split("\t") for line in tshark("-G", "fields").split("\n")]
+    return [row for row in rows if row[4:5] == ["ercnet"]]
 
 
 def flatten(prefix, value, fields):
@@ -91,12 +99,27 @@ def compare(path, *options):
 
 @case
 def the_sample_has_every_field_and_both_read_it_alike():
-    declared = {columns[2] for line in tshark("-G", "fields").split("\n")
-                if len(columns := line.split("\t")) > 4
-                and columns[4] == "ercnet"
-                and columns[3] not in ("FT_BOOLEAN", "FT_NONE")}
+    declared = {columns[2] for columns in declarations()
+                if columns[3] not in ("FT_BOOLEAN", "FT_NONE")}
     check(len(declared) > 100, f"only {len(declared)} fields are declared")
     equal(declared - compare(SAMPLE), {"ercnet.magic"}, "fields not compared")
+
+
+@case
+def the_flags_that_filters_name_are_kept():
+    """sample.jsonl pins the other fields."""
+    kept = {
+        "flags": "token invalid slot",
+        "token.flags": "repeat drop_soft overrun",
+        "token.channels": "a b",
+        "notice.ports.flags":
+            "missing coalescing eee deaf crossed red red_tripped present",
+        "red.flags": "defer",
+    }
+    masks = {columns[2]: columns[6] for columns in declarations()}
+    for field, flags in kept.items():
+        for bit, flag in enumerate(flags.split()):
+            equal(masks.get(f"ercnet.{field}.{flag}"), hex(1 << bit), flag)
 
 
 @case

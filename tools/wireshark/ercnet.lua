@@ -341,7 +341,7 @@ local function show(tree, tvb, at, stop, items)
 		local range = tvb(at, item[2])
 		if item.text then
 			tree:add(item.field, range,
-				(range:raw():sub(1, -2):gsub("%z.*", "")))
+				range:raw():sub(1, -2):match("^[^\0]*"))
 		elseif item.field then
 			local shown = tree:add(item.field, range)
 			for _, flag in ipairs(item.bits or {}) do
