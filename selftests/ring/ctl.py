@@ -73,6 +73,12 @@ def scratch(name, content=None):
     return path
 
 
+def pins(name):
+    """The lines of a file beside this one, without its comments."""
+    lines = Path(__file__).with_name(name).read_text().splitlines()
+    return [line for line in lines if not line.startswith("#")]
+
+
 def offline(*words, **options):
     """Runs ercnetctl with no node."""
     return subprocess.run(

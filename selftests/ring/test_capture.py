@@ -76,9 +76,11 @@ def a_capture_alone_locates_a_cut():
 def a_capture_outlives_one_of_its_interfaces():
     with Ring(3, options=LIGHT) as ring, \
             capturing(ring[1], "--json", "-i", "eth0,eth1") as process:
-        ring[1].ip("link del eth0")
-        rounds = decoded(ring[1])["rounds"]
-        wait_for(lambda: decoded(ring[1])["rounds"] > rounds + 50, "rounds")
+        for change in (["del eth0"], ["set eth1 down", "set eth1 up"]):
+            for words in change:
+                ring[1].ip(f"link {words}")
+            rounds = decoded(ring[1])["rounds"]
+            wait_for(lambda: decoded(ring[1])["rounds"] > rounds + 50, change)
         out, err = interrupt(process)
         contains(err, "eth0: ")
         equal(ring[1].json("decode", FILE)["packets"],

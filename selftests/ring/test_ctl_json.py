@@ -3,33 +3,35 @@
 """Pins the keys of ercnetctl's JSON, and their types.
 
 ctl_json.txt lists them. Scripts rely on each line there: add, never change.
+The keys of faults and REDs are in unit/test_ctl_view.c, and those of single
+frames in wire/sample.jsonl.
 """
 
 import json
-from pathlib import Path
+import subprocess
 
 from ctl import (
     POINTS,
     Background,
     first_event,
     offline,
+    pins,
     plant,
     request_server,
     scratch,
 )
 from fixture import (
+    BUILD,
     DEADLINE_S,
     ROOT,
     Ring,
     cable,
     case,
-    check,
     equal,
     main,
     wirings,
 )
 
-PINNED = Path(__file__).with_name("ctl_json.txt")
 PATIENCE = ["--timeout", f"{DEADLINE_S}s"]
 TYPES = {bool: "bool", int: "number", float: "number", str: "string"}
 
@@ -49,10 +51,9 @@ def shape(value, path):
 def is_pinned(name, *values):
     wanted = dict(
         line.split()
-        for line in PINNED.read_text().splitlines()
+        for line in pins("ctl_json.txt")
         if line.startswith(f"{name}.")
     )
-    check(wanted, f"nothing is pinned for {name}")
     found = {pair for value in values for pair in shape(value, name)}
     equal(sorted(set(wanted) - {path for path, _ in found}), [], "missing")
     changed = [
@@ -61,6 +62,24 @@ def is_pinned(name, *values):
         if kind and wanted.get(path, kind) != kind
     ]
     equal(changed, [], "keys of another type")
+    new = {f"{path} {kind}" for path, kind in found if path not in wanted}
+    equal(sorted(new), [], "not yet in ctl_json.txt")
+
+
+def without(value, *keys):
+    """All but those keys, which must be there and are pinned apart."""
+    equal([key for key in keys if key not in value], [], "missing")
+    return {key: value[key] for key in value if key not in keys}
+
+
+def design(command, example, *words):
+    path = ROOT / f"docs/examples/{example}.conf"
+    return json.loads(offline(command, path, *words, "-j").stdout)
+
+
+def beyond(value, plain):
+    """The keys that a model adds."""
+    return {key: value[key] for key in value if key not in plain}
 
 
 @case
@@ -70,14 +89,14 @@ def the_state_of_a_ring():
     node = ring[1]
     status = node.json("status")
     is_pinned("port", *status["ports"])
-    is_pinned("status", status)
+    is_pinned("status", without(status, "ports", "reds", "refusal"))
     equal((status["reds"], status["refusal"]), ([], None), "REDs, refusal")
     cells, top = node.json("cells"), node.json("top")
     for nodes in (node.json("nodes")["nodes"], cells["nodes"], top["nodes"]):
         is_pinned("port", *nodes[1]["ports"])
-        is_pinned("node", *nodes)
-    is_pinned("cells", cells)
-    is_pinned("top", top)
+        is_pinned("node", *(without(each, "ports") for each in nodes))
+    is_pinned("cells", without(cells, "nodes"))
+    is_pinned("top", without(top, "nodes", "faults", "warnings", "reds"))
     for command in ("cycle", "watchdog", "redundancy", "list", "events"):
         is_pinned(command, node.json(command))
 
@@ -92,7 +111,7 @@ def faults():
     ring.cut(1, 3)
     report = ring.wait_faults(2, *cable(1, 3), only=True)
     is_pinned("fault-link", *report["faults"])
-    is_pinned("diagnose", report)
+    is_pinned("diagnose", without(report, "faults", "warnings", "reds"))
     equal((report["warnings"], report["reds"]), ([], []), "warnings, REDs")
     ring.heal_all()
     ring.leave(3)
@@ -109,9 +128,12 @@ def values():
     is_pinned("write", node.json("write", *points, "boiler.pressure", 1))
     is_pinned("read", node.json("read", *points, "boiler.*"))
     is_pinned("watch", node.json("watch", *points, "boiler.*", "-n", 1))
-    with Background(ring[2], "latency", 1, "--offset", 128, "--echo"):
+    echo_words = ["latency", 1, "--offset", 128, "--echo", "--json"]
+    with Background(ring[2], *echo_words) as echo:
         words = ["latency", 2, "--offset", 128, "-n", 1, *PATIENCE]
         is_pinned("latency", node.json(*words))
+        echo.finish()
+        is_pinned("echo", *echo.objects())
 
 
 @case
@@ -128,20 +150,40 @@ def events_and_messages():
 
 @case(drivers=["daemon"])
 def plans():
-    plant_file = ROOT / "docs/examples/plant.conf"
-    is_pinned("plan", json.loads(offline("plan", plant_file, "-j").stdout))
-    done = offline("sim", plant_file, "--seconds", "0.2", "-j")
-    is_pinned("sim", json.loads(done.stdout))
-    subnet = ROOT / "docs/examples/tdma-sc-a.conf"
-    done = offline("plan", subnet, "-j")
-    is_pinned("superframe", json.loads(done.stdout)["superframe"])
+    plan = design("plan", "plant")
+    is_pinned("plan", plan)
+    is_pinned("superframe", design("plan", "tdma-sc-a")["superframe"])
+    is_pinned("plan-can", beyond(design("plan", "can-plant"), plan))
+    is_pinned("plan-ercnet", beyond(design("plan", "ercnet-paper"), plan))
+    is_pinned("plan-picnet", beyond(design("plan", "picnet-plant"), plan))
+
+    brief = ["--seconds", "0.2"]
+    sim = design("sim", "plant", *brief, "--drift", 10)
+    is_pinned("sim", sim)
+    is_pinned("sim-can", beyond(design("sim", "can-plant", *brief), sim))
+    subnet = scratch("tdma.conf", "[ring]\naccess = tdma\n[node 1-2]\n")
+    done = offline("sim", subnet, *brief, "-j")
+    slotted = json.loads(done.stdout)
+    is_pinned("sim-tdma", beyond(slotted, sim))
+    equal(slotted["wire_per_turn_us"], None, "a turn's time without a token")
+
+
+@case(drivers=["daemon"])
+def captures():
+    is_pinned("capture", plant()[1].json("capture", "/dev/null", "-n", 1))
+    path = scratch("death.pcap")
+    command = [BUILD / "selftests/wire/record", "death", path]
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    is_pinned("decode", json.loads(offline("decode", path, "-j").stdout))
 
 
 @case(drivers=["daemon"])
 def a_tdma_subnet():
     options = ("--access", "tdma", "--cycle", "250ms", "--guard", "12ms")
     with Ring(2, wirings.stars({}), options=options) as ring:
-        is_pinned("tdma", ring[2].json("tdma"))
+        place = ring[2].json("tdma")
+        is_pinned("tdma", place)
+        equal((place["star"], place["operating"]), (None, True))
 
 
 main()

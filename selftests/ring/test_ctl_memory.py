@@ -8,7 +8,16 @@ import struct
 import subprocess
 
 from ctl import BOILER, POINTS, Background, column, plant, refused, scratch
-from fixture import DEADLINE_S, case, check, contains, equal, main, wait_for
+from fixture import (
+    DEADLINE_S,
+    case,
+    check,
+    contains,
+    equal,
+    main,
+    program,
+    wait_for,
+)
 
 LIST = ["--points", scratch("io.csv", POINTS)]
 
@@ -151,6 +160,41 @@ def stale_values_are_shown_as_such():
     absent = scratch("io.csv", "name,node,type,offset\nghost,9,u8,0\n")
     (item,) = ring[1].json("read", "-p", absent, "ghost")["values"]
     equal((item["value"], item["state"]), (None, "unknown"))
+
+
+@case(drivers=["daemon"])
+def a_dead_drivers_last_values_are_read_but_none_is_written():
+    ring = plant()
+    ring[1].ctl("write", 0, "-t", "u32", 7)
+    arrives(ring[3], 0, struct.pack("<I", 7))
+    ring.kill(3)
+    wait_for(
+        lambda: ring[3].ctl("read", "1+0", check=False).returncode, "old data"
+    )
+    done = ring[3].ctl("read", "1+0", "-t", "u32", "--json", check=False)
+    equal(done.returncode, 1, "status")
+    contains(done.stderr, "is not running")
+    (item,) = json.loads(done.stdout)["values"]
+    equal((item["value"], item["state"]), (7, "stale"))
+    refused(ring[3], ["write", "+0", "01"], "is not running")
+
+
+@case
+def closed_descriptors_do_not_lead_into_the_memory():
+    node = plant()[1]
+    for closed in (">&-", "<&- >&-", "<&- >&- 2>&-"):
+        line = f'"$0" -d {node.name} watch 0 -n 1 {closed}'
+        done = node.run("sh", "-c", line, program("ercnetctl"), check=False)
+        equal(done.returncode, 2, closed)
+        equal(bytes(node.memory[:64]), bytes(64), closed)
+
+
+@case
+def a_long_text_is_shown_whole():
+    node = plant()[1]
+    node.ctl("write", 0, "-t", "text", "x" * 1023)
+    node.memory[1023:1024] = b"y"
+    contains(node.ctl("read", 0, 1024, "-t", "text").stdout, "x" * 1023 + "y")
 
 
 @case

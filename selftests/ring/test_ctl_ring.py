@@ -77,6 +77,7 @@ def nodes_and_list_show_who_is_there():
     )
     head, *rows = ring[3].ctl("nodes").stdout.splitlines()
     equal([column(row, "0x") for row in rows], [column(head, "REGION")] * 3)
+    equal(ring[3].json("nodes")["nodes"][2]["slow_age_us"], None, "no area")
     equal(["local" in row for row in rows], [False, False, True], "local")
 
     listed = {d["device"]: d for d in ring[3].json("list")["devices"]}
@@ -164,7 +165,7 @@ def losing_both_channels_runs_the_operators_command():
     ring = plant()
     ring.wait_healthy()
     calls = scratch("calls", "")
-    say = f'echo "$ERCNET_EVENT $ERCNET_NAME $ERCNET_NODE" | tee -a {calls}'
+    say = f'echo "$ERCNET_EVENT $ERCNET_DEVICE $ERCNET_NODE" | tee -a {calls}'
     options = ["--on-channels-lost", say, "--on-channels-back", f"{say}; false"]
     wanted = [f"channels_{what} {ring[3].name} 3" for what in ("lost", "back")]
 
@@ -215,7 +216,10 @@ def a_small_ring_from_cycle_and_metrics_to_down():
         ring.start(1, "--label", TRICKY)
         alone = ring[1].json("diagnose", "--wait", "1500ms")
         equal(alone["healthy"], False, "the health of a node alone")
-        ring.start(2)
+        with Background(ring[2], "diagnose", "--wait", "600s") as early:
+            ring.wait_rounds(20, 1)
+            ring.start(2)
+            early.finish()
         ring.wait_healthy()
         equal(ring[2].json("nodes")["nodes"][0]["name"], TRICKY, "name")
 
@@ -237,6 +241,12 @@ def a_small_ring_from_cycle_and_metrics_to_down():
         equal(ring[2].json("down"), {"device": ring[2].name})
         ring.wait_owner(2, "left", [1])
         refused(ring[2], ["status"], ring[2].name)
+        done = ring[2].ctl("metrics", check=False)
+        equal(done.returncode, 2, "status")
+        equal(
+            {name: value for name, _, value in parse_metrics(done.stdout)},
+            {"ercnet_up": 0, "ercnet_running": 0, "ercnet_healthy": 0},
+        )
         ring[2].unmap()
         ring[2].end(clean=False)
 

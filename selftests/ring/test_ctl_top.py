@@ -9,7 +9,7 @@ import os
 import re
 import shlex
 
-from ctl import BOILER, column, plant, refused, scratch, width
+from ctl import BOILER, Background, column, plant, refused, scratch, width
 from fixture import Ring, case, check, contains, equal, main, program, wait_for
 
 
@@ -108,6 +108,18 @@ def it_needs_no_colour_and_survives_its_driver_and_any_size():
         terminal.shows("^status 0")
 
 
+@case(drivers=["daemon"])
+def it_ends_with_a_terminal_that_sends_no_signal():
+    ours, theirs = os.openpty()
+    options = {"stdin": theirs, "stdout": theirs}
+    environment = {**os.environ, "TERM": "vt100"}
+    with Background(plant()[1], "top", env=environment, **options) as top:
+        os.close(theirs)
+        os.read(ours, 1)
+        os.close(ours)
+        top.finish()
+
+
 @case
 def without_a_terminal_it_prints_one_page():
     ring = plant()
@@ -139,7 +151,7 @@ def sixty_four_nodes_fit_80_by_24():
         page = terminal.shows(
             r">41. *X40",
             "^fault: channel A is broken between node 41",
-            "^Round times.*\n.*#",
+            "^Periods.*\n.*#",
             "^Events.*\n  \\d\\d:",
         )
         drawn = " ".join(re.findall(r"^A (.*)", page, re.M))

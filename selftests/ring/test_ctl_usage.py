@@ -7,7 +7,7 @@ import os
 import re
 import subprocess
 
-from ctl import POINTS, column, is_refusal, offline, scratch, width
+from ctl import POINTS, column, is_refusal, offline, pins, scratch, width
 from fixture import ROOT, case, check, contains, equal, main, program
 
 NO_DRIVER = {"drivers": ["daemon"]}
@@ -27,6 +27,7 @@ def every_command_has_help_that_fits_a_terminal():
         done = offline(command, "--help")
         equal(done.returncode, 0, command)
         contains(done.stdout, "--json")
+        equal(offline("help", command).stdout, done.stdout, "help COMMAND")
         for line in done.stdout.splitlines():
             check(width(line) <= 80, f"{command}: {line!r} is too wide")
 
@@ -48,12 +49,31 @@ def the_man_page_has_every_command_and_option():
 
 
 @case(**NO_DRIVER)
+def every_command_and_option_is_pinned():
+    def options(*command):
+        text = offline("help", *command).stdout.partition("\nOptions:\n")[2]
+        pattern = r"^  (?:(-\w), | {4})?(--[\w-]+)( [^ \n])?"
+        return {
+            name + (f"/{letter}" if letter else "") + "=" * bool(value)
+            for letter, name, value in re.findall(pattern, text, re.M)
+        }
+
+    common = options()
+    found = {f"* {option}" for option in common} | set(commands())
+    for command in commands():
+        found |= {f"{command} {each}" for each in options(command) - common}
+    kept = set(pins("ctl_options.txt"))
+    equal(sorted(kept - found), [], "changed or gone")
+    equal(sorted(found - kept), [], "not yet in ctl_options.txt")
+
+
+@case(**NO_DRIVER)
 def the_version_is_printed():
     text = offline("--version").stdout
     check(re.fullmatch(r"ercnetctl \d+\.\d+\.\d+\n", text), text)
     equal(
         json.loads(offline("--version", "--json").stdout),
-        {"version": text.split()[1], "protocol": 1},
+        {"version": text.split()[1], "wire_version": 1, "control_version": 1},
     )
 
 
@@ -63,6 +83,9 @@ def a_wrong_call_says_what_is_wrong():
         (["statsu"], 'did you mean "status"'),
         (["xyzzy"], 'unknown command "xyzzy"'),
         (["status", "--colour"], 'unknown option "--colour"'),
+        (["status", "--al"], 'did you mean "--all"'),
+        (["status", "--dev=x"], 'did you mean "--device"'),
+        (["help", "statsu"], 'did you mean "status"'),
         (["status", "now"], 'unexpected argument "now"'),
         (["status", "-d"], "-d needs a value"),
         (["read"], "read needs ADDRESS"),
@@ -91,15 +114,22 @@ def an_error_is_also_json():
 
 @case(**NO_DRIVER)
 def output_that_is_lost_is_a_failure():
-    with open("/dev/full", "w") as full:
+    def complaint(stdout):
         done = subprocess.run(
             [program("ercnetctl"), "--help"],
-            stdout=full,
+            stdout=stdout,
             stderr=subprocess.PIPE,
             text=True,
         )
-    equal(done.returncode, 2, "status")
-    contains(done.stderr, "could not write")
+        equal(done.returncode, 2, "status")
+        return done.stderr
+
+    with open("/dev/full", "w") as full:
+        contains(complaint(full), "the output: No space left on device")
+    reader, writer = os.pipe()
+    os.close(reader)
+    equal(complaint(writer), "", "what a closed pipe is told")
+    os.close(writer)
 
 
 @case(**NO_DRIVER)

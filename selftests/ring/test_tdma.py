@@ -69,7 +69,7 @@ def the_coordinator_expels_and_sets_the_mode():
     equal(ring[5].json("tdma")["star"], 3, "the relay above node 5")
     ring[1].ctl("tdma", "--allow", "1-5", "--operating", "no")
     ring.wait_faults(4, {"kind": "refused", "reason": "not_allowed"})
-    wait_for(lambda: ring[5].json("tdma")["operating"] == "no", "the mode")
+    wait_for(lambda: ring[5].json("tdma")["operating"] is False, "the mode")
     ring[1].ctl("tdma", "--allow", "1-6", "--operating", "yes")
     ring.wait_formed()
     ring.exchange()

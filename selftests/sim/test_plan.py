@@ -172,7 +172,8 @@ def the_can_plant_plans_and_simulates():
     equal([got[key] for key in ("t1_us", "k", "windows", "load")],
           [13481, [1, 2, 4, 8], 19, 0.99])
     equal(max(got["can"]["slots"]), 19)
-    plan(CAN.read_text().replace("rate = 160", "rate = 170"), status=1)
+    full = plan(CAN.read_text().replace("rate = 160", "rate = 170"), status=1)
+    check(full["advice"], "the bus's advice is not with the rest")
 
     path = RUN_DIR / "response.csv"
     control = sim(CAN, "--seconds", 12, "--superheater", path, "--unscheduled",
@@ -181,6 +182,8 @@ def the_can_plant_plans_and_simulates():
     with path.open() as file:
         rows = list(csv.DictReader(file))
     check(abs(float(rows[-1]["temperature"]) - 1) < 0.01, rows[-1])
+    again = ctl("sim", CAN, "--superheater", path, status=2)
+    contains(again.stderr, "exists; give --force")
     equal(sim(CAN, "--event-burst", 11)["can"]["control"]["lost"], 0)
 
 
@@ -206,6 +209,7 @@ def wrong_calls_say_why():
         ("sim", PLANT, ["--seconds", 0], "--seconds must be"),
         ("sim", PLANT, ["--kill", 9], "has no node 9"),
         ("sim", PLANT, ["--at", "2s"], "past the end"),
+        ("sim", PLANT, ["--at", "1ms"], "needs --cut or --kill"),
         ("sim", PLANT, ["--unscheduled"], "needs a [can] section"),
         ("sim", CAN, ["--superheater", "/dev/full"], "No space left"),
     ):

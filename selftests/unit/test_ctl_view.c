@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "../../tools/ercnetctl/cabling.h"
+#include "../../tools/ercnetctl/prometheus.h"
 #include "expect_text.h"
 
 static struct ctl_view view;
@@ -109,7 +110,7 @@ TEST(a_bus_with_one_switch_is_drawn_by_number)
 /* With ' for ", and no sentence. */
 static const char *compact(json_t *value)
 {
-	static char text[1024];
+	static char text[65536];
 
 	json_object_del(value, "text");
 	text[json_dumpb(value, text, sizeof(text) - 1, JSON_COMPACT)] = 0;
@@ -155,6 +156,12 @@ TEST(the_keys_of_each_fault_are_kept)
 		{ ERCNET_FAULT_NIC, ERCNET_PORT_F_EEE,
 		  "{'kind':'nic','channel':'b','node':5,'coalescing':false,'eee':true}" },
 		{ ERCNET_FAULT_MAPPING, 0, "{'kind':'mapping','node':5}" },
+		{ ERCNET_FAULT_REFUSED, ERCNET_REFUSAL_SLOT,
+		  "{'kind':'refused','node':5,'reason':'slot','room_us':1,'need_us':2,'slot':4}" },
+		{ ERCNET_FAULT_COORDINATOR, 0,
+		  "{'kind':'coordinator','node':5,'relay':4}" },
+		{ ERCNET_FAULT_RELAY, 0,
+		  "{'kind':'relay','node':5,'behind':1}" },
 		{ 200, 0, "{'kind':'unknown','node':5}" },
 	};
 
@@ -169,6 +176,59 @@ TEST(the_keys_of_each_fault_are_kept)
 		EXPECT_STREQ(cases[i].json,
 			     compact(ctl_json_fault(&view, &fault)));
 	}
+}
+
+/* The first words of an enumeration, as many as @kept has. */
+static const char *words(const char *(*word)(unsigned int), const char *kept)
+{
+	static char text[1024];
+	size_t used = 0;
+
+	for (unsigned int i = 0; used < strlen(kept); i++)
+		used += sprintf(text + used, "%s%s", i ? " " : "", word(i));
+	return text;
+}
+
+TEST(the_words_that_scripts_compare_are_kept)
+{
+	static const struct {
+		const char *(*word)(unsigned int value);
+		const char *kept;
+	} cases[] = {
+		{ ercnet_state_word, "down listening joining running refused" },
+		{ ercnet_owner_word,
+		  "unknown alive silent faulty left invalid" },
+		{ ercnet_admission_word, "all drop_bulk drop_soft refuse" },
+		{ ercnet_refusal_word,
+		  "none duplicate overlap version ring_id cell memory access "
+		  "load slot not_allowed closed coordinator" },
+		{ ercnet_log_word,
+		  "none state manager joined reborn left faulty passed_over "
+		  "refused link_down link_up channel channels_lost "
+		  "channels_back app_expired app_alive setting cells overrun "
+		  "mapping split red" },
+		{ ctl_port_word, "a b lower-a lower-b" },
+		{ ctl_red_state_word, "idle active expired babbling" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++)
+		EXPECT_STREQ(cases[i].kept,
+			     words(cases[i].word, cases[i].kept));
+}
+
+TEST(the_names_of_a_reds_metrics_are_kept)
+{
+	const char *text;
+
+	cable((const u8[]){ 1, 2, 0 });
+	view.reds[view.red_count++].channel = ERCNET_PORT_B;
+	text = compact(ctl_metrics_json(&view, "d", "module"));
+	EXPECT_CONTAINS(
+		text,
+		"{'name':'ercnet_red_active','labels':{'device':'d','channel':'b'}");
+	EXPECT_CONTAINS(
+		text,
+		"{'name':'ercnet_red_babble_trips_total','labels':{'device':'d','channel':'b'}");
 }
 
 TEST(a_warning_leaves_the_ring_healthy_and_reds_are_listed)

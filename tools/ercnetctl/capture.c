@@ -90,34 +90,31 @@ static int record(struct recording *recording, pcap_dumper_t *dumper)
 			fflush(file);
 		}
 	}
-	/* A reader that has seen enough is no failure. */
-	return (fflush(file) || ferror(file)) && errno != EPIPE ? -errno : 0;
+	return ctl_target_sync(file);
 }
 
 static int record_to(struct recording *recording,
 		     const struct ctl_target *target)
 {
-	const char *mode = target->replace || target->in_place ? "we" : "wxe";
-	FILE *file = strcmp(target->path, "-") ?
-			     fopen(target->path, mode) :
-			     fdopen(dup(STDOUT_FILENO), "w");
+	FILE *file = ctl_target_open(target);
 	pcap_dumper_t *dumper;
 	pcap_t *format;
 	int err;
 
 	if (!file)
-		return ctl_error("%s: %s", target->path, strerror(errno));
+		return CTL_FAILED;
 	format = pcap_open_dead_with_tstamp_precision(
 		DLT_EN10MB, ERCNET_SNAP_LEN, PCAP_TSTAMP_PRECISION_NANO);
 	dumper = format ? pcap_dump_fopen(format, file) : NULL;
-	err = dumper ? record(recording, dumper) : -errno;
+	err = dumper ? record(recording, dumper) : errno;
 	if (dumper)
 		pcap_dump_close(dumper);
 	if (format)
 		pcap_close(format);
-	if (err)
+	/* A reader that has seen enough is no failure. */
+	if (err && err != EPIPE)
 		return ctl_error("%s: %s; the capture ends there", target->path,
-				 strerror(-err));
+				 strerror(err));
 	if (!recording->taps.open)
 		return ctl_error("every interface has gone; %s has %llu frames",
 				 target->path, recording->frames);

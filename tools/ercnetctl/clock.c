@@ -71,7 +71,7 @@ static void on_signal(int number)
 
 void ctl_catch_signals(void)
 {
-	static const int numbers[] = { SIGINT, SIGTERM, SIGHUP, SIGPIPE };
+	static const int numbers[] = { SIGINT, SIGTERM, SIGHUP };
 	struct sigaction action = { .sa_handler = on_signal }, old;
 
 	for (size_t i = 0; i < ARRAY_SIZE(numbers); i++) {

@@ -14,7 +14,7 @@ u64 ctl_deadline(u64 timeout_ns);
 struct ctl_text ctl_local_time(u64 time_ns);
 json_t *ctl_json_time(u64 time_ns);
 
-/* From now on SIGINT, SIGTERM, SIGHUP and SIGPIPE only end ctl_going(). */
+/* From now on SIGINT, SIGTERM and SIGHUP only end ctl_going(). */
 void ctl_catch_signals(void);
 /* False after such a signal, once output has failed, and past the deadline. */
 bool ctl_going(u64 deadline_ns);

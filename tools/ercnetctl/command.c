@@ -10,13 +10,14 @@
 
 /* getopt_long() reports option number i as LONG_BASE + i. */
 #define LONG_BASE 256
+#define OPTION_HELP 2
 #define COMMON_OPTIONS (ARRAY_SIZE(ctl_common_options) - 1)
 
 const struct ctl_option ctl_common_options[] = {
 	{ "device", 'd', "NAME",
 	  "the instance (default: $ERCNET_DEVICE or ercnet0)" },
 	{ "json", 'j', NULL, "print JSON, one object on each line" },
-	{ "help", 'h', NULL, "print this help" },
+	[OPTION_HELP] = { "help", 'h', NULL, "print this help" },
 	{ "version", 'V', NULL, "print the version" },
 	{}
 };
@@ -93,6 +94,12 @@ int ctl_refuse_options(const struct ctl_call *call, const char *form,
 	return CTL_GOOD;
 }
 
+/* getopt_long() takes any prefix, which a later option would make ambiguous. */
+static bool is_spelt_out(const char *word, const struct ctl_option *option)
+{
+	return strcspn(word, "=") == strlen("--") + strlen(option->name);
+}
+
 /* Takes the option at argv[optind], and its value. */
 static int take_option(struct ctl_call *call, int argc, char **argv)
 {
@@ -115,6 +122,10 @@ static int take_option(struct ctl_call *call, int argc, char **argv)
 	if (found == ':')
 		return ctl_usage(call, "%s needs a value", word);
 	for (i = 0; (option = option_at(call, i)); i++) {
+		if (found == LONG_BASE + i && !is_spelt_out(word, option))
+			return ctl_error(
+				"unknown option \"%s\"; did you mean \"--%s\"?",
+				word, option->name);
 		if (found == LONG_BASE + i || found == option->letter) {
 			call->values[i] = option->value ? optarg : "";
 			return CTL_GOOD;
@@ -129,6 +140,10 @@ static int take_word(struct ctl_call *call, char *word)
 
 	if (call->command) {
 		call->argv[call->argc++] = word;
+		return CTL_GOOD;
+	}
+	if (!strcmp(word, "help")) {
+		call->values[OPTION_HELP] = "";
 		return CTL_GOOD;
 	}
 	for (call->command = commands; call->command;

@@ -50,7 +50,7 @@ enum ctl_needs {
 	CTL_NEEDS_MEMORY,
 };
 
-#define CTL_OPTIONS_MAX 64
+#define CTL_OPTIONS_MAX 128
 #define CTL_ANY_ARGS 0x7fffffff
 
 struct ctl_option {

@@ -215,7 +215,7 @@ static void print_text(const struct ercnet_survey *survey,
 {
 	static const char *const remarks[ERCNET_CONDITIONS] = {
 		"are good ERCNet frames, second copies included",
-		"were not captured whole, which hides their tokens; raise the snapshot length",
+		"were not captured whole, which hides tokens and faults; raise the snapshot length",
 		"are damaged: their check is wrong",
 		"are malformed",
 		"are of another protocol version",
@@ -359,7 +359,8 @@ CTL_COMMAND(
 	decode, .group = CTL_GROUP_OBSERVE, .usage = "FILE",
 	.summary = "report rounds, hold times and faults from a capture",
 	.help = "Reads a pcap or pcapng file (\"-\": standard input). It needs no running node.\n"
-		"The exit status is 1 if the capture shows a fault, or no round at all.\n"
+		"The exit status is 1 if the capture shows a fault, no round at all, or frames\n"
+		"that were not captured whole.\n"
 		"\n"
 		"  ercnetctl decode ring.pcap\n"
 		"  ercnetctl decode --frames ring.pcap | less\n",

@@ -49,6 +49,18 @@ static bool surely_healthy(const struct ctl_view *view)
 	return ctl_view_healthy(view);
 }
 
+/* Opens the instance each time, since its driver may be yet to start. */
+static bool look(struct ctl_view *view, const char *device)
+{
+	struct ercnet *ring = ercnet_open_control(device);
+	bool seen = ring && ctl_view_try(view, ring);
+	int saved = errno;
+
+	ercnet_close(ring);
+	errno = saved;
+	return seen;
+}
+
 static int run_diagnose(const struct ctl_call *call)
 {
 	u64 wait_ns = 0, deadline_ns;
@@ -57,12 +69,15 @@ static int run_diagnose(const struct ctl_call *call)
 	if (ctl_option_time(call, "wait", &wait_ns))
 		return CTL_FAILED;
 	deadline_ns = ctl_deadline(wait_ns);
-	for (;;) {
-		if (ctl_view_load(&view, call->ring))
-			return CTL_FAILED;
-		if (surely_healthy(&view) || !ctl_going(deadline_ns))
-			break;
-		ctl_sleep_until(ctl_deadline(POLL_NS));
+	for (;; ctl_sleep_until(ctl_deadline(POLL_NS))) {
+		bool last = !ctl_going(deadline_ns);
+
+		if (look(&view, call->device)) {
+			if (last || surely_healthy(&view))
+				break;
+		} else if (last || (errno != ENOENT && errno != ENOTCONN)) {
+			return ctl_ring_error();
+		}
 	}
 	if (call->json)
 		ctl_json_print(ctl_json_diagnosis(&view));
@@ -72,7 +87,9 @@ static int run_diagnose(const struct ctl_call *call)
 }
 
 static const struct ctl_option options[] = {
-	{ "wait", 'w', "TIME", "give the ring this long to become healthy" }, {}
+	{ "wait", 'w', "TIME",
+	  "give the driver this long to start, and the ring to become healthy" },
+	{}
 };
 
 CTL_COMMAND(
@@ -83,4 +100,4 @@ CTL_COMMAND(
 		"warnings, and 1 if it has a fault or this node is not on it.\n"
 		"\n"
 		"  ercnetctl diagnose --wait 10s && echo ready\n",
-	.options = options, .needs = CTL_NEEDS_CONTROL, .run = run_diagnose);
+	.options = options, .run = run_diagnose);

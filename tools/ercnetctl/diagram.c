@@ -208,7 +208,7 @@ static void join_bars(struct bar *bars, int count)
 		(size_t)(bars + count - pair - 2) * sizeof(*bars));
 }
 
-void ctl_draw_histogram(struct ctl_screen *screen, const u32 *bins, int rows)
+void ctl_draw_histogram(struct ctl_screen *screen, const u64 *bins, int rows)
 {
 	struct bar bars[ERCNET_HISTOGRAM_BINS];
 	int count = 0;

@@ -10,6 +10,6 @@
 void ctl_draw_ring(struct ctl_screen *screen, const struct ctl_view *view,
 		   int rows);
 /* In at most @rows, from ERCNET_HISTOGRAM_BINS counts. */
-void ctl_draw_histogram(struct ctl_screen *screen, const u32 *bins, int rows);
+void ctl_draw_histogram(struct ctl_screen *screen, const u64 *bins, int rows);
 
 #endif

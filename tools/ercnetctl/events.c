@@ -66,7 +66,6 @@ static void start_command(const struct reader *reader, const char *command,
 	int err;
 
 	snprintf(node, sizeof(node), "%u", reader->view.status.node);
-	setenv("ERCNET_NAME", reader->call->device, 1);
 	/* So that an ercnetctl in the command asks the same instance. */
 	setenv("ERCNET_DEVICE", reader->call->device, 1);
 	setenv("ERCNET_NODE", node, 1);
@@ -150,7 +149,7 @@ static int follow(struct reader *reader)
 					 ercnet_last_error());
 			reader->driver_gone = gone;
 		}
-		fflush(stdout);
+		ctl_flush();
 		woken = ercnet_wait(reader->call->ring,
 				    ctl_slice_ns(ERCNET_NEVER));
 		if (woken < 0 && errno != EINTR)
@@ -224,7 +223,7 @@ CTL_COMMAND(
 		"of manager, channel and settings. For urgent events see \"ercnetctl urgent\".\n"
 		"\n"
 		"A COMMAND runs in /bin/sh for new entries only, and is not waited for. It finds\n"
-		"ERCNET_NAME, ERCNET_NODE, ERCNET_EVENT and ERCNET_TEXT in its environment.\n"
+		"ERCNET_DEVICE, ERCNET_NODE, ERCNET_EVENT and ERCNET_TEXT in its environment.\n"
 		"\n"
 		"  ercnetctl events --on-channels-lost 'logger -p daemon.crit \"$ERCNET_TEXT\"'\n",
 	.options = options, .needs = CTL_NEEDS_CONTROL, .run = run_events);

@@ -66,7 +66,7 @@ static void print_commands(void)
 	puts("\nOptions:");
 	print_options(ctl_common_options);
 	puts("\nExit status: 0 good, 1 a fault was found or a plan does not fit, 2 the call\n"
-	     "could not be carried out. \"ercnetctl COMMAND --help\" tells more.");
+	     "could not be carried out. \"ercnetctl help COMMAND\" tells more.");
 }
 
 void ctl_help(const struct ctl_command *command)

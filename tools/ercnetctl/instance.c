@@ -11,6 +11,8 @@ static struct ctl_option up_options[ERCNET_OPTIONS_ROOM + 1] = {
 	{ "name", 0, "NAME", "the same as --device, as ercnetd calls it" },
 };
 
+_Static_assert(ERCNET_OPTIONS_ROOM <= CTL_OPTIONS_MAX, "none may be left out");
+
 static void __attribute__((constructor)) declare_up_options(void)
 {
 	static const struct option none[1];

@@ -72,14 +72,30 @@ static int parse_address(const struct ctl_view *view, const char *word,
 	return CTL_GOOD;
 }
 
+/* Without a driver nodes have no names, but the mapping tells the rest. */
+static int load_view(struct ctl_items *items, struct ercnet *ring)
+{
+	size_t size;
+
+	if (ctl_view_try(&items->view, ring))
+		return CTL_GOOD;
+	if (!items->reading || errno != ENOTCONN)
+		return ctl_ring_error();
+	ctl_warn("%s", ercnet_last_error());
+	if (!ercnet_memory(ring, &size))
+		return ctl_ring_error();
+	items->view.settings[ERCNET_S_MEMORY] = size;
+	items->view.status.node = (u8)ercnet_node(ring);
+	return CTL_GOOD;
+}
+
 int ctl_items_at(struct ctl_items *items, const struct ctl_call *call,
 		 const char *address, u64 count)
 {
 	struct ercnet_point point;
 	bool typed;
 
-	if (ctl_item_type(call, &point) ||
-	    ctl_view_load(&items->view, call->ring) ||
+	if (ctl_item_type(call, &point) || load_view(items, call->ring) ||
 	    parse_address(&items->view, address, &point))
 		return CTL_FAILED;
 	typed = point.type < CTL_TYPE_HEX;
@@ -119,7 +135,7 @@ int ctl_items_named(struct ctl_items *items, const struct ctl_call *call,
 	if (ctl_refuse_options(call, "points, which have their own",
 			       not_here) ||
 	    ctl_pointlist_load(&items->list, call, patterns, count) ||
-	    ctl_view_load(&items->view, call->ring))
+	    load_view(items, call->ring))
 		return CTL_FAILED;
 	items->named = true;
 	items->count = items->list.count;
@@ -136,6 +152,7 @@ int ctl_items_from_call(struct ctl_items *items, const struct ctl_call *call)
 	struct ercnet_point point;
 	u64 count;
 
+	items->reading = true;
 	if (!ctl_is_address(call->argv[0]))
 		return ctl_items_named(items, call, call->argv, call->argc);
 	if (call->argc > 2)

@@ -43,6 +43,7 @@ struct ctl_area {
 struct ctl_items {
 	struct ctl_item *item;
 	size_t count;
+	bool reading; /* so a dead driver's last values will do */
 	bool named; /* points, not addresses */
 	struct ctl_pointlist list;
 	struct ctl_view view;

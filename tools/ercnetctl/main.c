@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* ercnetctl: finds the command, runs it, and checks that its output left. */
+#include "core/frame.h"
 #include "view.h"
 
 static void print_version(bool json)
 {
 	if (json)
-		ctl_json_print(json_pack("{s:s, s:i}", "version",
-					 ERCNET_VERSION, "protocol",
+		ctl_json_print(json_pack("{s:s, s:i, s:i}", "version",
+					 ERCNET_VERSION, "wire_version",
+					 ERCNET_WIRE_VERSION, "control_version",
 					 ERCNET_GENL_VERSION));
 	else
 		printf("ercnetctl %s\n", ERCNET_VERSION);
@@ -66,9 +68,5 @@ int main(int argc, char **argv)
 	ret = ctl_parse(&call, argc, argv);
 	if (!ret)
 		ret = dispatch(&call);
-	if (fflush(stdout) || ferror(stdout)) {
-		ctl_output_json_errors(false);
-		return ctl_error("could not write all of the output");
-	}
-	return ret;
+	return ctl_output_finish() ? CTL_FAILED : ret;
 }

@@ -1,249 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* metrics: the node's view in Prometheus's text format. */
-#include "view.h"
-
-struct metrics {
-	const char *device;
-	json_t *list; /* NULL: print text */
-	char family[64];
-};
-
-static void family(struct metrics *out, const char *name, const char *type,
-		   const char *help)
-{
-	snprintf(out->family, sizeof(out->family), "%s", name);
-	if (!out->list)
-		printf("# HELP ercnet_%s %s\n# TYPE ercnet_%s %s\n", name, help,
-		       name, type);
-}
-
-/* Names are clean already, so only these two need an escape. */
-static void print_labels(json_t *labels)
-{
-	const char *key, *text;
-	char lead = '{';
-	json_t *value;
-
-	json_object_foreach(labels, key, value) {
-		printf("%c%s=\"", lead, key);
-		for (text = json_string_value(value); *text; text++)
-			printf("%s%c",
-			       *text == '"' || *text == '\\' ? "\\" : "",
-			       *text);
-		putchar('"');
-		lead = ',';
-	}
-	putchar('}');
-}
-
-/* Takes over @own, an object of strings, which may be NULL. */
-static void part(struct metrics *out, const char *suffix, json_t *own,
-		 double value)
-{
-	json_t *labels = json_pack("{s:o}", "device",
-				   ctl_json_text(out->device));
-
-	json_object_update_new(labels, own);
-	if (out->list) {
-		json_array_append_new(out->list,
-				      json_pack("{s:o, s:O, s:f}", "name",
-						json_sprintf("ercnet_%s%s",
-							     out->family,
-							     suffix),
-						"labels", labels, "value",
-						value));
-	} else {
-		printf("ercnet_%s%s", out->family, suffix);
-		print_labels(labels);
-		printf(" %.15g\n", value);
-	}
-	json_decref(labels);
-}
-
-static void sample(struct metrics *out, json_t *labels, double value)
-{
-	part(out, "", labels, value);
-}
-
-static void gauge(struct metrics *out, const char *name, const char *help,
-		  double value)
-{
-	family(out, name, "gauge", help);
-	sample(out, NULL, value);
-}
-
-static void counter(struct metrics *out, const char *prefix, const char *word)
-{
-	char name[sizeof(out->family)];
-
-	snprintf(name, sizeof(name), "%s%s_total", prefix, word);
-	family(out, name, "counter", "See COUNTERS in ercnetctl(1).");
-}
-
-static double seconds(u64 ns)
-{
-	return (double)ns / ERCNET_SECOND;
-}
-
-static json_t *label(const char *key, const char *value)
-{
-	return json_pack("{s:s}", key, value);
-}
-
-static void ring_metrics(struct metrics *out, const struct ctl_view *view,
-			 const char *driver)
-{
-	const struct ercnet_status *status = &view->status;
-
-	family(out, "info", "gauge", "This node and its driver.");
-	sample(out,
-	       json_pack("{s:o, s:s, s:s}", "node",
-			 json_sprintf("%u", status->node), "name",
-			 view->nodes[status->node].label, "driver", driver),
-	       1);
-	gauge(out, "running", "1 while this node is on a ring.",
-	      status->state == ERCNET_STATE_RUNNING);
-	gauge(out, "healthy", "1 while diagnose finds no fault.",
-	      ctl_view_healthy(view));
-	gauge(out, "members", "Nodes on the ring.",
-	      ercnet_popcount(status->members));
-	gauge(out, "manager", "The manager's number, or 0.", status->manager);
-	gauge(out, "uptime_seconds", "Time since the driver started.",
-	      seconds(status->uptime_ns));
-	gauge(out, "cycle_seconds", "The cycle setting.",
-	      seconds(view->settings[ERCNET_S_CYCLE]));
-	gauge(out, "period_max_seconds", "The longest time between two turns.",
-	      seconds(status->period_max_ns));
-
-	family(out, "faults", "gauge", "Faults and warnings, by kind.");
-	for (unsigned int kind = 1; strcmp(ercnet_fault_word(kind), "unknown");
-	     kind++) {
-		int count = 0;
-
-		for (int i = 0; i < view->fault_count; i++)
-			count += view->faults[i].kind == kind;
-		sample(out, label("kind", ercnet_fault_word(kind)), count);
-	}
-}
-
-static void period_metrics(struct metrics *out,
-			   const struct ercnet_status *status)
-{
-	u64 total = 0;
-
-	family(out, "period_seconds", "histogram",
-	       "Time from one of this node's turns to the next.");
-	for (unsigned int bin = 0; bin + 1 < ERCNET_HISTOGRAM_BINS; bin++) {
-		double end = seconds(ctl_bin_start_ns(bin + 1));
-
-		total += status->histogram[bin];
-		part(out, "_bucket",
-		     json_pack("{s:o}", "le", json_sprintf("%.9g", end)),
-		     (double)total);
-	}
-	part(out, "_bucket", label("le", "+Inf"), (double)status->period_count);
-	part(out, "_sum", NULL, seconds(status->period_sum_ns));
-	part(out, "_count", NULL, (double)status->period_count);
-}
-
-static json_t *node_label(unsigned int node, const char *key, const char *value)
-{
-	return json_pack("{s:o, s:s}", "node", json_sprintf("%u", node), key,
-			 value);
-}
-
-static void node_metrics(struct metrics *out, const struct ctl_view *view)
-{
-	static const char *const areas[ERCNET_AREA_KINDS] = { "fast", "slow" };
-	unsigned int node;
-
-	family(out, "node_alive", "gauge", "1 while a node's data is valid.");
-	ercnet_for_each_node(node, view->known)
-		sample(out, node_label(node, "name", view->nodes[node].label),
-		       view->nodes[node].owner == ERCNET_OWNER_ALIVE);
-
-	family(out, "area_age_seconds", "gauge",
-	       "Time since an area was refreshed.");
-	ercnet_for_each_node(node, view->known) {
-		const struct ercnet_node_info *info = &view->nodes[node];
-
-		for (int kind = 0; kind < ERCNET_AREA_KINDS; kind++)
-			if (info->area_size[kind] &&
-			    info->age_ns[kind] != ERCNET_NEVER)
-				sample(out,
-				       node_label(node, "area", areas[kind]),
-				       seconds(info->age_ns[kind]));
-	}
-}
-
-static void port_metrics(struct metrics *out, const struct ctl_view *view)
-{
-	const struct ercnet_port_info *port,
-		*end = view->ports + view->port_count;
-
-	family(out, "port_ok", "gauge", "1 while a port hears its channel.");
-	for (port = view->ports; port < end; port++)
-		sample(out, label("port", ctl_port_word(port->port)),
-		       !strcmp(ctl_port_state(port), "ok"));
-	family(out, "port_loss_ratio", "gauge",
-	       "Share of recent frames lost on the link into a port.");
-	for (port = view->ports; port < end; port++)
-		sample(out, label("port", ctl_port_word(port->port)),
-		       port->loss_ppm / 1e6);
-}
-
-static void red_metrics(struct metrics *out, const struct ctl_view *view)
-{
-	const struct ercnet_red_info *red, *end = view->reds + view->red_count;
-
-	family(out, "red_active", "gauge",
-	       "1 while a RED takes this node's frames.");
-	for (red = view->reds; red < end; red++)
-		sample(out, label("channel", ctl_port_word(red->channel)),
-		       red->state == ERCNET_RED_ACTIVE);
-	for (unsigned int i = 0; i < ERCNET_RED_COUNTERS; i++) {
-		counter(out, "red_", ctl_red_counter_word(i));
-		for (red = view->reds; red < end; red++)
-			sample(out,
-			       label("channel", ctl_port_word(red->channel)),
-			       red->counters[i]);
-	}
-}
-
-static void counter_metrics(struct metrics *out, const struct ctl_view *view)
-{
-	for (unsigned int i = 0; i < ERCNET_COUNTERS; i++) {
-		counter(out, "", ercnet_counter_word(i));
-		sample(out, NULL, (double)view->counters[i]);
-	}
-}
+/* metrics: the node's view, for Prometheus. */
+#include "prometheus.h"
 
 static int run_metrics(const struct ctl_call *call)
 {
-	struct metrics out = { .device = call->device };
+	struct ercnet *ring = ercnet_open_control(call->device);
 	struct ctl_view view;
+	int ret = ring ? ctl_view_load(&view, ring) : ctl_ring_error();
+	const char *driver = ret ? NULL : ctl_driver_word(ring);
 
-	if (ctl_view_load(&view, call->ring))
-		return CTL_FAILED;
-	if (call->json)
-		out.list = json_array();
-	ring_metrics(&out, &view, ctl_driver_word(call->ring));
-	period_metrics(&out, &view.status);
-	node_metrics(&out, &view);
-	port_metrics(&out, &view);
-	if (view.red_count)
-		red_metrics(&out, &view);
-	counter_metrics(&out, &view);
-	if (call->json)
-		ctl_json_print(json_pack("{s:o}", "metrics", out.list));
-	return CTL_GOOD;
+	if (!call->json)
+		ctl_metrics_print(ret ? NULL : &view, call->device, driver);
+	else if (!ret)
+		ctl_json_print(ctl_metrics_json(&view, call->device, driver));
+	ercnet_close(ring);
+	return ret;
 }
 
 CTL_COMMAND(
 	metrics, .group = CTL_GROUP_OBSERVE,
 	.summary = "print states and counters for Prometheus",
 	.help = "Prints this node's view once, in Prometheus's text format. To have the node\n"
-		"exporter's textfile collector pick it up, run this from a timer:\n"
+		"exporter's textfile collector pick it up, run this from a timer. If the driver\n"
+		"does not answer, ercnet_up and ercnet_healthy are 0 and the exit status is 2.\n"
 		"\n"
-		"  ercnetctl metrics >ercnet.tmp && mv ercnet.tmp ercnet.prom\n",
-	.needs = CTL_NEEDS_CONTROL, .run = run_metrics);
+		"  ercnetctl metrics >ercnet.tmp; mv ercnet.tmp ercnet.prom\n",
+	.run = run_metrics);

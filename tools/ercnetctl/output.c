@@ -1,32 +1,56 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Errors, JSON and text that is safe on a terminal. */
+#include <fcntl.h>
 #include <float.h>
 #include <limits.h>
 #include <locale.h>
+#include <poll.h>
+#include <signal.h>
 #include <stdlib.h>
+#include <unistd.h>
 #include <wchar.h>
 
 #include "core/settings.h"
 #include "core/text.h"
 #include "output.h"
 
-#define LINE_SIZE 4096
-
 static bool json_errors;
+static int output_errno;
+
+static _Noreturn void out_of_memory(void)
+{
+	fputs("ercnetctl: out of memory\n", stderr);
+	exit(CTL_FAILED);
+}
 
 void *ctl_alloc(size_t size)
 {
 	void *memory = calloc(1, size ? size : 1);
 
-	if (!memory) {
-		fputs("ercnetctl: out of memory\n", stderr);
-		exit(CTL_FAILED);
-	}
+	if (!memory)
+		out_of_memory();
 	return memory;
+}
+
+/* The ring's memory must not get the number of a closed stdout, and our text. */
+static void fill_closed_descriptors(void)
+{
+	for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+		/* The wrong way round, so that using it still fails. */
+		if (fcntl(fd, F_GETFD) < 0 &&
+		    open("/dev/null", fd ? O_RDONLY : O_WRONLY) != fd)
+			exit(CTL_FAILED);
+}
+
+/* Unlike SIG_IGN, a handler is not passed on to the operator's commands. */
+static void on_closed_pipe(int number)
+{
 }
 
 void ctl_output_init(void)
 {
+	fill_closed_descriptors();
+	signal(SIGPIPE, on_closed_pipe);
 	/*
 	 * Names are UTF-8 whatever the user's locale, which sudo and cron drop.
 	 * Numbers keep their decimal point, for CSV and metrics.
@@ -36,62 +60,82 @@ void ctl_output_init(void)
 	json_set_alloc_funcs(ctl_alloc, free);
 }
 
+void ctl_flush(void)
+{
+	if (fflush(stdout) && !output_errno)
+		output_errno = errno;
+}
+
+int ctl_output_finish(void)
+{
+	struct pollfd out = { .fd = STDOUT_FILENO };
+
+	ctl_flush();
+	if (!ferror(stdout))
+		return CTL_GOOD;
+	/* A reader such as head has left on purpose, and wants no message. */
+	if (poll(&out, 1, 0) > 0)
+		return CTL_FAILED;
+	json_errors = false;
+	return ctl_error("could not write all of the output%s%s",
+			 output_errno ? ": " : "",
+			 output_errno ? strerror(output_errno) : "");
+}
+
 void ctl_output_json_errors(bool json)
 {
 	json_errors = json;
 }
 
-static __printf(2, 0) void format_line(char *line, const char *format,
-				       va_list args)
+char *ctl_format(const char *format, va_list args)
 {
-	vsnprintf(line, LINE_SIZE, format, args);
-	ercnet_text_clean(line, LINE_SIZE);
+	char *text;
+	int len = vasprintf(&text, format, args);
+
+	if (len < 0)
+		out_of_memory();
+	ercnet_text_clean(text, (size_t)len + 1);
+	return text;
 }
 
 void ctl_report(const char *format, ...)
 {
-	char line[LINE_SIZE];
 	va_list args;
+	char *line;
 
 	va_start(args, format);
-	format_line(line, format, args);
+	line = ctl_format(format, args);
 	va_end(args);
-	fflush(stdout);
+	ctl_flush();
 	fprintf(stderr, "ercnetctl: %s\n", line);
 	if (json_errors)
 		ctl_json_print(json_pack("{s:s}", "error", line));
+	free(line);
 }
 
 void ctl_warn(const char *format, ...)
 {
-	char line[LINE_SIZE];
 	va_list args;
+	char *line;
 
 	va_start(args, format);
-	format_line(line, format, args);
+	line = ctl_format(format, args);
 	va_end(args);
-	fflush(stdout);
+	ctl_flush();
 	fprintf(stderr, "ercnetctl: warning: %s\n", line);
+	free(line);
 }
 
 void ctl_say(const char *format, ...)
 {
-	char line[LINE_SIZE];
 	va_list args;
+	char *line;
 
 	va_start(args, format);
-	format_line(line, format, args);
+	line = ctl_format(format, args);
 	va_end(args);
 	puts(line);
-}
-
-void ctl_put(const char *text)
-{
-	char line[LINE_SIZE];
-
-	snprintf(line, sizeof(line), "%s", text);
-	ercnet_text_clean(line, sizeof(line));
-	fputs(line, stdout);
+	free(line);
 }
 
 json_t *ctl_json_text(const char *text)
@@ -165,7 +209,7 @@ static void print_json(json_t *value, unsigned int digits)
 	json_dumpf(value, stdout,
 		   JSON_ENCODE_ANY | JSON_REAL_PRECISION(digits));
 	putchar('\n');
-	fflush(stdout);
+	ctl_flush();
 	json_decref(value);
 }
 

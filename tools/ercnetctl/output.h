@@ -7,12 +7,19 @@
 
 #include "command.h"
 
-/* Sets the locale, and makes running out of memory an exit with CTL_FAILED. */
+/* From now on a closed pipe is a failed write, and lack of memory an exit. */
 void ctl_output_init(void);
+/* Flushes stdout, and keeps the cause of a failure for ctl_output_finish(). */
+void ctl_flush(void);
+/* CTL_FAILED if any output was lost. */
+int ctl_output_finish(void);
 /* With @json, errors also appear on stdout as {"error": ...}. */
 void ctl_output_json_errors(bool json);
 /* Zeroed memory; never NULL. */
 void *ctl_alloc(size_t size);
+
+/* Text of any length in which nothing can act on a terminal. Free it. */
+__printf(1, 0) char *ctl_format(const char *format, va_list args);
 
 /* One line on stderr. Give no newline. ctl_error() returns CTL_FAILED. */
 #define ctl_error(...) (ctl_report(__VA_ARGS__), ctl_failed())
@@ -20,8 +27,6 @@ __printf(1, 2) void ctl_report(const char *format, ...);
 __printf(1, 2) void ctl_warn(const char *format, ...);
 /* One line on stdout, in which nothing can act on the terminal. */
 __printf(1, 2) void ctl_say(const char *format, ...);
-/* The same with no newline. */
-void ctl_put(const char *text);
 
 /* A JSON string from any bytes: what is not UTF-8 becomes '?'. */
 json_t *ctl_json_text(const char *text);

@@ -23,13 +23,22 @@ struct ercnet_plan *ctl_plan_load(const struct ctl_call *call)
 	return NULL;
 }
 
+void ctl_plan_advise(json_t *json, const char *text)
+{
+	if (json)
+		json_array_append_new(json_object_get(json, "advice"),
+				      ctl_json_text(text));
+	else
+		ctl_say("- %s", text);
+}
+
 static void report(const struct ercnet_plan *plan, bool as_json)
 {
 	json_t *json = NULL;
 
 	if (as_json)
-		json = json_pack("{s:b,s:n}", "feasible", plan->feasible,
-				 "round_us");
+		json = json_pack("{s:b,s:n,s:[]}", "feasible", plan->feasible,
+				 "round_us", "advice");
 	for (size_t i = 0; i < ARRAY_SIZE(models); i++)
 		models[i](plan, json);
 	if (json)

@@ -3,14 +3,17 @@
 #ifndef ERCNETCTL_PLAN_H
 #define ERCNETCTL_PLAN_H
 
-#include "output.h"
 #include "plan/plan.h"
+#include "transfer.h"
 
 /* If the file has its model, each adds keys to @json, or with NULL prints. */
 void ctl_plan_ring(const struct ercnet_plan *plan, json_t *json);
 void ctl_plan_hold_paper(const struct ercnet_plan *plan, json_t *json);
 void ctl_plan_picnet_paper(const struct ercnet_plan *plan, json_t *json);
 void ctl_plan_can(const struct ercnet_plan *plan, json_t *json);
+
+/* Adds a sentence to the advice in @json, or with NULL prints it. */
+void ctl_plan_advise(json_t *json, const char *text);
 
 /* The part of ctl_plan_ring() that is about TDMA. */
 void ctl_superframe_json(const struct ercnet_ring_plan *ring, json_t *json);
@@ -23,6 +26,7 @@ struct ctl_sim {
 	u64 duration_ns;
 	u64 seed;
 	json_t *json;
+	struct ctl_target csv; /* its path is NULL without --superheater */
 };
 
 int ctl_sim_ring(const struct ctl_sim *sim);

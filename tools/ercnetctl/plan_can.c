@@ -60,14 +60,14 @@ static void can_json(const struct ercnet_can *can, json_t *json)
 	ctl_json_set(json, "windows", json_integer(can->windows));
 	ctl_json_set(json, "load", load_json(can->load));
 	ctl_json_set(json, "can",
-		     json_pack("{s:b,s:o,s:o,s:f,s:i,s:o,s:o,s:o}", "feasible",
-			       can->feasible, "advice",
-			       can->feasible ? json_null() :
-					       ctl_json_text(can->advice.text),
-			       "frame_us", ctl_json_us(can->frame_ns), "alpha",
-			       can->alpha, "event_limit", can->event_limit,
-			       "sync_load", load_json(can->sync_load), "slots",
-			       slots, "messages", messages));
+		     json_pack("{s:b,s:o,s:f,s:i,s:o,s:o,s:o}", "feasible",
+			       can->feasible, "frame_us",
+			       ctl_json_us(can->frame_ns), "alpha", can->alpha,
+			       "event_limit", can->event_limit, "sync_load",
+			       load_json(can->sync_load), "slots", slots,
+			       "messages", messages));
+	if (!can->feasible)
+		ctl_plan_advise(json, can->advice.text);
 }
 
 static void message_row(struct ctl_table *table, const struct ercnet_can *can,
@@ -113,7 +113,7 @@ static void print_can(const struct ercnet_can *can)
 		can->sync_load);
 	putchar('\n');
 	if (!can->feasible) {
-		ctl_say("- %s", can->advice.text);
+		ctl_plan_advise(NULL, can->advice.text);
 		putchar('\n');
 	}
 }

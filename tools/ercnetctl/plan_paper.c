@@ -31,6 +31,14 @@ void ctl_plan_hold_paper(const struct ercnet_plan *plan, json_t *json)
 			       holds));
 }
 
+static void advise_picnet(const struct ercnet_picnet_paper *paper, json_t *json)
+{
+	if (paper->admission == ERCNET_ADMIT_REFUSE)
+		ctl_plan_advise(
+			json,
+			"urgent and hard items alone take too long; send fewer, or raise \"deadline\"");
+}
+
 static void print_picnet(const struct ercnet_picnet_paper *paper)
 {
 	struct ctl_table *table =
@@ -52,8 +60,7 @@ static void print_picnet(const struct ercnet_picnet_paper *paper)
 			ercnet_admission_word(paper->admission),
 			paper->admitted_ns / ERCNET_US,
 			paper->deadline_ns / ERCNET_US);
-	if (paper->admission == ERCNET_ADMIT_REFUSE)
-		ctl_say("- urgent and hard items alone take too long; send fewer, or raise \"deadline\"");
+	advise_picnet(paper, NULL);
 	putchar('\n');
 }
 
@@ -79,4 +86,5 @@ void ctl_plan_picnet_paper(const struct ercnet_plan *plan, json_t *json)
 			       ercnet_admission_word(paper->admission),
 			       "admitted_us", ctl_json_us(paper->admitted_ns),
 			       "tht_us", holds));
+	advise_picnet(paper, json);
 }

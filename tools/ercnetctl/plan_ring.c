@@ -46,30 +46,32 @@ static double headroom_us(const struct ercnet_ring_plan *ring)
 static void ring_json(const struct ercnet_plan *plan, json_t *json)
 {
 	const struct ercnet_ring_plan *ring = &plan->ring;
-	json_t *nodes = json_array(), *advice = json_array();
+	json_t *nodes = json_array();
 	unsigned int node;
 
 	ctl_json_set(json, "round_us", ctl_json_us(ring->round_ns));
 	ctl_json_set(json, "round_sampled", json_boolean(ring->sampled));
 	ctl_json_set(json, "filled_round_us", ctl_json_us(ring->filled_ns));
 	ctl_json_set(json, "period_us", ctl_json_us(ring->period_ns));
-	ctl_json_set(json, "cycle_us", ctl_json_u64(ring->rules.cycle_us));
+	ctl_json_set(json, "cycle_us",
+		     ctl_json_us(ring->rules.cycle_us * ERCNET_US));
 	ctl_json_set(json, "headroom_us",
 		     ring->rules.cycle_us ? json_real(headroom_us(ring)) :
 					    json_null());
 	ctl_json_set(json, "admission",
 		     json_string(ercnet_admission_word(ring->admission)));
 	ctl_json_set(json, "spare_bytes", ctl_json_u64(ring->spare));
-	ctl_json_set(json, "silence_us", ctl_json_us(ring->silence_ns));
-	ctl_json_set(json, "token_timeout_us",
-		     ctl_json_us(ercnet_token_timeout_ns(&ring->rules)));
-	if (ring->tdma)
+	if (ring->tdma) {
 		ctl_superframe_json(ring, json);
+	} else {
+		ctl_json_set(json, "silence_us", ctl_json_us(ring->silence_ns));
+		ctl_json_set(
+			json, "token_timeout_us",
+			ctl_json_us(ercnet_token_timeout_ns(&ring->rules)));
+	}
 	ctl_json_promises(json, ring->worst_ns);
 	for (unsigned int i = 0; i < ring->advised; i++)
-		json_array_append_new(advice,
-				      ctl_json_text(ring->advice[i].text));
-	ctl_json_set(json, "advice", advice);
+		ctl_plan_advise(json, ring->advice[i].text);
 	ercnet_for_each_node(node, ring->nodes)
 		json_array_append_new(nodes, node_json(plan, node));
 	ctl_json_set(json, "nodes", nodes);
@@ -172,7 +174,7 @@ void ctl_plan_ring(const struct ercnet_plan *plan, json_t *json)
 		print_rounds(ring);
 	putchar('\n');
 	for (unsigned int i = 0; i < ring->advised; i++)
-		ctl_say("- %s", ring->advice[i].text);
+		ctl_plan_advise(NULL, ring->advice[i].text);
 	if (ring->advised)
 		putchar('\n');
 }

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <curses.h>
+#include <poll.h>
+#include <unistd.h>
 
 #include "core/text.h"
 #include "screen.h"
@@ -150,7 +152,10 @@ void ctl_screen_newline(struct ctl_screen *screen)
 
 int ctl_screen_show(u64 timeout_ns)
 {
+	struct pollfd keyboard = { .fd = STDIN_FILENO };
+
 	refresh();
 	timeout((int)(timeout_ns / ERCNET_MS));
-	return getch();
+	/* After a hang-up getch() fails at once, as if the time were up. */
+	return poll(&keyboard, 1, 0) > 0 ? 'q' : getch();
 }

@@ -38,7 +38,7 @@ void ctl_screen_field(struct ctl_screen *screen, enum ctl_style style,
 void ctl_screen_fold(struct ctl_screen *screen, enum ctl_style style, int rows,
 		     const char *text);
 void ctl_screen_newline(struct ctl_screen *screen);
-/* Shows the page, and returns a key, or -1 if none came in time. */
+/* Shows the page. Returns a key, -1 if none came in time, or q on a hang-up. */
 int ctl_screen_show(u64 timeout_ns);
 
 static inline int ctl_screen_rows_left(const struct ctl_screen *screen)

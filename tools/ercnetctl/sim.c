@@ -34,6 +34,7 @@ static const struct ctl_option options[] = {
 	  "CAN: fire N events at once in the fullest slot" },
 	{ "superheater", 0, "FILE",
 	  "CAN: close the superheater loop, and write its CSV" },
+	{ "force", 0, NULL, "CAN: replace that file if it exists" },
 	{}
 };
 
@@ -83,8 +84,13 @@ int ctl_option_choice(const struct ctl_call *call, const char *name,
 
 static int simulate(struct ctl_sim *sim)
 {
+	const char *csv = ctl_option(sim->call, "superheater");
 	int status = check_options(sim);
 
+	if (!status && csv && !strcmp(csv, "-"))
+		status = ctl_usage(sim->call, "--superheater needs a file");
+	if (!status && csv)
+		status = ctl_target_check(&sim->csv, sim->call, csv);
 	if (!status && sim->plan->plant.nodes)
 		status = ctl_sim_ring(sim);
 	if (!status && sim->plan->can.present)

@@ -58,35 +58,33 @@ static void print_tally(const struct ercnet_can_tally *tally)
 	ctl_table_print(table);
 }
 
-static int cannot_write(const char *path)
-{
-	return ctl_error("cannot write %s: %s", path, strerror(errno));
-}
-
-/* Runs the bus, with the superheater on it if @path names a file for that. */
+/* Runs the bus, with the superheater on it if @target names a file for that. */
 static int run_bus(const struct ercnet_can *can, struct ercnet_can_trial trial,
-		   const char *path, struct ercnet_can_tally *tally)
+		   const struct ctl_target *target,
+		   struct ercnet_can_tally *tally)
 {
 	struct ercnet_superheater loop;
 	FILE *csv = NULL;
 	int err;
 
-	if (path) {
+	if (target->path) {
 		if (!ercnet_superheater_init(&loop, can))
 			return ctl_error(
 				"--superheater needs two control messages with the shortest deadline, of 6 and 2 bytes or more");
-		csv = fopen(path, "we");
+		csv = ctl_target_open(target);
 		if (!csv)
-			return cannot_write(path);
+			return CTL_FAILED;
 		ercnet_superheater_record(&loop, csv);
 		trial.probe = &loop.probe;
 	}
 	err = ercnet_can_simulate(can, &trial, tally);
 	if (csv) {
-		bool failed = ferror(csv);
+		int lost = ctl_target_sync(csv);
 
-		if (fclose(csv) || failed)
-			return cannot_write(path);
+		fclose(csv);
+		if (lost)
+			return ctl_error("cannot write %s: %s", target->path,
+					 strerror(lost));
 	}
 	return err ? ctl_error("%s", strerror(-err)) : CTL_GOOD;
 }
@@ -105,8 +103,7 @@ int ctl_sim_can(const struct ctl_sim *sim)
 	    reprioritise(sim))
 		return CTL_FAILED;
 	trial.event_burst = (u32)burst;
-	if (run_bus(&sim->plan->can, trial,
-		    ctl_option(sim->call, "superheater"), tally))
+	if (run_bus(&sim->plan->can, trial, &sim->csv, tally))
 		return CTL_FAILED;
 	if (sim->json)
 		tally_json(tally, sim->json);

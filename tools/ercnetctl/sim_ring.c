@@ -46,6 +46,10 @@ static int take_options(const struct ctl_sim *sim,
 		return ctl_error("--manager takes one node");
 	if (load->fault_ns > load->duration_ns)
 		return ctl_error("--at is past the end; raise --seconds");
+	if (ctl_option(call, "at") && !load->cut && !load->killed)
+		return ctl_usage(call, "--at needs --cut or --kill");
+	if (ctl_option(call, "manager") && sim->plan->ring.tdma)
+		return ctl_usage(call, "--manager does not go with TDMA");
 	load->events = events;
 	load->bulk = ctl_option(call, "bulk");
 	load->loss_ppm = (u32)(loss * 1e4 + 0.5);
@@ -89,7 +93,8 @@ static void result_json(const struct ercnet_trial_result *result, json_t *json)
 	ctl_json_set(json, "rounds", ctl_json_u64(stats->round_ns.count));
 	ctl_json_set(json, "overruns", ctl_json_u64(result->overruns));
 	ctl_json_set(json, "wire_per_turn_us",
-		     ctl_json_us(mean(stats->wire_ns, stats->turns)));
+		     stats->turns ? ctl_json_us(stats->wire_ns / stats->turns) :
+				    json_null());
 	ctl_json_promises(json, worst_ns);
 	ctl_json_set(json, "events",
 		     json_pack("{s:o,s:o,s:o}", "sent",

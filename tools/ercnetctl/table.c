@@ -2,16 +2,14 @@
 /* Tables whose columns line up, also under double-width letters. */
 #include <stdlib.h>
 
-#include "core/text.h"
 #include "output.h"
 
 #define COLUMNS_MAX 24
-#define CELL_SIZE 1024
 #define GAP 2
 
 struct cell {
 	struct cell *next;
-	char text[];
+	char *text;
 };
 
 struct ctl_table {
@@ -42,21 +40,16 @@ struct ctl_table *ctl_table_new(const char *headings)
 void ctl_table_cell(struct ctl_table *table, const char *format, ...)
 {
 	int *width = &table->width[table->cells++ % table->columns];
-	char text[CELL_SIZE];
-	struct cell *cell;
+	struct cell *cell = ctl_alloc(sizeof(*cell));
 	va_list args;
 
 	va_start(args, format);
-	vsnprintf(text, sizeof(text), format, args);
+	cell->text = ctl_format(format, args);
 	va_end(args);
-	ercnet_text_clean(text, sizeof(text));
-
-	cell = ctl_alloc(sizeof(*cell) + strlen(text) + 1);
-	memcpy(cell->text, text, strlen(text) + 1);
 	*table->end = cell;
 	table->end = &cell->next;
-	if (ctl_width(text) > *width)
-		*width = ctl_width(text);
+	if (ctl_width(cell->text) > *width)
+		*width = ctl_width(cell->text);
 }
 
 void ctl_table_print(struct ctl_table *table)
@@ -83,6 +76,7 @@ void ctl_table_print(struct ctl_table *table)
 			column = 0;
 			owed = 0;
 		}
+		free(cell->text);
 		free(cell);
 	}
 	free(table);

@@ -128,12 +128,12 @@ static void draw_periods(struct top *top)
 	const struct ercnet_status *status = &top->view.status;
 	struct ctl_screen *screen = &top->screen;
 	int rows = (ctl_screen_rows_left(screen) - 1) / 2;
-	u32 bins[ERCNET_HISTOGRAM_BINS];
+	u64 bins[ERCNET_HISTOGRAM_BINS];
 
 	for (int i = 0; i < ERCNET_HISTOGRAM_BINS; i++)
 		bins[i] = status->histogram[i] -
 			  (top->reset ? top->baseline.histogram[i] : 0);
-	ctl_screen_put(screen, CTL_STYLE_HEADING, "Round times");
+	ctl_screen_put(screen, CTL_STYLE_HEADING, "Periods");
 	ctl_screen_put(screen, CTL_STYLE_PLAIN, "  %s",
 		       top->reset ? "since r was pressed" :
 				    ctl_period_text(status).text);
@@ -205,16 +205,18 @@ static void run_live(struct top *top, u64 interval_ns)
 static void print_json(const struct top *top)
 {
 	json_t *out = ctl_json_diagnosis(&top->view), *bins = json_array();
-	const u32 *counts = top->view.status.histogram;
+	const struct ercnet_status *status = &top->view.status;
 	struct ctl_cabling cabling;
 
 	for (unsigned int bin = 0; bin < ERCNET_HISTOGRAM_BINS; bin++)
-		if (counts[bin])
+		if (status->histogram[bin])
 			json_array_append_new(
 				bins,
-				json_pack("{s:o, s:o}", "from_us",
-					  ctl_json_us(ctl_bin_start_ns(bin)),
-					  "count", json_integer(counts[bin])));
+				json_pack(
+					"{s:o, s:o}", "from_us",
+					ctl_json_us(ctl_bin_start_ns(bin)),
+					"count",
+					ctl_json_u64(status->histogram[bin])));
 	ctl_cabling_find(&cabling, &top->view);
 	ctl_json_set(out, "cabling", ctl_cabling_json(&cabling));
 	ctl_json_set(out, "nodes", ctl_json_node_list(&top->view));
@@ -262,7 +264,7 @@ CTL_COMMAND(
 	top, .group = CTL_GROUP_OBSERVE,
 	.summary = "show the ring as cabled, live",
 	.help = "Shows the nodes in cable order with each link's state and the age of each\n"
-		"node's data, then faults, a histogram of round times and recent events. Channel\n"
-		"A runs from left to right and B back. The key q quits, and r restarts the\n"
+		"node's data, then faults, a histogram of periods and recent events. Channel A\n"
+		"runs from left to right and B back. The key q quits, and r restarts the\n"
 		"histogram. NO_COLOR turns colour off.\n",
 	.options = options, .needs = CTL_NEEDS_CONTROL, .run = run_top);

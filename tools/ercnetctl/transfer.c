@@ -161,6 +161,26 @@ int ctl_target_store(const struct ctl_target *target, const void *data,
 	return err ? cannot_write(target->path, err) : CTL_GOOD;
 }
 
+FILE *ctl_target_open(const struct ctl_target *target)
+{
+	const char *mode = target->replace || target->in_place ? "we" : "wxe";
+	FILE *file = strcmp(target->path, "-") != 0 ?
+			     fopen(target->path, mode) :
+			     fdopen(dup(STDOUT_FILENO), "w");
+
+	if (!file)
+		cannot_write(target->path, errno);
+	return file;
+}
+
+/* A network file system may report a full disk only now. Pipes give EINVAL. */
+int ctl_target_sync(FILE *file)
+{
+	if (fflush(file) || ferror(file))
+		return errno ? errno : EIO;
+	return fsync(fileno(file)) && errno != EINVAL ? errno : 0;
+}
+
 static int report(void *context, size_t done, size_t total)
 {
 	struct ctl_bar *bar = context;

@@ -22,6 +22,10 @@ int ctl_target_check(struct ctl_target *target, const struct ctl_call *call,
 		     const char *path);
 int ctl_target_store(const struct ctl_target *target, const void *data,
 		     size_t size);
+/* For a file that is read while it grows, and so cannot appear whole. */
+FILE *ctl_target_open(const struct ctl_target *target);
+/* Flushes such a file down to the disk. Returns 0 or an errno. */
+int ctl_target_sync(FILE *file);
 
 /* Draws on stderr if that is a terminal, and lets Ctrl-C end the transfer. */
 struct ctl_bar {

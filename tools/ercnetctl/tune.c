@@ -232,8 +232,8 @@ static int run_tdma(const struct ctl_call *call)
 			ctl_say("behind       node %u", view.status.star);
 		return CTL_GOOD;
 	}
-	out = json_pack("{s:i,s:i}", "slot", view.status.slot, "star",
-			view.status.star);
+	out = json_pack("{s:o,s:o}", "slot", ctl_json_node(view.status.slot),
+			"star", ctl_json_node(view.status.star));
 	for (size_t i = 0; i < ARRAY_SIZE(ids); i++)
 		ctl_json_add_setting(out, &view, ids[i]);
 	ctl_json_print(out);

@@ -167,7 +167,7 @@ static void print_event(const struct ctl_call *call,
 		ctl_node_text(view, event->from).text,
 		destination_text(view, event->to).text, event->status,
 		event->len ? ", data " : "", data);
-	fflush(stdout);
+	ctl_flush();
 }
 
 static int receive_events(const struct ctl_call *call,

@@ -94,11 +94,6 @@ static u64 nodes_named(const struct ctl_view *view, const char *name)
 	return found;
 }
 
-unsigned int ctl_find_node(const struct ctl_view *view, const char *name)
-{
-	return ercnet_node_above(nodes_named(view, name), 0);
-}
-
 int ctl_parse_node(const struct ctl_view *view, const char *text,
 		   unsigned int *node)
 {

@@ -39,8 +39,6 @@ bool ctl_view_tdma(const struct ctl_view *view);
 /* Whether switches join the nodes. Under TDMA they do, whatever the topology. */
 bool ctl_view_switched(const struct ctl_view *view);
 
-/* The node with this name, or 0. */
-unsigned int ctl_find_node(const struct ctl_view *view, const char *name);
 /* A node's number or name. */
 int ctl_parse_node(const struct ctl_view *view, const char *text,
 		   unsigned int *node);

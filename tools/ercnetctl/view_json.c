@@ -72,6 +72,12 @@ json_t *ctl_json_reds(const struct ctl_view *view)
 	return list;
 }
 
+static json_t *age_json(const struct ercnet_node_info *info, unsigned int kind)
+{
+	return info->area_size[kind] ? ctl_json_us(info->age_ns[kind]) :
+				       json_null();
+}
+
 static json_t *node_json(const struct ctl_view *view, unsigned int node)
 {
 	const struct ercnet_node_info *info = &view->nodes[node];
@@ -96,10 +102,8 @@ static json_t *node_json(const struct ctl_view *view, unsigned int node)
 	ctl_json_set(out, "slow",
 		     json_integer(info->area_size[ERCNET_AREA_SLOW]));
 	ctl_json_set(out, "slow_every", json_integer(info->slow_every));
-	ctl_json_set(out, "fast_age_us",
-		     ctl_json_us(info->age_ns[ERCNET_AREA_FAST]));
-	ctl_json_set(out, "slow_age_us",
-		     ctl_json_us(info->age_ns[ERCNET_AREA_SLOW]));
+	ctl_json_set(out, "fast_age_us", age_json(info, ERCNET_AREA_FAST));
+	ctl_json_set(out, "slow_age_us", age_json(info, ERCNET_AREA_SLOW));
 	ctl_json_set(out, "heard_ago_us", ctl_json_us(info->heard_ago_ns));
 	ctl_json_set(out, "events", json_integer(info->events));
 	ctl_json_set(out, "groups", ctl_json_nodes(info->groups));
@@ -247,8 +251,12 @@ void ctl_json_add_setting(json_t *object, const struct ctl_view *view,
 		ctl_json_set(object, key, ctl_json_us(value));
 		break;
 	case ERCNET_UNIT_CHOICE:
+		/* As a string, "no" would be true in most languages. */
 		ctl_json_set(object, setting->key,
-			     json_string(ctl_setting_text(view, id).text));
+			     strcmp(setting->choices[0], "no") != 0 ?
+				     json_string(ctl_setting_text(view, id)
+							 .text) :
+				     json_boolean(value));
 		break;
 	case ERCNET_UNIT_SET:
 		ctl_json_set(object, setting->key, ctl_json_nodes(value));

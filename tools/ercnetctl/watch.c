@@ -62,13 +62,10 @@ static void print_lines(const struct watch *watch, u64 time_ns)
 
 		if (!shown->changed)
 			continue;
-		/* The value is clean, and may be longer than a line of ours. */
-		printf("%s  %-7s %7s  ", time.text, shown->state,
-		       ctl_duration(age_ns).text);
-		ctl_put(point->name);
-		printf("%*s  %s", watch->name_width - ctl_width(point->name),
-		       "", shown->text);
-		ctl_say("%s%s", *point->unit ? " " : "", point->unit);
+		ctl_say("%s  %-7s %7s  %s%*s  %s%s%s", time.text, shown->state,
+			ctl_duration(age_ns).text, point->name,
+			watch->name_width - ctl_width(point->name), "",
+			shown->text, *point->unit ? " " : "", point->unit);
 	}
 }
 
@@ -82,7 +79,7 @@ static void print_sample(const struct watch *watch, u64 time_ns)
 					       ctl_json_time(time_ns)));
 	else
 		print_lines(watch, time_ns);
-	fflush(stdout);
+	ctl_flush();
 }
 
 /* Waits for the next sample; @due_ns is when the last one was due. */
