@@ -25,10 +25,14 @@ def busy_cpus():
             spinner.wait()
 
 
-def status_number(node, key):
-    """A number from /proc/PID/status of a daemon, such as VmRSS in kB."""
-    text = Path(f"/proc/{node.process.pid}/status").read_text()
+def process_number(process, key):
+    """A number from /proc/PID/status, such as VmRSS in kB."""
+    text = Path(f"/proc/{process.pid}/status").read_text()
     return int(text.partition(f"\n{key}:")[2].split()[0])
+
+
+def status_number(node, key):
+    return process_number(node.process, key)
 
 
 def descriptors(node):

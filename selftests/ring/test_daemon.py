@@ -6,6 +6,8 @@ import contextlib
 import fcntl
 import json
 import os
+import re
+import select
 import shutil
 import signal
 import socket
@@ -57,6 +59,7 @@ def bad_calls_are_explained():
         (f"{good} plant.conf", 2, "--config"),
         (f"{good} --config /nonexistent", 2, "/nonexistent"),
         (f"{good} --name ../x", 2, "--name"),
+        (f"{good} --name _x", 2, "a letter or digit in front"),
         (f"{good} --priority 100", 2, "1 to 99"),
         (f"{good} --busy-poll soon", 2, "--busy-poll"),
         (f"{good} --cpu 1023", 1, "CPU 1023"),
@@ -106,9 +109,9 @@ def another_layout_gets_another_file():
     held = Mapping(ring[2].memory_path)
     ring.kill(2)
     ring.start(2, "--writers", 2)
+    check(not held.status().fresh, "the old mapping looks alive")
     ring.wait_formed()
     ring.exchange()
-    wait_for(lambda: not held.status().fresh, "the old mapping to be stale")
     check(len(held.data) != len(ring[2].memory), "the layout is the same")
     ring.leave(2)
 
@@ -163,9 +166,11 @@ def truncation_in_mid_turn_sends_no_torn_record():
 def a_full_run_directory_is_refused_at_the_start():
     small = RUN_DIR / "small"
     small.mkdir()
+    # There is room for all but the writers' buffers.
     script = (
-        'mount -t tmpfs -o size=256k none "$ERCNET_RUN_DIR" && '
-        '"$0" --node 9 --a eth0; echo "status $?"; ls -A "$ERCNET_RUN_DIR"'
+        'mount -t tmpfs -o size=2m none "$ERCNET_RUN_DIR" && '
+        'timeout 30 "$0" --node 9 --a eth0; echo "status $?"; '
+        'ls -A "$ERCNET_RUN_DIR"'
     )
     done = three()[1].run(
         *("unshare", "-m", "sh", "-c", script, program("ercnetd")),
@@ -248,6 +253,22 @@ def a_log_that_nobody_reads_does_not_stop_the_token():
 
 
 @daemon_case
+def lines_have_a_time_unless_they_go_to_the_journal():
+    ring = three()
+    node = ring[2]
+    log = node.log_path.stat()
+    for stream, start in (
+        (f"{log.st_dev}:{log.st_ino}", node.name),
+        (f"{log.st_dev}:{log.st_ino + 1}", r"\d{4}-\S+Z " + node.name),
+    ):
+        ring.leave(2)
+        before = len(node.log())
+        node.launch(env={**os.environ, "JOURNAL_STREAM": stream})
+        wait_for(lambda n=before: "\n" in node.log()[n:], "a line")
+        check(re.match(start, node.log()[before:]), node.log()[before:])
+
+
+@daemon_case
 def the_command_for_lost_channels_runs_aside():
     ring = three()
     out, gate = RUN_DIR / "hook.out", RUN_DIR / "hook.gate"
@@ -266,10 +287,32 @@ def the_command_for_lost_channels_runs_aside():
     wait_for(lambda: out.exists() and out.read_text(), "the command")
     ring.restore()
     ring.exchange()
+    ring.cut(1, 2)
+    ring.cut(2, 3)
+    ring.wait_log(2, "still running")
+    ring.restore()
     gate.unlink()
-    ring.wait_log(2, "ended with status 3")
-    equal(out.read_text(), f"{ring[2].name} 2 channels_lost\n", "its output")
+    ring.wait_log(2, "ended with status 3", 2)
+    line = f"{ring[2].name} 2 channels_lost\n"
+    equal(out.read_text(), 2 * line, "its output")
     ring.leave(2)
+
+
+def fill_queue(manager):
+    """Each sender has a limit of its own, so new ones go on until none can."""
+    while True:
+        with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as other:
+            try:
+                other.sendto(b"x", socket.MSG_DONTWAIT, manager.getsockname())
+            except BlockingIOError:
+                return
+
+
+def drained_to(manager, wanted):
+    while select.select([manager], [], [], 0)[0]:
+        if manager.recv(100) == wanted:
+            return True
+    return False
 
 
 @daemon_case
@@ -280,13 +323,15 @@ def the_service_manager_hears_ready_watchdog_and_stopping():
         manager.bind(str(RUN_DIR / "notify"))
         manager.settimeout(DEADLINE_S)
         extra = {"NOTIFY_SOCKET": manager.getsockname()}
+        fill_queue(manager)
         ring[2].launch(env={**os.environ, **extra, "WATCHDOG_USEC": "200000"})
-        equal(manager.recv(100), b"READY=1")
+        ring[2].wait_ready()
         equal(ring[2].json("status")["node"], 2, "node")
+        wait_for(lambda: drained_to(manager, b"READY=1"), "READY=1")
         for _ in range(3):
             equal(manager.recv(100), b"WATCHDOG=1")
         ring[2].signal(signal.SIGTERM)
-        wait_for(lambda: manager.recv(100) == b"STOPPING=1", "STOPPING=1")
+        wait_for(lambda: drained_to(manager, b"STOPPING=1"), "STOPPING=1")
         ring[2].end(clean=True)
 
 
@@ -321,6 +366,12 @@ def a_priority_is_taken_by_one_thread_or_refused():
         if os.sched_getparam(int(task)).sched_priority == 7
     ]
     equal(urgent, [pid], "real-time threads")
+
+    locked_kb = status_number(node, "VmLck")
+    before = node.status().incarnation
+    os.truncate(node.memory_path, len(node.memory) + 1)
+    wait_for(lambda: node.status().incarnation != before, "a restart")
+    wait_for(lambda: status_number(node, "VmLck") >= locked_kb, "the locks")
     ring.leave(2)
 
 

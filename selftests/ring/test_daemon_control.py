@@ -10,6 +10,8 @@ import resource
 import select
 import socket
 import struct
+import subprocess
+import time
 from pathlib import Path
 
 from fixture import (
@@ -164,10 +166,62 @@ def one_connection_too_many_is_told_and_all_are_freed():
     wait_for(lambda: descriptors(ring[1]) <= before, "descriptors to be closed")
 
 
+@daemon_case
+def out_of_descriptors_it_says_so_and_serves_again():
+    ring = two()
+    node, files = ring[1], resource.RLIMIT_NOFILE
+    limits = resource.prlimit(node.process.pid, files)
+    with connect(node) as early:
+        equal(ask(early, message(FLUSH))[0], 0, "errno")
+        resource.prlimit(node.process.pid, files, (3, limits[1]))
+        with connect(node) as late:
+            ring.wait_log(1, "new clients must wait: Too many open files")
+            attr = struct.pack("HHI", 8, A_WAKE, WAKE_LOG)
+            code, text, _ = ask(early, message(SUBSCRIBE, attr))
+            equal(code, errno.EMFILE, text)
+            ring.exchange()
+            resource.prlimit(node.process.pid, files, limits)
+            equal(ask(late, message(FLUSH))[0], 0, "errno")
+
+
+@daemon_case
+def a_flood_of_requests_does_not_stop_the_token():
+    ring = two()
+    with contextlib.ExitStack() as stack:
+        socks = [stack.enter_context(connect(ring[1])) for _ in range(64)]
+        first = ring[1].status().cycles
+        for sock in socks:
+            for _ in range(4):
+                sock.send(message(GET))
+        deadline = time.monotonic() + DEADLINE_S
+        while ring[1].status().cycles - first < 50:
+            check(time.monotonic() < deadline, "the token has stopped")
+            for sock in socks:
+                equal(ask(sock, message(GET))[0], 0, "errno")
+
+
 # Other users exist only for a root that is not in a user namespace.
 REAL_ROOT = not os.geteuid() and "4294967295" in (
     Path("/proc/self/uid_map").read_text()
 )
+
+
+@case(drivers=["daemon"], when=REAL_ROOT)
+def a_group_that_is_made_later_gets_the_directory_too():
+    ring = two()
+    node = ring[2]
+    ring.leave(2)
+    (RUN_DIR / "group").write_text("ercnet:x:4242:\n")
+    script = f'mount --bind {RUN_DIR}/group /etc/group && exec "$@"'
+    daemon = (program("ercnetd"), "--name", node.name, *node.arguments())
+    node.process = node.spawn(
+        ("unshare", "-m", "sh", "-c", script, "sh", *daemon),
+        stderr=subprocess.DEVNULL,
+    )
+    node.wait_ready()
+    for path in (node.memory_path.parent, node.memory_path, node.control_path):
+        equal(path.stat().st_gid, 4242, f"the group of {path.name}")
+    ring.leave(2)
 
 
 @case(drivers=["daemon"], when=REAL_ROOT)

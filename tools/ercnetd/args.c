@@ -2,6 +2,7 @@
 #include <sched.h>
 
 #include "args.h"
+#include "config/flags.h"
 #include "config/value.h"
 #include "log.h"
 
@@ -74,10 +75,10 @@ static int args_name(struct args *args, const char *name)
 	size_t len = strspn(name, ARGS_NAME_LETTERS);
 
 	if (!len || name[len] || len >= ERCNET_IFNAME_SIZE ||
-	    strchr(".-", name[0]))
+	    strchr("_-.", name[0]))
 		return log_fail(
 			-EINVAL,
-			"--name: \"%s\" will not do; use 1 to %d letters, digits, '_', '-' or '.', with no '-' or '.' in front",
+			"--name: \"%s\" will not do; use 1 to %d letters, digits, '_', '-' or '.', with a letter or digit in front",
 			name, ERCNET_IFNAME_SIZE - 1);
 	args->name = name;
 	return 0;
@@ -132,7 +133,7 @@ int args_parse(struct args *args, int argc, char **argv)
 
 	*args = (struct args){ .name = "ercnet0", .cpu = -1 };
 	ercnet_options_table(table, own_options);
-	while ((code = getopt_long(argc, argv, "hV", table, NULL)) != -1) {
+	while ((code = ercnet_getopt(argc, argv, "hV", table)) != -1) {
 		int result = ercnet_options_take(&options, code, optarg) ?
 				     0 :
 				     args_take(args, code);

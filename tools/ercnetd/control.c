@@ -34,6 +34,7 @@ static struct {
 	struct event incoming;
 	int fd;
 	bool paused;
+	bool warned; /* of the pause, since the last new client */
 	int down_fd;
 	struct message down;
 	unsigned int used; /* no slot from here on is taken */
@@ -161,18 +162,29 @@ static void client_request(struct event *event)
 		close(passed);
 }
 
+/* Out of descriptors or memory, the listener would wake us for ever. */
+static void control_pause(int cause)
+{
+	if (!control.warned)
+		log_line(
+			"new clients must wait: %s; close some, or raise the limit on open files",
+			strerror(cause));
+	control.warned = true;
+	control.paused = true;
+	event_watch(control.fd, 0, &control.incoming);
+}
+
 static void control_accept(struct event *event)
 {
 	int fd = accept4(control.fd, NULL, NULL, SOCK_CLOEXEC);
 	unsigned int slot = 0;
 
 	if (fd < 0) {
-		/* Out of descriptors: the listener would wake us for ever. */
-		control.paused = errno != EAGAIN;
-		if (control.paused)
-			event_watch(control.fd, 0, event);
+		if (errno != EAGAIN)
+			control_pause(errno);
 		return;
 	}
+	control.warned = false;
 	while (slot < CONTROL_SLOTS && clients[slot].core.rights)
 		slot++;
 	if (slot == CONTROL_SLOTS ||

@@ -2,6 +2,7 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <spawn.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -13,6 +14,7 @@
 
 static struct worker runner;
 static const char *hook_command;
+static atomic_bool running;
 
 static int hook_spawn(pid_t *child)
 {
@@ -51,7 +53,9 @@ static void hook_run(struct worker *worker)
 				 strerror(-err));
 			continue;
 		}
+		running = true;
 		waitpid(child, &status, 0);
+		running = false;
 		if (WIFSIGNALED(status))
 			log_line(
 				"the command for lost channels died of signal %d",
@@ -81,6 +85,9 @@ int hook_start(const char *command, const char *name, unsigned int node)
 
 void hook_fire(void)
 {
+	if (running)
+		log_line(
+			"the command for lost channels is still running from an earlier loss; it runs again when it ends");
 	if (hook_command)
 		worker_post(&runner, "", 1);
 }

@@ -2,6 +2,7 @@
 #include <poll.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -58,6 +59,20 @@ static void log_copy(struct worker *worker)
 	}
 }
 
+/* The variable alone says nothing: children inherit it. */
+static bool log_is_journal(void)
+{
+	const char *stream = getenv("JOURNAL_STREAM");
+	struct stat file;
+	char ours[48];
+
+	if (!stream || fstat(STDERR_FILENO, &file))
+		return false;
+	snprintf(ours, sizeof(ours), "%llu:%llu", (u64)file.st_dev,
+		 (u64)file.st_ino);
+	return !strcmp(stream, ours);
+}
+
 int log_start(const char *name)
 {
 	int err = worker_start(&writer, log_copy);
@@ -65,7 +80,7 @@ int log_start(const char *name)
 	if (err)
 		return err;
 	/* The journal stamps lines itself. */
-	with_time = !getenv("JOURNAL_STREAM");
+	with_time = !log_is_journal();
 	instance = name;
 	return 0;
 }

@@ -4,7 +4,6 @@
 #include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 #include <sys/signalfd.h>
 #include <unistd.h>
 
@@ -72,16 +71,11 @@ static int tune(const struct args *args)
 				"cannot run on CPU %d; \"lscpu\" lists them, from 0",
 				args->cpu);
 	}
-	if (!args->priority)
-		return 0;
-	if (sched_setscheduler(0, SCHED_FIFO, &param))
+	if (args->priority && sched_setscheduler(0, SCHED_FIFO, &param))
 		return log_fail(
 			-errno,
 			"cannot run at priority %d: %s; that takes CAP_SYS_NICE or a higher RLIMIT_RTPRIO",
 			args->priority, strerror(errno));
-	if (mlockall(MCL_CURRENT | MCL_ONFAULT))
-		log_line(
-			"running with memory that may be paged out; locking it takes CAP_IPC_LOCK or a higher RLIMIT_MEMLOCK");
 	return 0;
 }
 

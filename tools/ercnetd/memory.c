@@ -44,26 +44,14 @@ static int memory_fail(const struct memory *memory, int err)
 			MEMORY_FILE, strerror(-err));
 }
 
-/*
- * Takes now the room that the core writes to, so that a full file system is no
- * SIGBUS later. The writers' buffers are large and mostly stay holes.
- */
-static int memory_reserve(const struct memory *memory)
-{
-	off_t last = memory->layout.total_size - ERCNET_LAYOUT_SIZE;
-
-	if (fallocate(memory->fd, 0, 0, memory->layout.buffers_offset) ||
-	    fallocate(memory->fd, 0, last, ERCNET_LAYOUT_SIZE))
-		return errno == EOPNOTSUPP ? 0 : -1;
-	return 0;
-}
-
 static int memory_map(struct memory *memory)
 {
 	off_t size = memory->layout.total_size;
 	void *base;
 
-	if (ftruncate(memory->fd, size) || memory_reserve(memory))
+	/* A hole in a full file system is a SIGBUS, for us or for a writer. */
+	if (ftruncate(memory->fd, size) ||
+	    (fallocate(memory->fd, 0, 0, size) && errno != EOPNOTSUPP))
 		return memory_fail(memory, -errno);
 	base = mmap(memory->base, (size_t)size, PROT_READ | PROT_WRITE,
 		    MAP_SHARED | (memory->base ? MAP_FIXED : 0), memory->fd, 0);
@@ -74,22 +62,40 @@ static int memory_map(struct memory *memory)
 	return 0;
 }
 
+/* A killed daemon's file would look alive for a watchdog's time yet. */
+static void memory_retire(int fd, const struct ercnet_layout *layout)
+{
+	off_t at = (off_t)layout->shared_offset +
+		   (off_t)offsetof(struct ercnet_shared, valid_until_ns);
+	u64 never_ns = 0;
+
+	if (layout->magic == ERCNET_LAYOUT_MAGIC &&
+	    layout->version == ERCNET_LAYOUT_VERSION &&
+	    pwrite(fd, &never_ns, sizeof(never_ns), at) < 0)
+		log_line("cannot mark the old memory as down: %s",
+			 strerror(errno));
+}
+
 static bool memory_reuse(struct memory *memory)
 {
-	off_t size = memory->layout.total_size;
 	struct ercnet_layout found;
 	int fd = openat(memory->dir->fd, MEMORY_FILE,
 			O_RDWR | O_NOFOLLOW | O_CLOEXEC);
+	off_t size;
 
 	if (fd < 0)
 		return false;
-	if (lseek(fd, 0, SEEK_END) == size &&
-	    pread(fd, &found, sizeof(found), size - ERCNET_LAYOUT_SIZE) ==
+	size = lseek(fd, 0, SEEK_END);
+	if (pread(fd, &found, sizeof(found), size - ERCNET_LAYOUT_SIZE) ==
 		    sizeof(found) &&
-	    !memcmp(&found, &memory->layout, sizeof(found)) &&
-	    !rundir_share(memory->dir, MEMORY_FILE, &memory->identity)) {
-		memory->fd = fd;
-		return true;
+	    found.total_size == size) {
+		if (!memcmp(&found, &memory->layout, sizeof(found)) &&
+		    !rundir_share(memory->dir, MEMORY_FILE,
+				  &memory->identity)) {
+			memory->fd = fd;
+			return true;
+		}
+		memory_retire(fd, &found);
 	}
 	close(fd);
 	return false;

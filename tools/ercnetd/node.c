@@ -12,7 +12,7 @@
 #include "notify.h"
 #include "tap.h"
 
-/* How often the files in the run directory are looked at. */
+/* How often the TAP and the files in the run directory are looked at. */
 #define NODE_CHECK_NS (250 * ERCNET_MS)
 
 static struct {
@@ -190,6 +190,14 @@ int node_start(const struct args *args)
 	return err;
 }
 
+/* A lock ends with its mapping, so a restart needs this again. */
+static void node_lock_pages(void)
+{
+	if (node.args->priority && mlockall(MCL_CURRENT | MCL_ONFAULT))
+		log_line(
+			"running with memory that may be paged out; locking it takes CAP_IPC_LOCK or a higher RLIMIT_MEMLOCK");
+}
+
 /* A damaged memory is mended by a restart, which clients and peers can see. */
 static int node_check_files(void)
 {
@@ -204,6 +212,8 @@ static int node_check_files(void)
 		/* It is stopped already, and may have no memory. */
 		if (err)
 			node.core = NULL;
+		else
+			node_lock_pages();
 	}
 	return err ? err : control_keep();
 }
@@ -293,6 +303,7 @@ static int node_step(void)
 
 	if (now_ns >= node.check_ns || memory_faulted()) {
 		node.check_ns = now_ns + NODE_CHECK_NS;
+		tap_check();
 		return node_check_files();
 	}
 	deadline_ns = ercnet_min(deadline_ns, node.check_ns);
@@ -321,10 +332,10 @@ int node_run(int signal_fd)
 	static struct event signalled = { node_take_signal };
 	int err = event_watch(signal_fd, EPOLLIN | EPOLLONESHOT, &signalled);
 
-	notify_send("READY=1");
+	node_lock_pages();
 	while (!err && !node.signalled && !control_down_requested())
 		err = node_step();
-	notify_send("STOPPING=1");
+	notify_stopping();
 	return err ? err : node_leave();
 }
 

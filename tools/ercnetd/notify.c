@@ -12,6 +12,7 @@
 static struct sockaddr_un manager = { .sun_family = AF_UNIX };
 static socklen_t manager_len;
 static int notify_fd = -1;
+static bool told_ready;
 static u64 interval_ns;
 static u64 due_ns;
 
@@ -37,15 +38,25 @@ void notify_init(void)
 	unsetenv("WATCHDOG_PID");
 }
 
-void notify_send(const char *message)
+/* Returns false if it is worth another try. */
+static bool notify_send(const char *message)
 {
-	if (notify_fd >= 0)
-		sendto(notify_fd, message, strlen(message), MSG_DONTWAIT,
-		       (struct sockaddr *)&manager, manager_len);
+	return notify_fd < 0 ||
+	       sendto(notify_fd, message, strlen(message), MSG_DONTWAIT,
+		      (struct sockaddr *)&manager, manager_len) >= 0 ||
+	       errno != EAGAIN;
+}
+
+void notify_stopping(void)
+{
+	notify_send("STOPPING=1");
 }
 
 u64 notify_alive(u64 now_ns)
 {
+	/* The manager's queue may be full, and it kills what is never ready. */
+	if (!told_ready)
+		told_ready = notify_send("READY=1");
 	if (!interval_ns)
 		return ERCNET_NEVER;
 	if (now_ns >= due_ns) {

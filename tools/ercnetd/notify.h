@@ -10,8 +10,8 @@
 
 /* Changes the environment, so it must come before any other thread. */
 void notify_init(void);
-void notify_send(const char *message);
-/* Feeds the watchdog if that is due, and returns when it next is. */
+/* Reports ready, then feeds the watchdog. Returns when that is next due. */
 u64 notify_alive(u64 now_ns);
+void notify_stopping(void);
 
 #endif

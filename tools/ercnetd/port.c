@@ -201,10 +201,8 @@ void port_next(struct port *port, const struct port_frame *frame, bool forward)
 
 bool port_send(struct port *port, const u8 *frame, u32 len)
 {
-	if (!port->to.sll_ifindex) {
-		port->counters[ERCNET_C_TX_ERRORS]++;
+	if (!port->to.sll_ifindex)
 		return false;
-	}
 	port_queue(port, memcpy(port->copies[port->copied++], frame, len), len);
 	if (port->queued == PORT_BATCH)
 		port_flush(port);

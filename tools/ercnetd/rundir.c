@@ -32,13 +32,12 @@ static gid_t rundir_find_group(void)
 }
 
 /* A user outside the group keeps the files in a group of their own. */
-static int rundir_permit(const struct rundir *dir, int at, const char *file,
-			 mode_t mode)
+static int rundir_give(const struct rundir *dir, int at, const char *file)
 {
 	if (fchownat(at, file, (uid_t)-1, dir->group, AT_SYMLINK_NOFOLLOW) &&
 	    errno != EPERM && errno != EINVAL)
 		return -errno;
-	return fchmodat(at, file, mode, 0) ? -errno : 0;
+	return 0;
 }
 
 static int rundir_make(const struct rundir *dir)
@@ -48,9 +47,9 @@ static int rundir_make(const struct rundir *dir)
 
 	if (mkdir(parent, 0755) ? errno != EEXIST : chmod(parent, 0755))
 		return -errno;
-	if (mkdir(dir->path, 0700))
-		return errno == EEXIST ? 0 : -errno;
-	return rundir_permit(dir, AT_FDCWD, dir->path, 0750);
+	if (mkdir(dir->path, 0700) ? errno != EEXIST : chmod(dir->path, 0750))
+		return -errno;
+	return 0;
 }
 
 static int rundir_try_lock(struct rundir *dir)
@@ -69,7 +68,8 @@ static int rundir_try_lock(struct rundir *dir)
 		return err;
 	}
 	dir->fd = fd;
-	return 0;
+	/* At each start: the directory may be older than the group. */
+	return rundir_give(dir, fd, ".");
 }
 
 static int rundir_lock(struct rundir *dir, unsigned int tries)
@@ -141,9 +141,10 @@ void rundir_release(struct rundir *dir)
 int rundir_share(const struct rundir *dir, const char *file,
 		 struct stat *identity)
 {
-	if (fstatat(dir->fd, file, identity, AT_SYMLINK_NOFOLLOW))
+	if (fstatat(dir->fd, file, identity, AT_SYMLINK_NOFOLLOW) ||
+	    fchmodat(dir->fd, file, 0660, 0))
 		return -errno;
-	return rundir_permit(dir, dir->fd, file, 0660);
+	return rundir_give(dir, dir->fd, file);
 }
 
 bool rundir_holds(const struct rundir *dir, const char *file,

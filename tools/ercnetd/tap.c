@@ -3,6 +3,7 @@
 #include <linux/if_tun.h>
 #include <net/if.h>
 #include <net/if_arp.h>
+#include <poll.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -65,6 +66,19 @@ int tap_start(const char *name, const u8 *address)
 bool tap_pending(const struct ercnet_core *core)
 {
 	return readable && ercnet_core_packet_room(core);
+}
+
+/* Once deleted it stays open, since the other thread may be using it. */
+void tap_check(void)
+{
+	static bool deleted;
+	struct pollfd tap = { .fd = tap_fd };
+
+	if (tap_fd < 0 || deleted || poll(&tap, 1, 0) <= 0)
+		return;
+	deleted = true;
+	log_line(
+		"the TAP interface was deleted; the node carries no IP until ercnetd is restarted");
 }
 
 void tap_feed(struct ercnet_core *core)

@@ -7,6 +7,8 @@
 
 /* Logs its errors. Until it is called, the others do nothing. */
 int tap_start(const char *name, const u8 *address);
+/* Call now and then: logs it if the interface has been deleted. */
+void tap_check(void);
 /* Hands the core the packets that it has room for. */
 void tap_feed(struct ercnet_core *core);
 /* Whether tap_feed() has something to do that no event will announce. */
