@@ -31,9 +31,9 @@ PKG_CFLAGS = $(eval PKG_CFLAGS := $(patsubst -I%,-isystem %,$(if $(PACKAGES), \
 	$(shell $(PKG_CONFIG) --cflags-only-I $(PACKAGES)))))$(PKG_CFLAGS)
 PACKAGES = $(call packages,$(EVERY_USE))
 
-ALL_CPPFLAGS = -D_GNU_SOURCE -DERCNET_VERSION='"$(VERSION)"' -Ilib \
-	-Ilib/ercnet -Ilib/points -Ikernel/uapi -I$(B)/gen $(PKG_CFLAGS) \
-	$(CPPFLAGS)
+ALL_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
+	-DERCNET_VERSION='"$(VERSION)"' -Ilib -Ilib/ercnet -Ilib/points \
+	-Ikernel/uapi -I$(B)/gen $(PKG_CFLAGS) $(CPPFLAGS)
 ALL_CFLAGS = -std=gnu11 -fPIC -fno-semantic-interposition \
 	-fno-strict-aliasing -pthread $(WARNINGS) $(WERROR) $(SANITIZER) $(CFLAGS)
 ALL_LDFLAGS = -pthread -Wl,--as-needed $(SANITIZER) $(CFLAGS) $(LDFLAGS)
