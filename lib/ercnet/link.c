@@ -49,7 +49,7 @@ int erc_link_silent(const struct erc_link *link)
 			link->instance->name);
 }
 
-/* Returns a socket, which with @listen hears the module's log. */
+/* Returns a socket, which with @listen hears the module's log and unloading. */
 static int open_netlink(u16 *family, bool listen)
 {
 	struct nl_sock *sock = nl_socket_alloc();
@@ -65,12 +65,16 @@ static int open_netlink(u16 *family, bool listen)
 		id = genl_ctrl_resolve_grp(sock, ERCNET_GENL_NAME,
 					   ERCNET_GENL_MCGRP_LOG);
 		if (id >= 0)
-			id = nl_socket_add_membership(sock, id);
+			id = nl_socket_add_memberships(sock, id, GENL_ID_CTRL,
+						       0);
 	}
 
 	if (id == -NLE_OBJ_NOTFOUND || id == -NLE_PROTO_MISMATCH ||
 	    id == -NLE_AF_NOSUPPORT) {
 		erc_module_missing();
+	} else if (id == -NLE_FAILURE) {
+		/* libnl has no code of its own for it, as for EMFILE. */
+		erc_fail_errno("use", "generic netlink");
 	} else if (id < 0) {
 		erc_set_error(EIO, "cannot use generic netlink: %s",
 			      nl_geterror(id));
@@ -442,24 +446,37 @@ int erc_link_wake_fd(const struct erc_link *link)
 	return link->transport == ERC_DEVICE ? link->fd : link->wake_fd;
 }
 
+static bool names(struct nlmsghdr *note, int type, const char *name)
+{
+	struct nlattr *attr = nlmsg_find_attr(note, GENL_HDRLEN, type);
+
+	return attr && !nla_strcmp(attr, name);
+}
+
+/*
+ * Unloading the module empties its groups, and only the controller tells. After
+ * ENOBUFS that word may be lost, so both count as a hang-up.
+ */
 static int netlink_wakeups(struct erc_link *link)
 {
 	struct nlmsghdr *note = (void *)link->buffer;
-	struct nlattr *name;
 	int wake = 0;
 
 	for (;;) {
 		ssize_t len = recv(link->wake_fd, note, sizeof(link->buffer),
 				   0);
 
-		/* ENOBUFS: some were dropped, and may have been ours. */
 		if (len < 0)
-			return errno == ENOBUFS ? ERCNET_WAKE_LOG : wake;
+			return errno == EAGAIN ? wake : hung_up(link);
 		if (!nlmsg_ok(note, (int)len))
 			continue;
-		name = nlmsg_find_attr(note, GENL_HDRLEN, ERCNET_A_NAME);
-		if (!name || !nla_strcmp(name, link->instance->name))
+		if (note->nlmsg_type == GENL_ID_CTRL) {
+			if (names(note, CTRL_ATTR_FAMILY_NAME,
+				  ERCNET_GENL_NAME))
+				return hung_up(link);
+		} else if (names(note, ERCNET_A_NAME, link->instance->name)) {
 			wake = ERCNET_WAKE_LOG;
+		}
 	}
 }
 
