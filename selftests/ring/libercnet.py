@@ -10,8 +10,10 @@ import ctypes as c
 import errno
 import os
 import re
+import select
 import subprocess
 import sys
+import traceback
 
 from fixture import (
     BUILD,
@@ -20,6 +22,7 @@ from fixture import (
     Failure,
     contains,
     equal,
+    note,
     wait_for,
 )
 
@@ -107,6 +110,23 @@ def fails(code, *words):
             contains(error.strerror, word)
     else:
         raise Failure(f"no {errno.errorcode[code]}")
+
+
+def readable(fd, timeout_s=DEADLINE_S):
+    return bool(select.select([fd], [], [], timeout_s)[0])
+
+
+def in_child(function):
+    """Returns the wait status of a fork that runs it."""
+    child = os.fork()
+    if not child:
+        try:
+            function()
+            os._exit(0)
+        except BaseException:
+            note(traceback.format_exc())
+            os._exit(1)
+    return os.waitpid(child, 0)[1]
 
 
 def _fields(**kinds):
