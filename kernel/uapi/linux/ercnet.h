@@ -339,7 +339,7 @@ struct ercnet_status {
 	__u64 period_sum_ns;
 	__u64 period_count;
 	/* Bin 2k counts periods from 2^k us, and bin 2k + 1 from 1.5 x 2^k. */
-	__u32 histogram[ERCNET_HISTOGRAM_BINS];
+	__u64 histogram[ERCNET_HISTOGRAM_BINS];
 	__u32 round;
 	__u32 epoch;
 	__u32 incarnation;
