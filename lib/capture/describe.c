@@ -5,8 +5,6 @@
 #include "core/settings.h"
 #include "core/text.h"
 
-#define ACK_FULL 0x80000000
-#define ACK_TOO_LONG 0x40000000
 #define BYTES_SHOWN_MAX ERCNET_EVENT_DATA_MAX
 
 #define WORD(table, index) word(table, ARRAY_SIZE(table), index)
@@ -33,7 +31,7 @@ static const char *const frame_words[] = {
 
 static const char *const op_words[] = {
 	"hello", "ping",     "fault_node",     "reborn_node",	 "refuse",
-	"leave", "loopback", "channel_switch", "error_position",
+	"leave", "loopback", "channel_switch", "error_position", "forget",
 };
 
 static const char *const channel_words[] = { "a", "b" };
@@ -223,9 +221,9 @@ static void describe_message_acks(json_t *out,
 		put_fields(entry, ack, rest);
 		done = ercnet_get32(rest->at);
 		skip(rest, sizeof(done));
-		put(entry, "full", json_boolean(done & ACK_FULL));
-		put(entry, "too_long", json_boolean(done & ACK_TOO_LONG));
-		put_number(entry, "offset", done & (ACK_TOO_LONG - 1));
+		put(entry, "full", json_boolean(done & ERCNET_ACK_FULL));
+		put(entry, "refused", json_boolean(done & ERCNET_ACK_REFUSED));
+		put_number(entry, "offset", done & (ERCNET_ACK_REFUSED - 1));
 	}
 }
 
@@ -337,6 +335,7 @@ static json_t *describe_notice(struct ercnet_notice *notice)
 	NUMBER(out, notice, cell);
 	put_bytes(out, "address", notice->address, sizeof(notice->address));
 	NUMBER(out, notice, groups);
+	NUMBER(out, notice, flags);
 	put_load_and_rules(out, &notice->load, &notice->rules);
 	put(out, "ports",
 	    json_pack("[o, o]", describe_port(&notice->port[0]),

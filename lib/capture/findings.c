@@ -200,6 +200,9 @@ void ercnet_findings_frame(struct ercnet_history *history,
 		note_command(history, &notice, now_ns);
 	if (is_swapped(&notice))
 		FAULT(history, now_ns, SWAPPED, .node = node);
+	if (notice.flags & ERCNET_NOTICE_F_SWITCH)
+		FAULT(history, now_ns, TOPOLOGY, .node = node,
+		      .cause = ERCNET_TOPOLOGY_BUS);
 	for (u8 channel = 0; channel < ERCNET_CHANNELS; channel++)
 		note_port(history, &notice, node, channel, now_ns);
 }

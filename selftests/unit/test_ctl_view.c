@@ -162,6 +162,9 @@ TEST(the_keys_of_each_fault_are_kept)
 		  "{'kind':'coordinator','node':5,'relay':4}" },
 		{ ERCNET_FAULT_RELAY, 0,
 		  "{'kind':'relay','node':5,'behind':1}" },
+		{ ERCNET_FAULT_TOPOLOGY, ERCNET_TOPOLOGY_BUS,
+		  "{'kind':'topology','node':5,'needs':'bus'}" },
+		{ ERCNET_FAULT_PAUSED, 0, "{'kind':'paused','node':5}" },
 		{ 200, 0, "{'kind':'unknown','node':5}" },
 	};
 
@@ -206,7 +209,7 @@ TEST(the_words_that_scripts_compare_are_kept)
 		  "none state manager joined reborn left faulty passed_over "
 		  "refused link_down link_up channel channels_lost "
 		  "channels_back app_expired app_alive setting cells overrun "
-		  "mapping split red" },
+		  "mapping split red forgotten" },
 		{ ctl_port_word, "a b lower-a lower-b" },
 		{ ctl_red_state_word, "idle active expired babbling" },
 	};

@@ -124,6 +124,25 @@ static void death(void)
 	run_ms(1000);
 }
 
+static void forget(void)
+{
+	ercnet_sim_kill(node(4));
+	run_ms(500);
+	ercnet_sim_forget(node(2), ercnet_bit(4));
+	run_ms(1000);
+}
+
+static void switched(void)
+{
+	for (unsigned int port = 0; port < ERCNET_CHANNELS; port++) {
+		struct ercnet_sim_switch *one = ercnet_sim_add_switch(sim);
+
+		for (unsigned int number = 1; number <= 4; number++)
+			ercnet_sim_plug(node(number), port, one);
+	}
+	run_ms(1000);
+}
+
 static void restart(void)
 {
 	run_ms(50);
@@ -192,14 +211,12 @@ static const struct scenario {
 	const char *name;
 	void (*play)(void);
 } scenarios[] = {
-	SCENARIO(steady),	SCENARIO(traffic),
-	SCENARIO(cut),		SCENARIO(standby),
-	SCENARIO(lossy),	SCENARIO(swapped),
-	SCENARIO(death),	SCENARIO(restart),
-	SCENARIO(refusal),	SCENARIO(stall),
-	SCENARIO(application),	SCENARIO(overrun),
-	SCENARIO(tdma_steady),	SCENARIO(tdma_death),
-	SCENARIO(tdma_silence), {},
+	SCENARIO(steady),      SCENARIO(traffic),     SCENARIO(cut),
+	SCENARIO(standby),     SCENARIO(lossy),	      SCENARIO(swapped),
+	SCENARIO(death),       SCENARIO(restart),     SCENARIO(refusal),
+	SCENARIO(stall),       SCENARIO(application), SCENARIO(overrun),
+	SCENARIO(tdma_steady), SCENARIO(tdma_death),  SCENARIO(tdma_silence),
+	SCENARIO(forget),      SCENARIO(switched),    {},
 };
 
 static bool form_ring(bool tdma)

@@ -27,6 +27,15 @@ def has(entries, *wanted):
           f"got {entries}, wanted {wanted}")
 
 
+def cut_down(value, like):
+    """A value without the keys that a later release has added to it."""
+    if isinstance(like, dict):
+        return {key: cut_down(value[key], like[key]) for key in like}
+    if isinstance(like, list):
+        return [cut_down(*pair) for pair in zip(value, like, strict=True)]
+    return value
+
+
 def sections(path, kind):
     return [section for frame in frames(path) if frame["channel"] == "a"
             for section in frame.get("sections", []) if section["type"] == kind]
@@ -35,7 +44,9 @@ def sections(path, kind):
 @case
 def the_first_releases_frames_still_mean_the_same():
     lines = SAMPLE.with_suffix(".jsonl").read_text().splitlines()
-    has(frames(SAMPLE), *map(json.loads, lines))
+    for frame, line in zip(frames(SAMPLE), lines, strict=True):
+        pinned = json.loads(line)
+        equal(cut_down(frame, pinned), pinned)
 
 
 @case
@@ -92,6 +103,20 @@ def each_fault_is_named_and_no_other():
         has(ring_of(scenario)["faults"], fault)
     contains(decode(record("cut")[0], status=[1]).stdout,
              "channel A is broken between node 2 (터빈) and node 3")
+
+
+@case
+def a_forgotten_node_is_a_fault_no_longer():
+    (fault,) = ring_of("forget")["faults"]
+    check(fault["node"] == 4 and fault["last_us"] < 700000, fault)
+
+
+@case
+def nodes_that_forward_into_a_switch_are_named():
+    equal({(fault["node"], fault["needs"])
+           for fault in ring_of("switched")["faults"]
+           if fault["kind"] == "topology"},
+          {(node, "bus") for node in (1, 2, 3, 4)})
 
 
 @case

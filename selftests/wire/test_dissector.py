@@ -114,6 +114,7 @@ def the_flags_that_filters_name_are_kept():
         "token.channels": "a b",
         "notice.ports.flags":
             "missing coalescing eee deaf crossed red red_tripped present",
+        "notice.flags": "bus switch",
         "red.flags": "defer",
     }
     masks = {columns[2]: columns[6] for columns in declarations()}

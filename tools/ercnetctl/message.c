@@ -22,6 +22,8 @@ static int deliver(const struct ctl_call *call, const struct ctl_view *view,
 
 	if (take_port(call, &port) || ctl_transfer_timeout(call, &timeout_ns))
 		return CTL_FAILED;
+	if (!timeout_ns)
+		return ctl_usage(call, "no message arrives within --timeout 0");
 	ctl_bar_start(&bar);
 	err = ercnet_send_message(call->ring, node, (unsigned int)port, data,
 				  size, timeout_ns, &bar.progress);

@@ -52,7 +52,7 @@ CTL_COMMAND(
 		"  alive    it takes its turns\n"
 		"  silent   it has missed a turn, and is passed over until it answers\n"
 		"  faulty   it was silent for longer than the watchdog\n"
-		"  left     it was stopped on purpose\n"
+		"  left     it was stopped on purpose, or forgotten\n"
 		"  invalid  its application has stopped feeding the application watchdog\n"
 		"  unknown  it has not been heard yet\n",
 	.needs = CTL_NEEDS_CONTROL, .run = run_nodes);

@@ -40,6 +40,7 @@ static void print_json(const struct ctl_call *call, const struct ctl_view *view)
 	ctl_json_set(out, "manager", ctl_json_node(status->manager));
 	ctl_json_set(out, "members", ctl_json_nodes(status->members));
 	ctl_json_set(out, "active", ctl_json_nodes(status->active));
+	ctl_json_set(out, "forgotten", ctl_json_nodes(status->forgotten));
 	ctl_json_set(out, "round", json_integer(status->round));
 	ctl_json_set(out, "epoch", json_integer(status->epoch));
 	ctl_json_set(out, "channels", ctl_json_channels(status->channels));
@@ -89,6 +90,9 @@ static void print_summary(const struct ctl_call *call,
 	if (status->members & ~status->active)
 		ctl_say("  silent      %s",
 			ctl_node_list(status->members & ~status->active).text);
+	if (status->forgotten)
+		ctl_say("  forgotten   %s",
+			ctl_node_list(status->forgotten).text);
 	ctl_say("  round       %u", status->round);
 	ctl_say("  cycle       %s", ctl_cycle_text(view).text);
 	if (status->period_count)

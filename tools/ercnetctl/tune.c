@@ -1,13 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* cells, cycle, redundancy, watchdog, tdma: show a setting, or change it live. */
-#include "clock.h"
 #include "config/value.h"
 #include "view.h"
-
-/* Turns after which every node has a change, and we have any rival's. */
-#define SPREAD_TURNS 3
-#define SPREAD_SLACK_NS ERCNET_SECOND
-#define POLL_NS (5 * ERCNET_MS)
 
 struct change {
 	struct ercnet_setting_value list[__ERCNET_S_MAX];
@@ -35,48 +29,13 @@ static const char *argument(const struct ctl_call *call, int index)
 	return index < call->argc ? call->argv[index] : NULL;
 }
 
-static int await_spread(const struct ctl_call *call, struct ctl_view *view)
-{
-	u64 turns = view->status.period_count + SPREAD_TURNS;
-	u64 deadline_ns =
-		ctl_deadline(SPREAD_SLACK_NS +
-			     SPREAD_TURNS * view->settings[ERCNET_S_CYCLE]);
-
-	while (ercnet_popcount(view->status.members) > 1 &&
-	       view->status.period_count < turns && ctl_going(deadline_ns)) {
-		ctl_sleep_until(ctl_deadline(POLL_NS));
-		if (ctl_view_load(view, call->ring))
-			return CTL_FAILED;
-	}
-	return CTL_GOOD;
-}
-
-/*
- * Makes the change, if there is one, and loads the ring as it then is. Of two
- * changes made on different nodes within a round only one lasts, so this waits
- * to see.
- */
+/* Makes the change, if there is one, and loads the ring as it then is. */
 static int apply(const struct ctl_call *call, const struct change *change,
 		 struct ctl_view *view)
 {
-	if (!change->count)
-		return ctl_view_load(view, call->ring);
 	if (ercnet_set_settings(call->ring, change->list, change->count) < 0)
 		return ctl_ring_error();
-	if (ctl_view_load(view, call->ring) || await_spread(call, view))
-		return CTL_FAILED;
-
-	for (size_t i = 0; i < change->count; i++) {
-		unsigned int id = (unsigned int)change->list[i].id;
-
-		if (!strcmp(ercnet_settings[id].section, "ring") &&
-		    view->settings[id] != change->list[i].value)
-			return ctl_error(
-				"%s is %s: another change to the ring has overtaken this one; try again",
-				ercnet_settings[id].key,
-				ctl_setting_text(view, id).text);
-	}
-	return CTL_GOOD;
+	return ctl_view_load(view, call->ring);
 }
 
 static json_t *setting_json(const struct ctl_view *view, unsigned int id)

@@ -202,6 +202,12 @@ json_t *ctl_json_fault(const struct ctl_view *view,
 	case ERCNET_FAULT_RELAY:
 		add_values(out, fault, "behind", NULL);
 		break;
+	case ERCNET_FAULT_TOPOLOGY:
+		ctl_json_set(out, "needs",
+			     json_string(fault->cause == ERCNET_TOPOLOGY_BUS ?
+						 "bus" :
+						 "ring"));
+		break;
 	case ERCNET_FAULT_SPLIT:
 		add_values(out, fault, "reached", "unreached");
 		break;

@@ -24,7 +24,7 @@ local CHANNELS = words(0, "a b")
 local SECTIONS = words(1,
 	"area token events event_acks message message_acks packet")
 local OPS = words(0, [[hello ping fault_node reborn_node refuse leave loopback
-	channel_switch error_position]])
+	channel_switch error_position forget]])
 local REFUSALS = words(0, [[none duplicate overlap version ring_id cell memory
 	access load slot not_allowed closed coordinator]])
 local STATES = words(0, "down listening joining running refused")
@@ -157,7 +157,7 @@ local MESSAGE_ACK = acknowledgement("ercnet.message_acks")
 local MESSAGE_PROGRESS = {
 	keep(ProtoField.bool("ercnet.message_acks.full", "Queue full", 32, nil,
 		0x80000000)),
-	keep(ProtoField.bool("ercnet.message_acks.too_long", "Too long", 32, nil,
+	keep(ProtoField.bool("ercnet.message_acks.refused", "Refused", 32, nil,
 		0x40000000)),
 	keep(ProtoField.uint32("ercnet.message_acks.offset", "Bytes received",
 		base.DEC, nil, 0x3fffffff)),
@@ -240,6 +240,10 @@ local NOTICE_TAIL = layout("ercnet.notice", {
 	{ "strict", 1, "The cycle is a deadline" },
 	{ "star", 1, "Behind relay" },
 	{ "relay", 1, "Relay", words = words(0, "none two_way one_way") },
+	{ "flags", 1, "Flags", bits = {
+		{ "bus", 0x01, "Does not forward" },
+		{ "switch", 0x02, "Forwards into a switch" },
+	} },
 })
 
 local SLOTS = 6
