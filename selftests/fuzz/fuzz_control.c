@@ -109,7 +109,7 @@ static void request(struct rig_input *input, struct rig_node *node,
 	result = rig_request(node, client, cmd, attrs, len, reply, room);
 	read_reply(reply, result);
 	free(reply);
-	if (client && cmd == ERCNET_CMD_SET)
+	if (client && (cmd == ERCNET_CMD_SET || cmd == ERCNET_CMD_FORGET))
 		REQUIRE(result < 0);
 	if (!node->client[client].rights && cmd >= ERCNET_CMD_SUBSCRIBE &&
 	    cmd <= ERCNET_CMD_MSG_RETURN)

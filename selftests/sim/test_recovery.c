@@ -393,4 +393,44 @@ TEST(a_split_ring_runs_in_parts_says_so_and_merges)
 	scene_free(scene);
 }
 
+TEST(a_ring_that_was_split_for_long_merges_and_keeps_its_order)
+{
+	struct scene *scene = SCENE(.nodes = 4, .records = true,
+				    .set = { SET(FAST, 128), SET(SLOW, 128) });
+	u64 checked;
+
+	/* Longer than a node trusts what it knows of another's counters. */
+	scene_cut(scene, 1, 3, true);
+	scene_cut(scene, 3, 3, true);
+	ercnet_sim_run(scene->sim, 150 * SECOND);
+	scene_cut(scene, 1, 3, false);
+	scene_cut(scene, 3, 3, false);
+	ASSERT_TRUE(ercnet_sim_form(scene->sim, SECOND));
+
+	checked = scene->checked;
+	ercnet_sim_run(scene->sim, SECOND);
+	EXPECT_LE(checked + 4 * 3 * 115ULL, scene->checked);
+	EXPECT_EQ(0, scene->torn + scene->regressed);
+	EXPECT_TRUE(scene_healthy(scene));
+	scene_free(scene);
+}
+
+TEST(a_loose_plug_loses_nothing_however_fast_it_rattles)
+{
+	struct scene *scene = SCENE(.nodes = 5, .records = true,
+				    .set = { SET(FAST, 2176) });
+	u64 pause_ns;
+	unsigned int i;
+
+	for (pause_ns = 30 * US; pause_ns < SECOND; pause_ns *= 3) {
+		for (i = 0; i < 40; i++) {
+			scene_cut(scene, 2, 3, !(i & 1));
+			ercnet_sim_run(scene->sim, pause_ns);
+		}
+	}
+	EXPECT_EQ(0, scene_lost(scene) + scene->torn + scene->regressed);
+	EXPECT_EQ(0, scene_counter(scene, ERCNET_C_TOKENS_RECOVERED));
+	scene_free(scene);
+}
+
 TEST_HARNESS_MAIN
