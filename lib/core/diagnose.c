@@ -7,6 +7,7 @@
 #include "parts.h"
 
 #define OVERRUN_SHARE_MAX 32768
+#define LATE_COUNT_MIN 5
 
 struct survey {
 	const struct ercnet_core *core;
@@ -306,6 +307,14 @@ static void report_warnings(struct survey *s)
 				report(s, ERCNET_FAULT_NIC, .warning = 1,
 				       .channel = (u8)c, .node = (u8)node,
 				       .cause = s->flags[node - 1][c] & slow);
+	ercnet_for_each_node(node, ercnet_members(s->core)) {
+		const struct ercnet_seat *seat = &s->core->seats[node - 1];
+
+		if (s->now_ns < seat->late_until_ns &&
+		    seat->late_count >= LATE_COUNT_MIN)
+			report(s, ERCNET_FAULT_LATE, .warning = 1,
+			       .node = (u8)node, .value = { seat->late_count });
+	}
 	if (s->core->tdma.synced && !s->core->config.value[ERCNET_S_OPERATING])
 		report(s, ERCNET_FAULT_PAUSED, .warning = 1,
 		       .node = ercnet_tdma_coordinator(s->core));

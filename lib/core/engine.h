@@ -92,6 +92,8 @@ struct ercnet_peer {
 struct ercnet_seat {
 	u64 heard_ns;
 	u64 silent_ns; /* when it was passed over */
+	u64 late_until_ns; /* passed over again by then, it counts as a habit */
+	u32 late_count;
 	u32 retired[4]; /* the incarnations before this one, the last first */
 };
 

@@ -5,6 +5,7 @@
 
 /* A node that is alive is heard more often than this, even off the ring. */
 #define RETIRED_NS (250 * ERCNET_MS)
+#define LATE_NS (10 * ERCNET_SECOND)
 
 static bool window_has(const struct ercnet_window *window, unsigned int channel,
 		       u32 seq)
@@ -128,6 +129,7 @@ void ercnet_peer_bind(struct ercnet_core *core, unsigned int node,
 		memmove(seat->retired + 1, seat->retired,
 			sizeof(seat->retired) - sizeof(*seat->retired));
 		seat->retired[0] = peer->incarnation;
+		seat->late_until_ns = 0;
 		peers_forget(core, bit);
 		core->manager.admit &= ~bit;
 		core->left &= ~bit;
@@ -226,6 +228,20 @@ static void peer_came(struct ercnet_core *core, unsigned int node)
 	core->announce = true;
 }
 
+static void peer_passed_over(struct ercnet_core *core, unsigned int node)
+{
+	struct ercnet_seat *seat = &core->seats[node - 1];
+
+	seat->silent_ns = core->now_ns;
+	if (core->left & ercnet_bit(node))
+		return;
+	if (core->now_ns >= seat->late_until_ns)
+		seat->late_count = 0;
+	seat->late_count++;
+	seat->late_until_ns = core->now_ns + LATE_NS;
+	ercnet_log(core, ERCNET_LOG_PASSED_OVER, .node = (u8)node);
+}
+
 /* The view has moved on from these @members and @active ones. */
 void ercnet_peers_changed(struct ercnet_core *core, u64 members, u64 active)
 {
@@ -242,12 +258,8 @@ void ercnet_peers_changed(struct ercnet_core *core, u64 members, u64 active)
 		peer_came(core, node);
 
 	core->manager.answered &= ~silent;
-	ercnet_for_each_node(node, silent) {
-		core->seats[node - 1].silent_ns = core->now_ns;
-		if (!(core->left & ercnet_bit(node)))
-			ercnet_log(core, ERCNET_LOG_PASSED_OVER,
-				   .node = (u8)node);
-	}
+	ercnet_for_each_node(node, silent)
+		peer_passed_over(core, node);
 
 	ercnet_for_each_node(node, token->members & ~core->loaded)
 		ercnet_load_adopt(core, node);

@@ -19,9 +19,10 @@ static const char *const refusals[] = { "none",	      "duplicate",   "overlap",
 static const char *const admissions[] = { "all", "drop_bulk", "drop_soft",
 					  "refuse" };
 static const char *const faults[] = {
-	"none",	   "link",    "node",	     "application", "swapped",	"lossy",
-	"refused", "split",   "isolated",    "overrun",	    "port",	"red",
-	"nic",	   "mapping", "coordinator", "relay",	    "topology", "paused"
+	"none",	 "link",     "node",   "application", "swapped",
+	"lossy", "refused",  "split",  "isolated",    "overrun",
+	"port",	 "red",	     "nic",    "mapping",     "coordinator",
+	"relay", "topology", "paused", "late"
 };
 static const char *const logs[] = {
 	"none",	     "state",	"manager",	 "joined",	  "reborn",
@@ -372,6 +373,12 @@ void ercnet_fault_text(char *buf, size_t size, const struct ercnet_fault *f,
 			f->cause == ERCNET_TOPOLOGY_BUS ?
 				"is on a switch and sends every frame back into it; set \"topology = bus\" there" :
 				"is on a ring but forwards nothing; set \"topology = ring\" there");
+		break;
+	case ERCNET_FAULT_LATE:
+		snprintf(
+			buf, size,
+			"%s has missed its turn %u times lately; look for what stalls that PC, or raise \"token_timeout\"",
+			node, f->value[0]);
 		break;
 	case ERCNET_FAULT_PAUSED:
 		snprintf(

@@ -267,6 +267,30 @@ TEST(a_link_that_loses_some_frames_is_named_with_its_loss)
 	}
 }
 
+/* No stall is long enough for an eviction, so nothing else would tell. */
+TEST(a_pc_that_keeps_stalling_is_named)
+{
+	unsigned int sick, stalls, at;
+
+	for (sick = 0; sick < 4; sick++) {
+		struct scene *scene = SCENE(.nodes = 4, .set = { SMALL });
+
+		for (stalls = 1; stalls <= 6; stalls++) {
+			ercnet_sim_stall(scene->at[sick], 60 * MS);
+			ercnet_sim_run(scene->sim, SECOND);
+			EXPECT_EQ(stalls < 5, scene_healthy(scene));
+		}
+		for (at = 0; at < 4; at++) {
+			EXPECT_EQ(1, scene_diagnose(scene, at)->count);
+			EXPECT_EQ(1, REPORTED(scene_diagnose(scene, at), LATE,
+					      .node = sick + 1));
+		}
+		ercnet_sim_run(scene->sim, 10 * SECOND);
+		EXPECT_TRUE(scene_healthy(scene));
+		scene_free(scene);
+	}
+}
+
 TEST(losing_both_channels_is_an_event_but_starting_alone_is_not)
 {
 	struct scene *scene = SCENE_NEW(.nodes = 3, .set = { SMALL });

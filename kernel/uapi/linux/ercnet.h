@@ -260,6 +260,7 @@ enum ercnet_fault_kind {
 	ERCNET_FAULT_RELAY, /* node; value[0]: nodes cut off behind it */
 	ERCNET_FAULT_TOPOLOGY, /* node; cause: the ercnet_topology it needs */
 	ERCNET_FAULT_PAUSED, /* warning; node: a coordinator, not operating */
+	ERCNET_FAULT_LATE, /* warning; node; value[0]: times passed over */
 };
 
 struct ercnet_fault {
