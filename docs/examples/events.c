@@ -24,6 +24,12 @@ static int print_events(struct ercnet *ring)
 	return -1;
 }
 
+static int is_report(const struct ercnet_event *event, uint32_t serial)
+{
+	return event->serial == serial && (event->kind == ERCNET_EVENT_ACKED ||
+					   event->kind == ERCNET_EVENT_FAILED);
+}
+
 static int send_event(struct ercnet *ring, uint32_t id)
 {
 	struct ercnet_event event = {
@@ -39,8 +45,7 @@ static int send_event(struct ercnet *ring, uint32_t id)
 	/* The report comes among the events, under the same serial. */
 	do
 		got = ercnet_receive_event(ring, &event, REPORT_TIMEOUT_NS);
-	while (got > 0 &&
-	       (event.kind < ERCNET_EVENT_ACKED || event.serial != serial));
+	while (got > 0 && !is_report(&event, serial));
 	if (got < 0)
 		return -1;
 

@@ -310,6 +310,12 @@ int ercnet_set_settings(struct ercnet *ring,
 	return 0;
 }
 
+int ercnet_forget(struct ercnet *ring, uint64_t nodes)
+{
+	return erc_tell(ring, ERCNET_CMD_FORGET,
+			ERC_ATTRS(ERC_ATTR(ERCNET_A_NODES, nodes)));
+}
+
 int ercnet_get_ports(struct ercnet *ring, struct ercnet_port_info *ports,
 		     size_t size, size_t room)
 {

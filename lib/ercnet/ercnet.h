@@ -242,7 +242,8 @@ struct ercnet_progress {
  *
  * EINVAL: no other node or port, or a time-out of 0. EMSGSIZE: too long.
  * EHOSTUNREACH: @node is not on the ring, or was lost. ENETDOWN: this node is
- * not on it. ENOSPC: the cycle leaves no time for messages. ETIMEDOUT.
+ * not on it. ENOSPC: the cycle leaves no time for messages. ECONNREFUSED: too
+ * long for the queue of @node, or @port is full and unread there. ETIMEDOUT.
  */
 int ercnet_send_message(struct ercnet *ring, unsigned int node,
 			unsigned int port, const void *data, size_t size,
@@ -250,7 +251,7 @@ int ercnet_send_message(struct ercnet *ring, unsigned int node,
 			const struct ercnet_progress *progress);
 /*
  * The same for a loop that cannot wait: returns once the local driver has the
- * message. If either node is lost before it arrives, only a counter tells.
+ * message. If it is refused, or either node is lost first, only a counter tells.
  * ENOBUFS: the queue is full.
  */
 int ercnet_post_message(struct ercnet *ring, unsigned int node,
@@ -387,6 +388,13 @@ int ercnet_get_settings(struct ercnet *ring, uint64_t *values, size_t count);
 int ercnet_set_settings(struct ercnet *ring,
 			const struct ercnet_setting_value *settings,
 			size_t count);
+/*
+ * Has the ring stop missing the mask of @nodes, until they come back. It has
+ * taken effect once ercnet_status.forgotten has them.
+ *
+ * EBUSY: one of them is on the ring. ENETDOWN: this node is not.
+ */
+int ercnet_forget(struct ercnet *ring, uint64_t nodes);
 
 int ercnet_get_ports(struct ercnet *ring, struct ercnet_port_info *ports,
 		     size_t size, size_t room);

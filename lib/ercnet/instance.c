@@ -7,6 +7,7 @@
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
+#include "core/settings.h"
 #include "instance.h"
 
 #define LOAD_ADVICE \
@@ -24,28 +25,16 @@ const char *erc_run_dir(void)
 	return environment("ERCNET_RUN_DIR", "/run/ercnet");
 }
 
-/* The rule for interface names, since the module's instances are interfaces. */
-static bool valid_name(const char *name)
-{
-	size_t len = strlen(name);
-
-	return len && len < ERCNET_IFNAME_SIZE &&
-	       !strpbrk(name, "/: \t\n\v\f\r") && strcmp(name, ".") != 0 &&
-	       strcmp(name, "..") != 0;
-}
-
 int erc_instance_init(struct erc_instance *instance, const char *name)
 {
 	struct sockaddr_un *control = &instance->control;
 	const char *dir = erc_run_dir();
+	struct ercnet_error error;
 
 	if (!name)
 		name = environment("ERCNET_DEVICE", ERCNET_DEFAULT_NAME);
-	if (!valid_name(name))
-		return erc_fail(
-			EINVAL,
-			"\"%.64s\" is no instance's name: give one like ercnet0, of 1 to %d bytes with no slash, colon or space",
-			name, ERCNET_IFNAME_SIZE - 1);
+	if (ercnet_name_check(name, &error))
+		return erc_fail(EINVAL, "\"%.64s\": %s", name, error.text);
 
 	control->sun_family = AF_UNIX;
 	if (snprintf(control->sun_path, sizeof(control->sun_path),

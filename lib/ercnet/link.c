@@ -358,7 +358,8 @@ int erc_link_call(struct erc_link *link, unsigned int cmd,
 	link->attrs_len = 0;
 	if (link->transport == ERC_CLOSED)
 		return hung_up(link);
-	if (cmd >= ERCNET_CMD_SUBSCRIBE && require_device(link))
+	if (cmd >= ERCNET_CMD_SUBSCRIBE && cmd <= ERCNET_CMD_MSG_RETURN &&
+	    require_device(link))
 		return -1;
 	msg = encode(link, cmd, attrs);
 	if (!msg)

@@ -95,6 +95,20 @@ static int fill(struct erc_link *link, struct ercnet_message_info *info,
 	return 0;
 }
 
+/* Also for an ending that only a later driver knows. */
+static int undelivered(const struct ercnet_message_info *info)
+{
+	if (info->state == ERCNET_MESSAGE_REFUSED)
+		return erc_fail(
+			ECONNREFUSED,
+			"node %u refused %u bytes: its \"message_queue\" is too small, or port %u is full and no program reads it",
+			info->node, info->size, info->port);
+	return erc_fail(
+		EHOSTUNREACH,
+		"node %u was lost after %u of %u bytes; see \"ercnetctl diagnose\"",
+		info->node, info->done, info->size);
+}
+
 static int see_off(const struct erc_transfer *transfer, struct erc_link *link,
 		   u32 id)
 {
@@ -105,16 +119,13 @@ static int see_off(const struct erc_transfer *transfer, struct erc_link *link,
 		if (call_on(link, ERCNET_CMD_MSG_STATE, id) ||
 		    reply_info(link, &info))
 			return -1;
-		if (info.state == ERCNET_MESSAGE_FAILED)
-			return erc_fail(
-				EHOSTUNREACH,
-				"node %u was lost after %u of %u bytes; see \"ercnetctl diagnose\"",
-				info.node, info.done, info.size);
 		if (info.state == ERCNET_MESSAGE_DELIVERED) {
 			/* It is too late to cancel. */
 			report(transfer, info.size, info.size);
 			return 0;
 		}
+		if (info.state != ERCNET_MESSAGE_SENDING)
+			return undelivered(&info);
 		if (report(transfer, info.done, info.size))
 			return -1;
 		result = await(transfer, link);

@@ -25,9 +25,11 @@ int ercnet_point_locate(struct ercnet *ring, const struct ercnet_point *point,
 	size_t within, start, size;
 	bool node_known = false;
 
-	if (!point)
-		return ercnet_set_last_error(
+	if (!point) {
+		ercnet_set_last_error(
 			EINVAL, "no point was given; is its name in the list?");
+		return -1;
+	}
 	within = point->offset;
 	for (int kind = 0; kind < ERCNET_AREA_KINDS; kind++) {
 		if (ercnet_get_area(ring, point->node, kind, &start, &size)) {

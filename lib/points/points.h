@@ -22,7 +22,8 @@ int ercnet_points_parse(struct ercnet_points **points, const char *path,
 static inline int ercnet_points_fail(int err,
 				     const struct ercnet_problem *problem)
 {
-	return ercnet_set_last_error(-err, problem->text);
+	ercnet_set_last_error(-err, problem->text);
+	return -1;
 }
 
 /* With a decimal point in any locale, and the digits that read back the same. */

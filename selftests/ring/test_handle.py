@@ -64,7 +64,7 @@ def opening_says_what_is_wrong():
         with fails(errno.ENOENT, "no instance null"):
             Handle("null", opener)
         for name in ("", ".", "..", "../x", "a b", "x" * 16):
-            with fails(errno.EINVAL, "1 to 15 bytes"):
+            with fails(errno.EINVAL, "1 to 15 letters"):
                 Handle(name, opener)
 
 

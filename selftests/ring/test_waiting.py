@@ -71,6 +71,17 @@ def a_poll_loop_posts_and_finds_what_came_before_it():
         equal(found, [b"posted", b"sent"])
 
 
+@case
+def a_sender_does_not_wait_for_a_queue_that_is_too_small():
+    config = "[node 1]\n[node 2]\nmessage_queue = 4kB\n"
+    with Ring(2, options=LIGHT, config=config) as ring:
+        with handles(ring) as (one, two):
+            with fails(errno.ECONNREFUSED, "node 2", "message_queue"):
+                one.send(2, 7, bytes(5000))
+            one.send(2, 7, b"short")
+            equal(two.receive(7), b"short")
+
+
 @case(drivers=["daemon"])
 def a_daemon_that_hangs_is_given_no_request_to_carry_out_later():
     with Ring(1, options=LIGHT) as ring, Handle(ring[1]) as one:
