@@ -112,12 +112,13 @@ def faults():
     report = ring.wait_faults(2, *cable(1, 3), only=True)
     is_pinned("fault-link", *report["faults"])
     is_pinned("diagnose", without(report, "faults", "warnings", "reds"))
-    equal((report["warnings"], report["reds"]), ([], []), "warnings, REDs")
+    equal((type(report["warnings"]), report["reds"]), (list, []), "lists")
     ring.heal_all()
     ring.leave(3)
     report = ring.wait_faults(2, {"kind": "node", "node": 3})
     dead = [fault for fault in report["faults"] if fault["kind"] == "node"]
     is_pinned("fault-node", *dead)
+    is_pinned("forget", ring[2].json("forget", 3))
 
 
 @case

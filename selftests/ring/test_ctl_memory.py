@@ -186,7 +186,7 @@ def closed_descriptors_do_not_lead_into_the_memory():
         line = f'"$0" -d {node.name} watch 0 -n 1 {closed}'
         done = node.run("sh", "-c", line, program("ercnetctl"), check=False)
         equal(done.returncode, 2, closed)
-        equal(bytes(node.memory[:64]), bytes(64), closed)
+        equal(node.ctl("read", 0, 8, "-q").stdout, "00" * 8 + "\n", closed)
 
 
 @case

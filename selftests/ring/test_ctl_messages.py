@@ -80,6 +80,7 @@ def bad_events_and_messages_are_refused():
         (["send", 2, big.with_name("none")], "No such file"),
         (["send", 9, "/dev/null"], "node 9"),
         (["send", 2, "/dev/null", "--port", 65535], "--port"),
+        (["send", 2, "/dev/null", "--timeout", 0], "--timeout 0"),
         (["recv", big], "--force"),
         (["recv", big.parent, "--force"], "Is a directory"),
         (["recv", big.with_name("no") / "file"], "No such file"),

@@ -123,7 +123,8 @@ def a_bad_setting_changes_nothing():
 def diagnose_names_a_cut_cable_and_exits_with_1():
     ring = plant()
     healthy = ring[1].ctl("diagnose", "--wait", "60s").stdout
-    equal(healthy, "healthy: 3 nodes (1-3), sending on A and B\n")
+    # On a busy machine, a warning of late turns may follow.
+    equal(healthy.split("\n")[0], "healthy: 3 nodes (1-3), sending on A and B")
     ring.cut(3, 2)
     ring.wait_faults(1, *cable(3, 2), only=True)
     done = ring[1].ctl("diagnose", "--wait", "100ms", check=False)
@@ -135,6 +136,22 @@ def diagnose_names_a_cut_cable_and_exits_with_1():
     )
     contains(ring[1].ctl().stdout, 'run "ercnetctl diagnose"')
     contains(ring[1].ctl("metrics").stdout, 'kind="link"} 2\n')
+
+
+@case
+def a_node_that_is_gone_for_good_can_be_forgotten():
+    config = "[ring]\ntopology = bus\n[node 1-4]\n[node 3]\nname = old\n"
+    with Ring(3, wiring="bus", config=config, options=LIGHT) as ring:
+        refused(ring[2], ["forget", "old"], "node 3 is on the ring")
+        ring.kill(3)
+        ring.wait_faults(2, {"node": 3, "state": "faulty"}, {"node": 4})
+        done = ring[2].ctl("forget", "old", 4)
+        contains(done.stdout, "node 3 (old) is forgotten")
+        equal(ring[2].json("status")["forgotten"], [3, 4], "forgotten")
+        ring.wait_healthy()
+        contains(ring[1].ctl().stdout, "forgotten   3-4\n")
+        ring.start(3)
+        wait_for(lambda: ring[1].json("status")["forgotten"] == [4], "node 3")
 
 
 @case

@@ -165,6 +165,8 @@ TEST(the_keys_of_each_fault_are_kept)
 		{ ERCNET_FAULT_TOPOLOGY, ERCNET_TOPOLOGY_BUS,
 		  "{'kind':'topology','node':5,'needs':'bus'}" },
 		{ ERCNET_FAULT_PAUSED, 0, "{'kind':'paused','node':5}" },
+		{ ERCNET_FAULT_LATE, 0,
+		  "{'kind':'late','node':5,'passed_over':1}" },
 		{ 200, 0, "{'kind':'unknown','node':5}" },
 	};
 

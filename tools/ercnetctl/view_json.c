@@ -202,6 +202,9 @@ json_t *ctl_json_fault(const struct ctl_view *view,
 	case ERCNET_FAULT_RELAY:
 		add_values(out, fault, "behind", NULL);
 		break;
+	case ERCNET_FAULT_LATE:
+		add_values(out, fault, "passed_over", NULL);
+		break;
 	case ERCNET_FAULT_TOPOLOGY:
 		ctl_json_set(out, "needs",
 			     json_string(fault->cause == ERCNET_TOPOLOGY_BUS ?
