@@ -5,7 +5,7 @@
 
 #include "core/frame.h"
 
-/* Room for about 8,000 frames of any size: 0.5 s of a full duplex link. */
+/* Slots are of one size: 10,000 frames, or 0.6 s of a full duplex link. */
 #define BUFFER_SIZE (16 << 20)
 
 static int activate(pcap_t *pcap, const char *name,
