@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <fcntl.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -53,6 +54,17 @@ void *erc_alloc(size_t size)
 	void *memory = calloc(1, size);
 
 	return memory ? memory : erc_fail_null(ENOMEM, "out of memory");
+}
+
+int erc_lift(int fd)
+{
+	int higher;
+
+	if (fd < 0 || fd > STDERR_FILENO)
+		return fd;
+	higher = fcntl(fd, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+	erc_close(&fd);
+	return higher;
 }
 
 void erc_close(int *fd)

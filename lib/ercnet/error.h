@@ -25,6 +25,11 @@ static inline int erc_fail_gone(void)
 
 /* Zeroed, or NULL with the error set. */
 void *erc_alloc(size_t size);
+/*
+ * Moves a new descriptor above 2, where a program that was started without
+ * stdout cannot print into it. Passes -1 on, with errno.
+ */
+int erc_lift(int fd);
 /* Closes *@fd if it is open, sets it to -1 and keeps errno. */
 void erc_close(int *fd);
 

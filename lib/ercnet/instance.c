@@ -147,8 +147,9 @@ enum ercnet_driver erc_instance_driver(const struct erc_instance *instance)
 int erc_instance_connect(const struct erc_instance *instance)
 {
 	const char *path = instance->control.sun_path;
-	int fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK,
-			0);
+	int fd = erc_lift(socket(AF_UNIX,
+				 SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK,
+				 0));
 
 	if (fd < 0)
 		return erc_fail_errno("make a socket for", path);
@@ -181,7 +182,7 @@ int erc_instance_open(const struct erc_instance *instance,
 
 	if (!driver)
 		return erc_instance_missing(instance);
-	fd = open(path, O_RDWR | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
+	fd = erc_lift(open(path, O_RDWR | O_CLOEXEC | O_NONBLOCK | O_NOCTTY));
 	if (fd >= 0)
 		return fd;
 	if (errno == EACCES || errno == EPERM)

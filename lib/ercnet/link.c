@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <fcntl.h>
-#include <netlink/genl/ctrl.h>
 #include <netlink/genl/genl.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "family.h"
 #include "link.h"
 
 struct erc_link *erc_link_new(const struct erc_instance *instance)
@@ -49,49 +49,6 @@ int erc_link_silent(const struct erc_link *link)
 			link->instance->name);
 }
 
-/* Returns a socket, which with @listen hears the module's log and unloading. */
-static int open_netlink(u16 *family, bool listen)
-{
-	struct nl_sock *sock = nl_socket_alloc();
-	int on = 1, fd = -1, id;
-
-	if (!sock)
-		return erc_fail(ENOMEM, "out of memory");
-	id = genl_connect(sock);
-	if (id >= 0)
-		id = genl_ctrl_resolve(sock, ERCNET_GENL_NAME);
-	*family = (u16)id;
-	if (id >= 0 && listen) {
-		id = genl_ctrl_resolve_grp(sock, ERCNET_GENL_NAME,
-					   ERCNET_GENL_MCGRP_LOG);
-		if (id >= 0)
-			id = nl_socket_add_memberships(sock, id, GENL_ID_CTRL,
-						       0);
-	}
-
-	if (id == -NLE_OBJ_NOTFOUND || id == -NLE_PROTO_MISMATCH ||
-	    id == -NLE_AF_NOSUPPORT) {
-		erc_module_missing();
-	} else if (id == -NLE_FAILURE) {
-		/* libnl has no code of its own for it, as for EMFILE. */
-		erc_fail_errno("use", "generic netlink");
-	} else if (id < 0) {
-		erc_set_error(EIO, "cannot use generic netlink: %s",
-			      nl_geterror(id));
-	} else {
-		/* From here on it is read like the daemon's socket. */
-		nl_socket_set_nonblocking(sock);
-		fd = nl_socket_get_fd(sock);
-		setsockopt(fd, SOL_NETLINK, NETLINK_EXT_ACK, &on, sizeof(on));
-		setsockopt(fd, SOL_NETLINK, NETLINK_CAP_ACK, &on, sizeof(on));
-		fd = fcntl(fd, F_DUPFD_CLOEXEC, 0);
-		if (fd < 0)
-			erc_fail_errno("keep", "a netlink socket");
-	}
-	nl_socket_free(sock);
-	return fd;
-}
-
 static int adopt(struct erc_link *link, int fd, enum erc_transport transport)
 {
 	if (fd < 0)
@@ -104,7 +61,7 @@ static int adopt(struct erc_link *link, int fd, enum erc_transport transport)
 
 int erc_link_connect_netlink(struct erc_link *link)
 {
-	return adopt(link, open_netlink(&link->family, false), ERC_NETLINK);
+	return adopt(link, erc_family_open(&link->family, false), ERC_NETLINK);
 }
 
 int erc_link_connect(struct erc_link *link)
@@ -266,6 +223,7 @@ static ssize_t receive(struct erc_link *link, void *buffer, size_t room)
 	if (passed && passed->cmsg_type == SCM_RIGHTS) {
 		erc_close(&link->wake_fd);
 		memcpy(&link->wake_fd, CMSG_DATA(passed), sizeof(int));
+		link->wake_fd = erc_lift(link->wake_fd);
 		fcntl(link->wake_fd, F_SETFL, O_NONBLOCK);
 	}
 	return len;
@@ -425,7 +383,7 @@ int erc_link_subscribe(struct erc_link *link, u32 wake, u64 nodes)
 {
 	if (link->transport == ERC_NETLINK && wake == ERCNET_WAKE_LOG) {
 		erc_close(&link->wake_fd);
-		link->wake_fd = open_netlink(&link->family, true);
+		link->wake_fd = erc_family_open(&link->family, true);
 	} else if (erc_link_call(link, ERCNET_CMD_SUBSCRIBE,
 				 ERC_ATTRS(ERC_ATTR(ERCNET_A_WAKE, wake),
 					   ERC_ATTR(ERCNET_A_NODES, nodes)))) {
@@ -447,38 +405,12 @@ int erc_link_wake_fd(const struct erc_link *link)
 	return link->transport == ERC_DEVICE ? link->fd : link->wake_fd;
 }
 
-static bool names(struct nlmsghdr *note, int type, const char *name)
-{
-	struct nlattr *attr = nlmsg_find_attr(note, GENL_HDRLEN, type);
-
-	return attr && !nla_strcmp(attr, name);
-}
-
-/*
- * Unloading the module empties its groups, and only the controller tells. After
- * ENOBUFS that word may be lost, so both count as a hang-up.
- */
 static int netlink_wakeups(struct erc_link *link)
 {
-	struct nlmsghdr *note = (void *)link->buffer;
-	int wake = 0;
+	int wake = erc_family_drain(link->wake_fd, link->instance->name,
+				    link->buffer, sizeof(link->buffer));
 
-	for (;;) {
-		ssize_t len = recv(link->wake_fd, note, sizeof(link->buffer),
-				   0);
-
-		if (len < 0)
-			return errno == EAGAIN ? wake : hung_up(link);
-		if (!nlmsg_ok(note, (int)len))
-			continue;
-		if (note->nlmsg_type == GENL_ID_CTRL) {
-			if (names(note, CTRL_ATTR_FAMILY_NAME,
-				  ERCNET_GENL_NAME))
-				return hung_up(link);
-		} else if (names(note, ERCNET_A_NAME, link->instance->name)) {
-			wake = ERCNET_WAKE_LOG;
-		}
-	}
+	return wake < 0 ? hung_up(link) : wake;
 }
 
 int erc_link_wakeups(struct erc_link *link)

@@ -61,7 +61,7 @@ static int watch(int epoll_fd, int fd)
 
 int erc_waiter_open(struct erc_waiter *waiter)
 {
-	int fd = epoll_create1(EPOLL_CLOEXEC);
+	int fd = erc_lift(epoll_create1(EPOLL_CLOEXEC));
 
 	if (fd >= 0 && waiter->epoll_fd >= 0) {
 		dup3(fd, waiter->epoll_fd, O_CLOEXEC);
@@ -71,7 +71,8 @@ int erc_waiter_open(struct erc_waiter *waiter)
 		waiter->epoll_fd = fd;
 	}
 	erc_close(&waiter->timer_fd);
-	waiter->timer_fd = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC);
+	waiter->timer_fd =
+		erc_lift(timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC));
 	if (fd < 0 || waiter->timer_fd < 0 ||
 	    watch(waiter->epoll_fd, waiter->timer_fd)) {
 		erc_close(&waiter->epoll_fd);

@@ -69,6 +69,20 @@ def opening_says_what_is_wrong():
 
 
 @case
+def a_program_without_stdout_cannot_print_into_the_memory():
+    def child():
+        os.closerange(0, 3)
+        handle = Handle(ring[1])
+        handle.subscribe(CYCLE, ALL_NODES)
+        handle.flush()
+        check(os.open("/dev/null", os.O_RDONLY) == 0, "0 is taken")
+        equal([os.dup(0), os.dup(0)], [1, 2], "the free descriptors")
+
+    ring = three()
+    equal(in_child(child), 0)
+
+
+@case
 def the_environment_names_the_default_instance():
     def child():
         os.environ["ERCNET_DEVICE"] = ring[2].name
@@ -283,7 +297,7 @@ def works(one, two, fd):
     number = int.from_bytes(os.urandom(4), "big")
     two.send_event(1, number, None, 0)
     equal(one.event().id, number)
-    equal((one.event(0), one.missed_events()), (None, 0))
+    equal((one.event(20 * MS), one.missed_events()), (None, 0))
 
 
 @case
@@ -306,8 +320,8 @@ def a_handle_outlives_its_driver():
             works(one, two, fd)
             descriptors.append(len(os.listdir("/proc/self/fd")))
         equal(one.memory(None), base, "the address")
-        # Connections are made on demand, so one more may be open.
-        check(descriptors[4] <= descriptors[1] + 1, f"a leak: {descriptors}")
+        # A socket and its pipe are made on demand; a leak would add three.
+        check(descriptors[4] <= descriptors[1] + 2, f"a leak: {descriptors}")
 
         ring.leave(1)
         ring.start(1, "--writers", 3)
