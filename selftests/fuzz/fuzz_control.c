@@ -106,6 +106,9 @@ static void request(struct rig_input *input, struct rig_node *node,
 
 	for (u64 count = shape % (ATTRIBUTES_MAX + 1); count; count--)
 		len += make_attribute(input, attrs + len);
+	/* The last attribute then promises more than there is. */
+	if (shape & 0x40)
+		len -= (u32)ercnet_min(len, rig_take(input, 1) % 16);
 	result = rig_request(node, client, cmd, attrs, len, reply, room);
 	read_reply(reply, result);
 	free(reply);

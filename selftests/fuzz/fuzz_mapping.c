@@ -34,6 +34,26 @@ static void scribble(struct rig_input *input, const struct ercnet_map *map)
 	rig_fill(input, map->memory + at, ercnet_min(len, size - at));
 }
 
+/* Garbage alone seldom makes a lane's word and its buffer agree. */
+static void forge_record(struct rig_input *input, const struct ercnet_map *map)
+{
+	u32 lane = rig_take(input, 1) % map->layout.lanes;
+	struct ercnet_lane_state s = ercnet_lane_unpack(map,
+							map->lanes[lane].state);
+	struct ercnet_record head = {};
+	u32 span;
+
+	head.offset = (u32)rig_take(input, 1 + rig_take(input, 1) % 4);
+	head.len = (u32)rig_take(input, 1);
+	span = ercnet_record_span(head.len);
+	if (span > map->layout.buffer_size - s.used)
+		return;
+	memcpy(ercnet_lane_buffer(map, lane, s.open) + s.used, &head,
+	       sizeof(head));
+	s.used += span;
+	map->lanes[lane].state = ercnet_lane_pack(&s);
+}
+
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
 	static const u8 untouched[2 * RIG_REGION];
@@ -47,8 +67,10 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	while (input.size) {
 		u64 choice = rig_take(&input, 1);
 
-		if (choice < 0xc0)
+		if (choice < 0xa0)
 			scribble(&input, &rig_nodes[0].map);
+		else if (choice < 0xc0)
+			forge_record(&input, &rig_nodes[0].map);
 		else if (choice < 0xd0)
 			rig_request(rig_nodes, 1, ERCNET_CMD_FLUSH, "", 0, NULL,
 				    0);
