@@ -161,6 +161,13 @@ static void member_notice(struct ercnet_core *core,
 
 static void peer_left(struct ercnet_core *core, unsigned int node)
 {
+	/* It may have been stopped between asking to join and being told. */
+	if (core->manager.admit & ercnet_bit(node) &&
+	    !ercnet_is_member(core, node)) {
+		core->manager.admit &= ~ercnet_bit(node);
+		core->loaded &= ~ercnet_bit(node);
+		ercnet_load_rebudget(core);
+	}
 	if (core->left & ercnet_bit(node) ||
 	    ercnet_peer_owner(core, node) == ERCNET_OWNER_UNKNOWN)
 		return;

@@ -320,7 +320,9 @@ u64 ercnet_tdma_run(struct ercnet_core *core)
 u64 ercnet_core_leave(struct ercnet_core *core, u64 now_ns)
 {
 	core->now_ns = now_ns;
-	if (!core->tdma.on || !ercnet_running(core) || ercnet_is_manager(core))
+	/* One that is still joining may have been let in already. */
+	if (!core->tdma.synced || core->state == ERCNET_STATE_REFUSED ||
+	    ercnet_is_manager(core))
 		return 0;
 	core->tdma.leaving = true;
 	return (LEAVE_TRIES + 1ULL) * core->tdma.schedule.length_ns;

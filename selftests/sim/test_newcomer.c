@@ -110,6 +110,24 @@ TEST(a_refused_node_gets_in_once_it_is_put_right)
 	scene_free(scene);
 }
 
+TEST(a_node_that_is_stopped_while_it_joins_is_no_fault)
+{
+	struct scene *scene =
+		SCENE(.nodes = 3,
+		      .set = { SET(FAST, 128),
+			       SET(TOPOLOGY, ERCNET_TOPOLOGY_BUS) });
+	u64 after_ns;
+
+	for (after_ns = 0; after_ns < 150 * MS; after_ns += 3 * MS) {
+		ercnet_sim_stop(scene->at[2]);
+		ercnet_sim_run(scene->sim, SECOND);
+		ASSERT_TRUE(scene_healthy(scene));
+		ercnet_sim_start(scene->at[2]);
+		ercnet_sim_run(scene->sim, after_ns);
+	}
+	scene_free(scene);
+}
+
 TEST(a_spare_pc_takes_the_number_of_a_dead_one)
 {
 	struct scene *scene = ring_with(&newcomers[1]);

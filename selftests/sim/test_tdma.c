@@ -208,6 +208,20 @@ TEST_F(subnet, a_leave_is_retried_until_it_is_acknowledged)
 	EXPECT_TRUE(ercnet_sim_form(scene->sim, SECOND));
 }
 
+TEST_F(subnet, a_node_that_is_stopped_while_it_joins_is_no_fault)
+{
+	struct scene *scene = self->scene;
+	u64 after_ns;
+
+	for (after_ns = 0; after_ns < 5 * SUPERFRAME_NS; after_ns += 7 * MS) {
+		ercnet_sim_stop(scene->at[3]);
+		ercnet_sim_run(scene->sim, SECOND);
+		ASSERT_TRUE(scene_healthy(scene));
+		ercnet_sim_start(scene->at[3]);
+		ercnet_sim_run(scene->sim, after_ns);
+	}
+}
+
 TEST_F(subnet, the_coordinator_expels_and_closes_the_door)
 {
 	struct scene *scene = self->scene;
