@@ -51,7 +51,7 @@ def exit_status(node):
 @daemon_case
 def bad_calls_are_explained():
     node = three()[1]
-    good = "--name other --node 9 --a eth0"
+    good = "--name other --node 9 --a eth0 --ethertype 0x88b6"
     for words, status, text in (
         ("", 2, "node"),
         ("--node 65 --a eth0", 2, "1 to 64"),
@@ -59,7 +59,7 @@ def bad_calls_are_explained():
         (f"{good} plant.conf", 2, "--config"),
         (f"{good} --config /nonexistent", 2, "/nonexistent"),
         (f"{good} --name ../x", 2, "--name"),
-        (f"{good} --name _x", 2, "a letter or digit in front"),
+        (f"{good} --name _x", 2, "--name"),
         (f"{good} --priority 100", 2, "1 to 99"),
         (f"{good} --busy-poll soon", 2, "--busy-poll"),
         (f"{good} --cpu 1023", 1, "CPU 1023"),
@@ -169,8 +169,8 @@ def a_full_run_directory_is_refused_at_the_start():
     # There is room for all but the writers' buffers.
     script = (
         'mount -t tmpfs -o size=2m none "$ERCNET_RUN_DIR" && '
-        'timeout 30 "$0" --node 9 --a eth0; echo "status $?"; '
-        'ls -A "$ERCNET_RUN_DIR"'
+        'timeout 30 "$0" --node 9 --a eth0 --ethertype 0x88b6; '
+        'echo "status $?"; ls -A "$ERCNET_RUN_DIR"'
     )
     done = three()[1].run(
         *("unshare", "-m", "sh", "-c", script, program("ercnetd")),

@@ -5,6 +5,7 @@
 import os
 
 from fixture import (
+    DEADLINE_S,
     LIGHT,
     Ring,
     case,
@@ -38,6 +39,30 @@ def a_nic_in_a_bridge_is_named_and_not_just_deaf():
     node.ip("link del br0")
     ring.wait_log(2, "eth0 is back")
     ring.exchange()
+
+
+@daemon_case
+def a_second_daemon_on_the_same_nic_is_refused():
+    ring = three()
+    node = ring[2]
+    command = (program("ercnetd"), "--name", "other", *node.arguments())
+    done = node.run(*command, check=False, timeout=DEADLINE_S)
+    contains(done.stderr, "an ercnetd, receives EtherType 0x88b5 on eth0")
+    equal(done.returncode, 1, "exit status")
+    ring.exchange()
+
+
+@daemon_case
+def the_name_of_an_instance_of_the_module_is_refused():
+    # An instance is an entry in the class, and an interface of that name.
+    script = (
+        "mount -t tmpfs none /sys/class && mkdir -p /sys/class/ercnet/eth1 && "
+        "exec $0 --name eth1 --node 9 --a eth0 --ethertype 0x88b6"
+    )
+    command = ("unshare", "-m", "sh", "-c", script, program("ercnetd"))
+    done = three()[2].run(*command, check=False, timeout=DEADLINE_S)
+    contains(done.stderr, "the module already runs eth1")
+    equal(done.returncode, 1, "exit status")
 
 
 @daemon_case

@@ -6,8 +6,6 @@
 #include "config/value.h"
 #include "log.h"
 
-#define ARGS_NAME_LETTERS \
-	"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-."
 #define ARGS_PRIORITY_MAX 99
 
 enum {
@@ -69,17 +67,12 @@ static int args_number(const char *option, enum ercnet_unit unit, u64 min,
 			option, optarg, min, max);
 }
 
-/* It names a directory and perhaps an interface. */
 static int args_name(struct args *args, const char *name)
 {
-	size_t len = strspn(name, ARGS_NAME_LETTERS);
+	struct ercnet_error error;
 
-	if (!len || name[len] || len >= ERCNET_IFNAME_SIZE ||
-	    strchr("_-.", name[0]))
-		return log_fail(
-			-EINVAL,
-			"--name: \"%s\" will not do; use 1 to %d letters, digits, '_', '-' or '.', with a letter or digit in front",
-			name, ERCNET_IFNAME_SIZE - 1);
+	if (ercnet_name_check(name, &error))
+		return log_fail(-EINVAL, "--name: %s", error.text);
 	args->name = name;
 	return 0;
 }

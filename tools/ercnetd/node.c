@@ -10,6 +10,7 @@
 #include "memory.h"
 #include "node.h"
 #include "notify.h"
+#include "rival.h"
 #include "tap.h"
 
 /* How often the TAP and the files in the run directory are looked at. */
@@ -101,6 +102,12 @@ static int node_open_ports(void)
 		node.drain_limit += node.ports[p].slots;
 	}
 	err = link_start(setup, node.ports, node.start.address);
+	if (!err)
+		err = rival_check_name(node.args->name);
+	for (unsigned int p = 0; !err && p < ERCNET_PORTS; p++)
+		if (setup->ports >> p & 1)
+			err = rival_check_port(&node.ports[p],
+					       setup->port[p].rx);
 	return err ? err : event_watch(link_fd(), EPOLLIN, &changed);
 }
 

@@ -80,7 +80,7 @@ static int rundir_lock(struct rundir *dir, unsigned int tries)
 		usleep(RUNDIR_LOCK_PAUSE_US);
 	if (err == -EWOULDBLOCK)
 		log_line(
-			"another ercnetd serves %s; stop it, or choose another --name",
+			"another ercnetd serves %s; stop it, or choose another --name and other interfaces",
 			dir->path);
 	else if (err)
 		log_line(
