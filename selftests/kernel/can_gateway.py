@@ -7,7 +7,9 @@
 It needs a kernel with vcan, so it runs in a guest.
 """
 
+import contextlib
 import ctypes
+import fcntl
 import json
 import os
 import signal
@@ -189,25 +191,33 @@ def a_silent_sensor_goes_stale_and_keeps_its_value():
     check(status["age_us"] > 2e6, status)
 
 
+@contextlib.contextmanager
+def handle(node):
+    lib = ctypes.CDLL(str(BUILD / "lib/libercnet.so"))
+    lib.ercnet_open.restype = ctypes.c_void_p
+    ring = ctypes.c_void_p(lib.ercnet_open(node.name.encode()))
+    yield lib, ring
+    lib.ercnet_close(ring)
+
+
+def send_command(lib, ring, data):
+    size = ctypes.c_size_t(len(data))
+    equal(lib.ercnet_send_event(ring, 0, 2000, data, size), 0)
+
+
 @case
 def events_cross_in_both_directions():
     p = plant()
-    lib = ctypes.CDLL(str(BUILD / "lib/libercnet.so"))
-    lib.ercnet_open.restype = ctypes.c_void_p
-    ring = ctypes.c_void_p(lib.ercnet_open(p.far.name.encode()))
     frames, event = p.dump(), Event()
-
-    p.send("alarm.3", "BEEF")
-    equal(lib.ercnet_receive_event(ring, ctypes.byref(event),
-                                   ctypes.c_int64(60 * 10**9)), 1)
+    with handle(p.far) as (lib, ring):
+        p.send("alarm.3", "BEEF")
+        equal(lib.ercnet_receive_event(ring, ctypes.byref(event),
+                                       ctypes.c_int64(60 * 10**9)), 1)
+        for data in (b"much too long", b"trip"):
+            send_command(lib, ring, data)
     equal((event.id, bytes(event.data[:event.len])), (1002, b"\xbe\xef"))
-
-    for data in (b"much too long", b"trip"):
-        equal(lib.ercnet_send_event(ring, 0, 2000, data,
-                                    ctypes.c_size_t(len(data))), 0)
     equal(wait_for(lambda: frames("command"), "the event"), ["74726970"])
     p.wait_record("command", count=1, dropped=1)
-    lib.ercnet_close(ring)
 
 
 def pieces(data):
@@ -231,9 +241,22 @@ def files_cross_whole_or_not_at_all():
     wait_for(lambda: frames("program") == pieces(data), "the file's frames")
 
     holed = pieces(bytes(30))
-    p.play("log.2", holed[:2] + holed[3:] + pieces(data))
+    twice = [frame for frame in pieces(data) for _ in range(2)]
+    p.play("log.2", holed[:2] + holed[3:] + holed[1:] + twice)
     equal(p.far.ctl("recv", "-", "--port", 101, text=False).stdout, data)
-    p.wait_record("log.2", count=1, dropped=1)
+    p.wait_record("log.2", count=1, dropped=2)
+
+
+@case
+def a_file_that_the_destination_refuses_holds_up_no_other():
+    p = plant()
+    before = p.record("log.2")
+    p.ring.leave(2)
+    p.ring.start(2, "--message-queue", 0)
+    p.ring.wait_formed()
+    p.play("log.2", pieces(b"no room for this") + pieces(b"nor for this"))
+    p.wait_record("log.2", count=before.count, dropped=before.dropped + 2)
+    p.ring.leave(2)
 
 
 @case
@@ -253,10 +276,13 @@ def outputs_stop_while_their_source_is_gone():
 @case
 def bus_off_and_a_lost_interface_are_survived():
     p = plant()
+    p.play("log.1", pieces(b"one file....")[:1])
     # vcan has no controller, so the error frame is made by hand.
     p.bus.run("cansend", "can0", "20000040#0000000000000000")
     p.wait_log("can0 is bus-off")
     p.wait_log("can0 is up", 2)
+    p.play("log.1", pieces(b"and another.")[1:])
+    p.wait_record("log.1", count=0, dropped=1)
 
     p.bus.ip("link del can0")
     p.wait_log("can0 does not exist")
@@ -266,6 +292,52 @@ def bus_off_and_a_lost_interface_are_survived():
     p.wait_record("temperature_out", state=FRESH)
     p.send("flow.2", "55")
     p.wait_record("flow.2", data=b"\x55" + bytes(7))
+
+
+@case
+def events_are_not_kept_for_a_bus_that_takes_no_frames():
+    p = plant()
+    before = p.record("command")
+    p.bus.tc("qdisc add dev can0 root pfifo limit 0")
+    with handle(p.far) as (lib, ring):
+        for _ in range(3):
+            send_command(lib, ring, b"late")
+        p.wait_log("can0 takes no frames")
+        p.wait_record("command", count=before.count, dropped=before.dropped + 3)
+        p.bus.tc("qdisc del dev can0 root")
+        p.wait_log("can0 takes frames again")
+        send_command(lib, ring, b"new")
+    p.wait_record("command", count=before.count + 1, data=b"new" + bytes(5))
+
+
+@case
+def it_carries_on_when_its_own_driver_restarts():
+    p = plant()
+    p.ring.kill(1)
+    p.ring.restore()
+    p.send("pressure.1", "99")
+    p.wait_record("pressure.1", data=b"\x99" + bytes(7))
+    before = p.record("command").count
+    with handle(p.far) as (lib, ring):
+        send_command(lib, ring, b"again")
+    p.wait_record("command", count=before + 1)
+
+
+@case
+def a_log_that_nobody_reads_does_not_stop_it_and_sighup_ends_it_well():
+    p = plant()
+    p.gateway.kill()
+    p.gateway.wait()
+    reader, writer = os.pipe()
+    os.write(writer, bytes(fcntl.fcntl(writer, fcntl.F_GETPIPE_SZ)))
+    before = p.record("temperature_out").count
+    p.gateway = p.bus.spawn(p.command(p.bus), stderr=writer)
+    wait_for(lambda: p.record("temperature_out").count > before + 5, "outputs")
+    p.gateway.send_signal(signal.SIGHUP)
+    equal(p.gateway.wait(60), 0)
+    os.close(reader)
+    os.close(writer)
+    p.start()
 
 
 @case

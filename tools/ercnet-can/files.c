@@ -28,6 +28,9 @@ struct file {
 struct transfer {
 	struct file *open;
 	u32 frames; /* in the open one */
+	u32 session; /* of the link, when it was opened */
+	bool spoilt; /* the file that is coming has been counted as dropped */
+	struct can_frame last;
 	struct file *waiting[FILES_WAITING];
 	unsigned int added;
 	sem_t room, filled;
@@ -52,6 +55,7 @@ static void abandon(struct signal *signal, const char *why)
 {
 	free(signal->transfer->open);
 	signal->transfer->open = NULL;
+	signal->transfer->spoilt = true;
 	signal_dropped(signal, why);
 }
 
@@ -68,56 +72,106 @@ static void finish(struct signal *signal)
 	sem_post(&transfer->filled);
 }
 
-void files_take_frame(struct signal *signal, const struct can_frame *frame)
+static void begin(struct signal *signal)
 {
 	struct transfer *transfer = signal->transfer;
-	u32 head, len = frame->len - HEAD_LEN;
 
-	if (frame->len < HEAD_LEN)
+	if (transfer->open)
+		abandon(signal, "the file's last frame is missing");
+	transfer->open = malloc(sizeof(*transfer->open));
+	if (!transfer->open) {
+		abandon(signal, "out of memory");
 		return;
-	head = ercnet_get16(frame->data);
-	if (head & HEAD_FIRST) {
-		if (transfer->open)
-			abandon(signal, "the file's last frame is missing");
-		transfer->open = calloc(1, sizeof(*transfer->open));
-		transfer->frames = 0;
-		if (!transfer->open)
-			signal_dropped(signal, "out of memory");
 	}
-	if (!transfer->open)
-		return;
-	if ((head & HEAD_NUMBER) == ((transfer->frames - 1) & HEAD_NUMBER) &&
-	    transfer->frames)
-		return; /* after an error, CAN may deliver a frame twice */
-	if ((head & HEAD_NUMBER) != (transfer->frames++ & HEAD_NUMBER)) {
+	transfer->open->size = 0;
+	transfer->frames = 0;
+	transfer->session = signal->gateway->link.session;
+}
+
+static void append(struct signal *signal, u32 head, const u8 *piece, u32 len)
+{
+	struct transfer *transfer = signal->transfer;
+	struct file *file = transfer->open;
+
+	/* After an outage the number could fit by chance, in another file. */
+	if ((head & HEAD_NUMBER) != (transfer->frames++ & HEAD_NUMBER) ||
+	    transfer->session != signal->gateway->link.session) {
 		abandon(signal, "a frame of the file is missing");
-	} else if (transfer->open->size + len > ERCNET_MESSAGE_MAX) {
+	} else if (file->size + len > ERCNET_MESSAGE_MAX) {
 		abandon(signal, "the file is longer than 1 MB");
 	} else {
-		memcpy(transfer->open->data + transfer->open->size,
-		       frame->data + HEAD_LEN, len);
-		transfer->open->size += len;
+		memcpy(file->data + file->size, piece, len);
+		file->size += len;
 		if (head & HEAD_LAST)
 			finish(signal);
 	}
 }
 
+/*
+ * After an error CAN may deliver a frame twice. A file of one frame cannot be
+ * told from its own repeat, and is taken each time.
+ */
+static bool is_repeat(const struct signal *signal,
+		      const struct can_frame *frame, u32 head)
+{
+	const struct transfer *transfer = signal->transfer;
+
+	return !(head & HEAD_FIRST && head & HEAD_LAST) &&
+	       transfer->session == signal->gateway->link.session &&
+	       frame->len == transfer->last.len &&
+	       !memcmp(frame->data, transfer->last.data, frame->len);
+}
+
+void files_take_frame(struct signal *signal, const struct can_frame *frame)
+{
+	struct transfer *transfer = signal->transfer;
+	u32 head = ercnet_get16(frame->data);
+
+	if (frame->len < HEAD_LEN || is_repeat(signal, frame, head))
+		return;
+	transfer->last = *frame;
+	if (head & HEAD_FIRST)
+		begin(signal);
+	if (transfer->open)
+		append(signal, head, frame->data + HEAD_LEN,
+		       frame->len - HEAD_LEN);
+	else if (!transfer->spoilt)
+		abandon(signal, "the file's first frame is missing");
+	if (head & HEAD_LAST)
+		transfer->spoilt = false;
+}
+
+/* A refused file may never fit, and must not hold up those behind it. */
+static void deliver(struct signal *signal, const struct file *file)
+{
+	const struct ercnet_can_message *m = signal->message;
+	bool told = false;
+
+	while (ercnet_send_message(signal->gateway->ring, m->stream->peer,
+				   m->stream->ring_id + m->index, file->data,
+				   file->size, ERCNET_FOREVER, NULL)) {
+		if (errno == ECONNREFUSED) {
+			signal_dropped(signal, ercnet_last_error());
+			return;
+		}
+		if (!told)
+			log_line("a file from 0x%03x waits: %s", m->id,
+				 ercnet_last_error());
+		told = true;
+		sleep_until(clock_ns() + RETRY_NS);
+	}
+	file_passed(signal, file->size);
+}
+
 static void *files_to_ring(void *context)
 {
 	struct signal *signal = context;
-	const struct ercnet_can_message *m = signal->message;
 	struct transfer *transfer = signal->transfer;
 
 	for (unsigned int taken = 0; !sem_wait(&transfer->filled); taken++) {
 		struct file *file = transfer->waiting[taken % FILES_WAITING];
 
-		while (ercnet_send_message(signal->gateway->ring,
-					   m->stream->peer,
-					   m->stream->ring_id + m->index,
-					   file->data, file->size,
-					   ERCNET_FOREVER, NULL))
-			sleep_until(clock_ns() + RETRY_NS);
-		file_passed(signal, file->size);
+		deliver(signal, file);
 		free(file);
 		sem_post(&transfer->room);
 	}

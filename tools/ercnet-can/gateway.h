@@ -4,10 +4,11 @@
 #define ERCNET_CAN_GATEWAY_H
 
 #include <ercnet.h>
-#include <time.h>
 
 #include "can/can.h"
+#include "clock.h"
 #include "link.h"
+#include "log.h"
 
 enum record_state {
 	RECORD_NEVER,
@@ -45,20 +46,6 @@ struct gateway {
 	u64 events_missed;
 	bool unwritable; /* as last logged */
 };
-
-static inline u64 clock_ns(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return (u64)now.tv_sec * ERCNET_SECOND + (u64)now.tv_nsec;
-}
-
-static inline struct timespec to_timespec(u64 ns)
-{
-	return (struct timespec){ (time_t)(ns / ERCNET_SECOND),
-				  (long)(ns % ERCNET_SECOND) };
-}
 
 /* records.c */
 

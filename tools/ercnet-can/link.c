@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "link.h"
 
-#include <err.h>
 #include <net/if.h>
 #include <netlink/msg.h>
 #include <sys/ioctl.h>
@@ -11,8 +10,12 @@
 #include <linux/can/netlink.h>
 #include <linux/can/raw.h>
 
+#include "clock.h"
+#include "log.h"
+
 #define SOCKET_FLAGS (SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC)
 #define RECEIVE_BUFFER (1 << 20)
+#define JAM_NS ERCNET_SECOND
 
 static const char gone[] = "does not exist";
 static const char down[] = "is down";
@@ -23,15 +26,16 @@ static const char unusable[] = "is no CAN interface";
 static void change(struct link *link, int fd, const char *trouble)
 {
 	if (trouble != link->trouble)
-		warnx(trouble ? "%s %s; outputs stop until it is back" :
-				"%s %s",
-		      link->name, trouble ? trouble : "is up");
+		log_line(trouble ? "%s %s; outputs stop until it is back" :
+				   "%s %s",
+			 link->name, trouble ? trouble : "is up");
 	link->trouble = trouble;
 	pthread_mutex_lock(&link->lock);
 	if (link->fd >= 0)
 		close(link->fd);
 	link->fd = fd;
 	link->overruns = 0;
+	link->full_ns = 0;
 	ercnet_store(&link->session, link->session + 1);
 	pthread_mutex_unlock(&link->lock);
 }
@@ -60,6 +64,20 @@ static void restart(int index)
 	}
 	nlmsg_free(msg);
 	nl_socket_free(sock);
+}
+
+/* Asking for a missing interface by name makes the kernel run modprobe. */
+static bool is_listed(const char *name)
+{
+	struct if_nameindex *all = if_nameindex();
+	bool found = false;
+
+	if (!all)
+		return true;
+	for (size_t i = 0; all[i].if_index; i++)
+		found |= !strcmp(all[i].if_name, name);
+	if_freenameindex(all);
+	return found;
 }
 
 /* Returns what keeps the interface from being used, or NULL. */
@@ -104,6 +122,8 @@ void link_tend(struct link *link)
 			change(link, -1, trouble);
 		return;
 	}
+	if (link->trouble == gone && !is_listed(link->name))
+		return;
 	fd = socket(PF_CAN, SOCKET_FLAGS, CAN_RAW);
 	if (fd < 0)
 		return;
@@ -139,8 +159,9 @@ static void note_overruns(struct link *link, struct msghdr *message)
 		return;
 	memcpy(&overruns, CMSG_DATA(control), sizeof(overruns));
 	if (overruns != link->overruns)
-		warnx("%s: %u frames came faster than they were read, and are lost",
-		      link->name, overruns - link->overruns);
+		log_line(
+			"%s: %u frames came faster than they were read, and are lost",
+			link->name, overruns - link->overruns);
 	link->overruns = overruns;
 }
 
@@ -172,6 +193,34 @@ bool link_receive(struct link *link, struct can_frame *frame)
 	return false;
 }
 
+/*
+ * A controller that nobody acknowledges repeats its frame for ever, and never
+ * goes bus-off. Its full queue is all that shows of a cut cable.
+ */
+static int note_full(struct link *link)
+{
+	u64 now_ns = clock_ns();
+
+	if (!link->full_ns)
+		link->full_ns = now_ns;
+	if (now_ns - link->full_ns < JAM_NS)
+		return -EAGAIN;
+	if (!link->jammed)
+		log_line("%s takes no frames; check its cable and its bit rate",
+			 link->name);
+	link->jammed = true;
+	return -ENETDOWN;
+}
+
+static int note_sent(struct link *link)
+{
+	if (link->jammed)
+		log_line("%s takes frames again", link->name);
+	link->jammed = false;
+	link->full_ns = 0;
+	return 0;
+}
+
 int link_send(struct link *link, u32 id, const void *data, u32 len)
 {
 	struct can_frame frame = { .can_id = id, .len = (u8)len };
@@ -181,9 +230,9 @@ int link_send(struct link *link, u32 id, const void *data, u32 len)
 	pthread_mutex_lock(&link->lock);
 	if (link->fd >= 0) {
 		if (write(link->fd, &frame, sizeof(frame)) >= 0)
-			err = 0;
+			err = note_sent(link);
 		else if (errno == EAGAIN || errno == ENOBUFS)
-			err = -EAGAIN;
+			err = note_full(link);
 	}
 	pthread_mutex_unlock(&link->lock);
 	return err;

@@ -11,10 +11,12 @@
 /* Any thread may send. One does all the rest. */
 struct link {
 	const char *name;
-	pthread_mutex_t lock; /* over changes to fd and session */
+	pthread_mutex_t lock; /* over changes to fd, session and the jam */
 	int fd; /* -1 while the bus cannot be used */
 	u32 session; /* changes whenever fd does */
 	u32 overruns; /* frames that the socket had no room for */
+	u64 full_ns; /* since when the queue has taken nothing, or 0 */
+	bool jammed;
 	const char *trouble; /* as last logged */
 };
 
@@ -24,7 +26,10 @@ int link_init(struct link *link, const char *name);
 void link_tend(struct link *link);
 /* Takes one waiting data frame with an 11-bit identifier, if there is one. */
 bool link_receive(struct link *link, struct can_frame *frame);
-/* Returns 0, -EAGAIN if the interface's queue is full, or -ENETDOWN. */
+/*
+ * Returns 0, -EAGAIN if the interface's queue is full, or -ENETDOWN, also when
+ * it has stayed full for a second.
+ */
 int link_send(struct link *link, u32 id, const void *data, u32 len);
 
 #endif

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* ercnet-can: options, start-up and the loop that keeps the slots. */
 #include <err.h>
-#include <getopt.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/signalfd.h>
 
+#include "config/flags.h"
 #include "gateway.h"
 
 #define EXIT_FAULT 1
@@ -33,8 +33,7 @@ static const char help[] =
 	"\n"
 	"Options:\n"
 	"  -c, --config FILE     the plant's file, with its [can] sections\n"
-	"  -d, --device NAME     the ERCNet instance (default " ERCNET_DEFAULT_NAME
-	")\n"
+	"  -d, --device NAME     the instance (default: $ERCNET_DEVICE or ercnet0)\n"
 	"  -i, --interface NAME  the CAN interface, in place of the file's\n"
 	"  -k, --kick            feed this node's application watchdog\n"
 	"  -s, --status          show each signal's freshness, from any node, and exit\n"
@@ -57,8 +56,7 @@ static void parse_options(struct options *options, int argc, char **argv)
 	};
 	int code;
 
-	while ((code = getopt_long(argc, argv, "c:d:i:ksjhV", table, NULL)) >=
-	       0) {
+	while ((code = ercnet_getopt(argc, argv, "c:d:i:ksjhV", table)) >= 0) {
 		switch (code) {
 		case 'c':
 			options->config = optarg;
@@ -149,6 +147,9 @@ static int set_up(struct gateway *gateway, const struct options *options)
 	sigemptyset(&stop);
 	sigaddset(&stop, SIGINT);
 	sigaddset(&stop, SIGTERM);
+	/* Unless nohup had it ignored. */
+	if (signal(SIGHUP, SIG_IGN) != SIG_IGN)
+		sigaddset(&stop, SIGHUP);
 	sigprocmask(SIG_BLOCK, &stop, NULL);
 	fd = signalfd(-1, &stop, SFD_CLOEXEC);
 	records_init(gateway);
@@ -181,8 +182,9 @@ static u64 keep_slots(struct gateway *gateway, struct slots *slots, u64 now_ns)
 		missed = slots->missed + slot - slots->next;
 		/* Only when the count has passed a power of two. */
 		if ((missed ^ slots->missed) > slots->missed)
-			warnx("%llu slots missed so far; give ercnet-can a real-time priority",
-			      missed);
+			log_line(
+				"%llu slots missed so far; give ercnet-can a real-time priority",
+				missed);
 		slots->missed = missed;
 		slots->next = slot + 1;
 	}

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Each identifier's record in the gateway's region. */
 #include <endian.h>
-#include <err.h>
 
 #include "gateway.h"
 
@@ -63,7 +62,7 @@ static void publish(struct signal *signal)
 			      start + ercnet_can_record_offset(signal->message),
 			      &signal->record, sizeof(signal->record));
 	if (failed && !gateway->unwritable)
-		warnx("cannot write to the ring: %s", ercnet_last_error());
+		log_line("cannot write to the ring: %s", ercnet_last_error());
 	gateway->unwritable = failed;
 }
 
@@ -139,9 +138,9 @@ void signal_dropped(struct signal *signal, const char *why)
 	pthread_mutex_unlock(&signal->gateway->lock);
 	/* Ever more rarely, so that a lasting fault does not flood the log. */
 	if (!(dropped & (dropped - 1)))
-		warnx("%s (0x%03x) dropped, %u so far: %s",
-		      ercnet_can_name(signal->message, name),
-		      signal->message->id, dropped, why);
+		log_line("%s (0x%03x) dropped, %u so far: %s",
+			 ercnet_can_name(signal->message, name),
+			 signal->message->id, dropped, why);
 }
 
 void signal_stale(struct signal *signal)

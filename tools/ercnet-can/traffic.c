@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Control frames and events, in both directions. */
-#include <err.h>
-
 #include "gateway.h"
 
 /* Frames or events taken at once, so that a flood cannot hold up a slot. */
@@ -117,8 +115,9 @@ static void note_missed(struct gateway *gateway)
 	u64 missed = ercnet_missed_events(gateway->ring);
 
 	if (missed != gateway->events_missed)
-		warnx("%llu ring events came faster than the bus took them, and are lost",
-		      missed - gateway->events_missed);
+		log_line(
+			"%llu ring events came faster than the bus took them, and are lost",
+			missed - gateway->events_missed);
 	gateway->events_missed = missed;
 }
 
