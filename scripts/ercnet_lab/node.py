@@ -106,6 +106,7 @@ class DaemonNode(Node):
         self.program: Path | None = None  # in place of ercnetd
         self.log_path = run_dir / f"{name}.log"
         self.log_path.write_text("")
+        self._launched_at = 0  # in the log
         self.process: subprocess.Popen[Any] | None = None
 
     @property
@@ -116,6 +117,7 @@ class DaemonNode(Node):
         daemon = self.program or program("ercnetd")
         popen.setdefault("env", self.environment())
         with self.log_path.open("a") as log:
+            self._launched_at = log.tell()
             popen.setdefault("stderr", log)
             self.process = self.spawn(
                 [daemon, "--name", self.name, *self.arguments(*options)],
@@ -132,8 +134,11 @@ class DaemonNode(Node):
                 if not sock.connect_ex(str(self.control_path)):
                     return
             time.sleep(0.005)
-        last = self.log().strip().rpartition("\n")[2]
-        raise LabError(f"node {self.number} did not start: {last}")
+        said = self.log_path.read_bytes()[self._launched_at:][-2000:]
+        raise LabError(
+            f"node {self.number} did not start: "
+            + said.decode(errors="replace").strip()
+        )
 
     def signal(self, number: signal.Signals) -> None:
         if self.process:
