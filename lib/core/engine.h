@@ -365,8 +365,6 @@ struct ercnet_core {
 	struct ercnet_relay relay;
 	struct ercnet_area_tx area[ERCNET_AREA_KINDS];
 	struct ercnet_link link[ERCNET_PORTS];
-	/* Checks of forwarded frames that no peer's window remembers. */
-	u32 passed[ERCNET_CHANNELS][1 << ERCNET_PASSED_BITS];
 	struct ercnet_channels channels;
 	struct ercnet_sync sync;
 
@@ -390,6 +388,8 @@ struct ercnet_core {
 	struct ercnet_log log[ERCNET_LOG_ENTRIES];
 	struct ercnet_health health;
 	struct ercnet_peer peers[ERCNET_MAX_NODES];
+	/* Checks of forwarded frames that no peer's window remembers. */
+	u32 passed[ERCNET_CHANNELS][1 << ERCNET_PASSED_BITS];
 	struct ercnet_messages messages;
 	struct ercnet_events events;
 	struct ercnet_packets packets;

@@ -7,7 +7,7 @@
 #include "host.h"
 #include "world.h"
 
-#define NODE_PARTS 8
+#define NODE_PARTS 9
 #define AREAS_IN_USE ((size_t)NODES * ERCNET_AREA_KINDS)
 #define LANES 4
 
@@ -70,6 +70,7 @@ void image_add(const struct host *host, u8 *map,
 			span(&core->snapshot, core->log),
 			span(&core->health, core->health.faults),
 			span(core->peers, core->peers + NODES),
+			span(core->passed, core->passed + 1),
 			span(&core->messages, core->messages.tx.message),
 			span(&core->events, core->events.queue),
 			span(m.shared, m.shared + 1),
