@@ -119,11 +119,23 @@ static void ercnet_send_unlock(struct ercnet_dev *edev) __releases(&edev->lock)
 	ercnet_engine_unlock(edev);
 }
 
+/*
+ * Under PREEMPT_RT a program could be preempted as the sender, and with the
+ * lock released nothing would lend it priority while the ring waits.
+ */
+static bool ercnet_may_send(void)
+{
+	return !IS_ENABLED(CONFIG_PREEMPT_RT) || in_serving_softirq();
+}
+
 static void ercnet_step_unlock(struct ercnet_dev *edev, u64 now_ns)
 	__releases(&edev->lock)
 {
 	u64 deadline_ns = ercnet_core_run(edev->core, now_ns);
+	bool may_send = ercnet_may_send();
 
+	if (!may_send && !skb_queue_empty(&edev->outbox))
+		deadline_ns = now_ns;
 	/*
 	 * Nearly every frame puts the deadline off. Letting the timer fire
 	 * early now and then is cheaper than moving it each time.
@@ -137,7 +149,10 @@ static void ercnet_step_unlock(struct ercnet_dev *edev, u64 now_ns)
 	}
 	ercnet_files_wake(edev);
 	ercnet_netdev_update(edev);
-	ercnet_send_unlock(edev);
+	if (may_send)
+		ercnet_send_unlock(edev);
+	else
+		ercnet_engine_unlock(edev);
 }
 
 void ercnet_engine_run_unlock(struct ercnet_dev *edev) __releases(&edev->lock)
