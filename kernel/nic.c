@@ -5,6 +5,7 @@
 #include <linux/if_arp.h>
 #include <linux/if_vlan.h>
 #include <linux/of.h>
+#include <linux/pm_runtime.h>
 
 #include "compat.h"
 #include "driver.h"
@@ -36,8 +37,8 @@ static struct net_device *ercnet_nic_find(const struct ercnet_nic *nic)
 	struct net_device *netdev;
 
 	if (!nic->id.np)
-		return __dev_get_by_name(net, nic->id.name) ?:
-			       __dev_get_by_name(net, nic->last_name);
+		return __dev_get_by_name(net, nic->last_name) ?:
+			       __dev_get_by_name(net, nic->id.name);
 	for (netdev = first_net_device(net); netdev;
 	     netdev = next_net_device(netdev))
 		if (ercnet_nic_has_node(&netdev->dev, nic->id.np))
@@ -173,18 +174,14 @@ void ercnet_nics_detach(struct ercnet_dev *edev)
 		ercnet_nic_detach(nic);
 }
 
-/* What the NIC does that delays frames, as far as its driver tells. */
-static u8 ercnet_nic_delay_flags(struct net_device *netdev)
+static u8 ercnet_nic_ask_driver(struct net_device *netdev)
 {
 	struct ethtool_coalesce coalesce = { .cmd = ETHTOOL_GCOALESCE };
 	struct kernel_ethtool_coalesce more = {};
-	const struct ethtool_ops *ops;
+	const struct ethtool_ops *ops = netdev->ethtool_ops;
 	struct ethtool_keee eee = {};
 	u8 flags = 0;
 
-	if (is_vlan_dev(netdev))
-		netdev = vlan_dev_real_dev(netdev);
-	ops = netdev->ethtool_ops;
 	if (!netif_running(netdev) || !netif_device_present(netdev) ||
 	    (ops->begin && ops->begin(netdev) < 0))
 		return 0;
@@ -196,6 +193,22 @@ static u8 ercnet_nic_delay_flags(struct net_device *netdev)
 		flags |= ERCNET_PORT_F_EEE;
 	if (ops->complete)
 		ops->complete(netdev);
+	return flags;
+}
+
+/* What the NIC does that delays frames, as far as its driver tells. */
+static u8 ercnet_nic_delay_flags(struct net_device *netdev)
+{
+	u8 flags;
+
+	if (is_vlan_dev(netdev))
+		netdev = vlan_dev_real_dev(netdev);
+	/* A NIC with no cable may be asleep; ethtool's callers must wake it. */
+	if (netdev->dev.parent)
+		pm_runtime_get_sync(netdev->dev.parent);
+	flags = ercnet_nic_ask_driver(netdev);
+	if (netdev->dev.parent)
+		pm_runtime_put(netdev->dev.parent);
 	return flags;
 }
 
