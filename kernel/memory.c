@@ -48,8 +48,8 @@ static struct ercnet_memory *ercnet_memory_by_name(const char *name)
 	return NULL;
 }
 
-/* devtmpfs would keep the other file, and say nothing. */
-static bool ercnet_memory_is_another_file(const char *name)
+/* Returns 0 if /dev/NAME is ours, -ENOENT, or -EEXIST if it is another's. */
+static int ercnet_memory_look_up_file(const char *name)
 {
 	char file[sizeof("/dev/") + IFNAMSIZ];
 	struct inode *inode;
@@ -58,11 +58,11 @@ static bool ercnet_memory_is_another_file(const char *name)
 
 	snprintf(file, sizeof(file), "/dev/%s", name);
 	if (kern_path(file, 0, &path))
-		return false;
+		return -ENOENT;
 	inode = d_inode(path.dentry);
 	other = !S_ISCHR(inode->i_mode) || imajor(inode) != major;
 	path_put(&path);
-	return other;
+	return other ? -EEXIST : 0;
 }
 
 static void ercnet_memory_remove_device(struct ercnet_memory *memory)
@@ -128,10 +128,12 @@ struct ercnet_memory *ercnet_memory_get(const char *name,
 					const struct ercnet_config *config,
 					struct ercnet_error *error)
 {
+	int err = ercnet_memory_look_up_file(name);
 	struct ercnet_layout layout = {};
 	struct ercnet_memory *memory;
 
-	if (ercnet_memory_is_another_file(name))
+	/* devtmpfs would keep the other file, and say nothing. */
+	if (err == -EEXIST)
 		return ERR_PTR(ercnet_fail(
 			error, -EEXIST, 0,
 			"/dev/%s is another file; choose another name", name));
@@ -140,7 +142,15 @@ struct ercnet_memory *ercnet_memory_get(const char *name,
 	mutex_lock(&ercnet_memory_mutex);
 	memory = ercnet_memory_by_name(name);
 	if (memory && !memcmp(&memory->layout, &layout, sizeof(layout))) {
-		memory->users++;
+		/* Somebody has removed the file; only a new device makes one. */
+		if (err == -ENOENT) {
+			ercnet_memory_remove_device(memory);
+			err = ercnet_memory_add_device(memory, error);
+		}
+		if (err)
+			memory = ERR_PTR(err);
+		else
+			memory->users++;
 	} else {
 		if (memory)
 			ercnet_memory_remove_device(memory);

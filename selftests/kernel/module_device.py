@@ -123,6 +123,10 @@ def rights_follow_the_mode_and_the_capability():
             call(fd, k.FLUSH)
             with refused(errno.EPERM, "CAP_NET_ADMIN"):
                 call(fd, k.SET, change)
+        with opened() as fd:
+            call(fd, k.SET, change)
+            with refused(errno.EINVAL):
+                call(fd, k.FORGET)
         with opened(os.O_RDONLY) as fd:
             call(fd, *SUBSCRIBE)
             with refused(errno.EACCES):
@@ -188,6 +192,23 @@ def a_restart_keeps_the_memory_unless_its_layout_changes():
             equal((old.status().state, old.data[:4]), ("down", b"kept"))
             old.close()
             check(DEVICE.exists(), "the old memory took the new device along")
+
+
+@case
+def the_device_cannot_be_truncated_and_returns_if_it_was_removed():
+    with instance() as (_, family), contextlib.closing(Mapping(DEVICE)) as old:
+        old.data[:4] = b"kept"
+        with opened(os.O_RDWR | os.O_TRUNC) as fd, refused(errno.EINVAL):
+            os.ftruncate(fd, 0)
+        DEVICE.unlink()
+        cycles = old.status().cycles
+        wait_for(lambda: old.status().cycles > cycles + 1, "two turns")
+        family.ask(k.DOWN, "one")
+        family.up("one")
+        with contextlib.closing(Mapping(DEVICE)) as new:
+            equal(new.data[:4], b"kept")
+            new.data[:4] = b"same"
+            equal(old.data[:4], b"same")
 
 
 main()
