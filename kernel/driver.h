@@ -133,11 +133,18 @@ static inline void ercnet_engine_unlock(struct ercnet_dev *edev)
 	spin_unlock_bh(&edev->lock);
 }
 
+static inline bool ercnet_needs_admin(unsigned int cmd)
+{
+	return cmd == ERCNET_CMD_UP || cmd == ERCNET_CMD_DOWN ||
+	       cmd == ERCNET_CMD_SET || cmd == ERCNET_CMD_FORGET;
+}
+
 /* instance.c; all under RTNL */
 extern struct list_head ercnet_instances;
 int ercnet_instance_start(struct net_device *netdev, struct ercnet_spec *spec,
 			  struct ercnet_error *error);
 void ercnet_instance_stop(struct ercnet_dev *edev);
+void ercnet_instance_remove(struct ercnet_dev *edev);
 struct ercnet_dev *ercnet_instance_find(const char *name);
 
 /* engine.c */
@@ -192,10 +199,9 @@ void ercnet_files_wake(struct ercnet_dev *edev);
 void ercnet_files_hang_up(struct ercnet_dev *edev);
 
 /* netlink.c */
-extern const struct nla_policy ercnet_nl_policy[ERCNET_A_MAX + 1];
 int ercnet_nl_check_version(u32 version, struct ercnet_error *error);
-int ercnet_nl_parse_spec(struct ercnet_spec *spec, const struct nlattr *attrs,
-			 int len, struct ercnet_error *error);
+int ercnet_nl_parse_nest(struct ercnet_spec *spec, const struct nlattr *nest,
+			 struct ercnet_error *error);
 void ercnet_nl_notify(struct ercnet_dev *edev, const struct ercnet_log *entry);
 int ercnet_nl_init(void);
 void ercnet_nl_exit(void);

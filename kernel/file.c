@@ -177,7 +177,7 @@ static unsigned int ercnet_rights_for(const struct file *file, u32 cmd)
 
 	if ((file->f_mode & FMODE_WRITE) || cmd == ERCNET_CMD_SUBSCRIBE)
 		rights |= ERCNET_RIGHT_DEVICE;
-	if (cmd == ERCNET_CMD_SET && capable(CAP_NET_ADMIN))
+	if (ercnet_needs_admin(cmd) && capable(CAP_NET_ADMIN))
 		rights |= ERCNET_RIGHT_ADMIN;
 	return rights;
 }

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Puts an instance together, and takes it apart. */
 
-#include <linux/ctype.h>
+#include <linux/delay.h>
 #include <linux/etherdevice.h>
 
 #include "driver.h"
+
+#define LEAVE_POLL_MS 20
 
 LIST_HEAD(ercnet_instances);
 
@@ -19,18 +21,6 @@ struct ercnet_dev *ercnet_instance_find(const char *name)
 	return NULL;
 }
 
-/* The name is also a file's, a LED trigger's and a word in udev rules. */
-static bool ercnet_is_plain(const char *name)
-{
-	const char *c;
-
-	for (c = name; *c; c++)
-		if (!(isascii(*c) && isalnum(*c)) &&
-		    (c == name || !strchr("-_.", *c)))
-			return false;
-	return c != name;
-}
-
 /* All namespaces share /dev, so the name must be free in all of them. */
 static int ercnet_choose_name(struct net_device *netdev,
 			      struct ercnet_error *error)
@@ -39,6 +29,7 @@ static int ercnet_choose_name(struct net_device *netdev,
 	char *name = netdev->name;
 	struct ercnet_dev *other;
 	unsigned int unit = 0;
+	int err;
 
 	if (!strcmp(name, KBUILD_MODNAME "%d")) {
 		do {
@@ -46,10 +37,9 @@ static int ercnet_choose_name(struct net_device *netdev,
 		} while (ercnet_instance_find(name) ||
 			 netdev_name_in_use(net, name));
 	}
-	if (!ercnet_is_plain(name))
-		return ercnet_fail(
-			error, -EINVAL, 0,
-			"a name starts with a letter or digit, and goes on with those, '-', '_' or '.'");
+	err = ercnet_name_check(name, error);
+	if (err)
+		return err;
 	other = ercnet_instance_find(name);
 	if (other && !net_eq(dev_net(other->netdev), net))
 		return ercnet_fail(
@@ -87,10 +77,6 @@ int ercnet_instance_start(struct net_device *netdev, struct ercnet_spec *spec,
 
 	ASSERT_RTNL();
 	edev->ports = ercnet_spec_ports(spec);
-	if (!(edev->ports & BIT(ERCNET_PORT_A)))
-		return ercnet_fail(
-			error, -EINVAL, 0,
-			"channel A has no interface; give west and east, or a");
 	err = ercnet_config_resolve(config, edev->ports, error);
 	if (!err)
 		err = ercnet_core_check(config, edev->ports, error);
@@ -163,4 +149,31 @@ void ercnet_instance_stop(struct ercnet_dev *edev)
 	ercnet_memory_put(edev->memory);
 	mutex_unlock(&ercnet_memory_mutex);
 	edev->memory = NULL;
+}
+
+/*
+ * Leaves the ring in good order, and deletes the link. A TDMA node waits some
+ * superframes for its turn to say so, and RTNL is dropped meanwhile.
+ */
+void ercnet_instance_remove(struct ercnet_dev *edev)
+{
+	struct net_device *netdev = edev->netdev;
+	u64 until_ns = ercnet_engine_leave(edev);
+	struct ercnet_status status;
+
+	ASSERT_RTNL();
+	/* Unlike netdev_hold(), this keeps no other deleter waiting. */
+	get_device(&netdev->dev);
+	while (netdev->reg_state == NETREG_REGISTERED) {
+		ercnet_engine_status(edev, &status);
+		if (status.state == ERCNET_STATE_DOWN ||
+		    ktime_get_ns() >= until_ns) {
+			unregister_netdevice(netdev);
+			break;
+		}
+		rtnl_unlock();
+		msleep(LEAVE_POLL_MS);
+		rtnl_lock();
+	}
+	put_device(&netdev->dev);
 }

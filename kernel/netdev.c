@@ -198,8 +198,7 @@ static int ercnet_newlink(struct net *source, struct net_device *netdev,
 		return -ENOMEM;
 	nest = nla_find_nested(tb[IFLA_LINKINFO], IFLA_INFO_DATA);
 	if (nest && nla_len(nest))
-		err = ercnet_nl_parse_spec(spec, nla_data(nest), nla_len(nest),
-					   &error);
+		err = ercnet_nl_parse_nest(spec, nest, &error);
 	else
 		err = ercnet_spec_from_parameters(spec, &error);
 	if (!err)
@@ -218,8 +217,6 @@ static int ercnet_newlink(struct net *source, struct net_device *netdev,
 struct rtnl_link_ops ercnet_link_ops __read_mostly = {
 	.kind = KBUILD_MODNAME,
 	.priv_size = sizeof(struct ercnet_dev),
-	.maxtype = ERCNET_A_MAX,
-	.policy = ercnet_nl_policy,
 	.setup = ercnet_setup,
 	.validate = ercnet_validate,
 	.newlink = ercnet_newlink,
@@ -270,5 +267,12 @@ int __init ercnet_netdev_init(void)
 void ercnet_netdev_exit(void)
 {
 	ercnet_set_registered(false);
+	/* Newest first: a TDMA node needs those above it in order to leave. */
+	rtnl_lock();
+	while (!list_empty(&ercnet_instances))
+		ercnet_instance_remove(list_last_entry(&ercnet_instances,
+						       struct ercnet_dev,
+						       list));
+	rtnl_unlock();
 	rtnl_link_unregister(&ercnet_link_ops);
 }

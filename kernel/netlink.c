@@ -1,14 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The generic netlink family; <linux/ercnet.h> is its specification. */
 
-#include <linux/delay.h>
 #include <linux/module.h>
 #include <net/genetlink.h>
 #include <net/sock.h>
 
 #include "driver.h"
-
-#define LEAVE_POLL_MS 20
 
 static struct genl_family family;
 
@@ -16,12 +13,13 @@ static const struct nla_policy settings_policy[ERCNET_S_MAX + 1] = {
 	[1 ... ERCNET_S_MAX] = { .type = NLA_U64 },
 };
 
-const struct nla_policy ercnet_nl_policy[ERCNET_A_MAX + 1] = {
+static const struct nla_policy ercnet_nl_policy[ERCNET_A_MAX + 1] = {
 	[ERCNET_A_NAME] = { .type = NLA_NUL_STRING, .len = IFNAMSIZ - 1 },
 	[ERCNET_A_LABEL] = { .type = NLA_NUL_STRING },
 	[ERCNET_A_SETTINGS] = NLA_POLICY_NESTED(settings_policy),
 	[ERCNET_A_PORT] = NLA_POLICY_MIN_LEN(sizeof(struct ercnet_port_info)),
 	[ERCNET_A_SERIAL] = { .type = NLA_U32 },
+	[ERCNET_A_NODES] = { .type = NLA_U64 },
 };
 
 int ercnet_nl_check_version(u32 version, struct ercnet_error *error)
@@ -48,6 +46,10 @@ static int ercnet_nl_parse_port(struct ercnet_spec *spec,
 	if (info->port >= ERCNET_PORTS)
 		return ercnet_fail(error, -EINVAL, 0, "there is no port %u",
 				   info->port);
+	if (info->reserved)
+		return ercnet_fail(error, -EINVAL, 0,
+				   "port %u has its reserved byte set",
+				   info->port);
 	if (ercnet_spec_ports(spec) & BIT(info->port))
 		return ercnet_fail(error, -EINVAL, 0, "port %u is given twice",
 				   info->port);
@@ -61,8 +63,9 @@ static int ercnet_nl_parse_port(struct ercnet_spec *spec,
 }
 
 /* @spec is zeroed, and @attrs have passed ercnet_nl_policy. */
-int ercnet_nl_parse_spec(struct ercnet_spec *spec, const struct nlattr *attrs,
-			 int len, struct ercnet_error *error)
+static int ercnet_nl_parse_spec(struct ercnet_spec *spec,
+				const struct nlattr *attrs, int len,
+				struct ercnet_error *error)
 {
 	const struct nlattr *attr;
 	int left, err;
@@ -76,6 +79,24 @@ int ercnet_nl_parse_spec(struct ercnet_spec *spec, const struct nlattr *attrs,
 			return err;
 	}
 	return ercnet_config_from_attrs(&spec->config, attrs, len, error);
+}
+
+/*
+ * The same from rtnetlink. Its own check would let unknown attributes pass, and
+ * looks only at the last of several nests.
+ */
+int ercnet_nl_parse_nest(struct ercnet_spec *spec, const struct nlattr *nest,
+			 struct ercnet_error *error)
+{
+	struct netlink_ext_ack extack = {};
+	int err;
+
+	err = nla_validate_nested(nest, ERCNET_A_MAX, ercnet_nl_policy,
+				  &extack);
+	if (err)
+		return ercnet_fail(error, err, 0, "bad IFLA_INFO_DATA: %s",
+				   extack._msg ?: "invalid");
+	return ercnet_nl_parse_spec(spec, nla_data(nest), nla_len(nest), error);
 }
 
 static const char *ercnet_nl_name_in(const struct genl_info *info)
@@ -113,40 +134,17 @@ static int ercnet_nl_up(struct genl_info *info, struct ercnet_request *request)
 	return err;
 }
 
-/* A TDMA node waits some superframes for its turn to leave, but not in RTNL. */
 static int ercnet_nl_down(struct genl_info *info,
 			  struct ercnet_request *request)
 {
-	struct ercnet_status status;
-	struct net_device *netdev;
 	struct ercnet_dev *edev;
-	u64 until_ns;
-	int ifindex;
 
 	rtnl_lock();
 	edev = ercnet_nl_find(info, &request->error);
-	if (!edev) {
-		rtnl_unlock();
-		return -ENODEV;
-	}
-	netdev = edev->netdev;
-	ifindex = netdev->ifindex;
-	until_ns = ercnet_engine_leave(edev);
-	while (netdev && ktime_get_ns() < until_ns) {
-		ercnet_engine_status(netdev_priv(netdev), &status);
-		if (status.state == ERCNET_STATE_DOWN)
-			break;
-		rtnl_unlock();
-		msleep(LEAVE_POLL_MS);
-		rtnl_lock();
-		netdev = __dev_get_by_index(genl_info_net(info), ifindex);
-		if (netdev && netdev->rtnl_link_ops != &ercnet_link_ops)
-			netdev = NULL;
-	}
-	if (netdev)
-		unregister_netdevice(netdev);
+	if (edev)
+		ercnet_instance_remove(edev);
 	rtnl_unlock();
-	return 0;
+	return edev ? 0 : -ENODEV;
 }
 
 static int ercnet_nl_reply(struct genl_info *info,
@@ -195,20 +193,19 @@ static int ercnet_nl_serve(struct sk_buff *skb, struct genl_info *info,
 	if (!info->attrs[ERCNET_A_NAME])
 		return ercnet_fail(&request->error, -EINVAL, 0,
 				   "the request names no instance");
-	if (cmd != ERCNET_CMD_UP && cmd != ERCNET_CMD_DOWN &&
-	    cmd != ERCNET_CMD_SET)
-		return ercnet_nl_control(info, request);
-
-	/* GENL_ADMIN_PERM would refuse the same, but without a word. */
-	if (!netlink_capable(skb, CAP_NET_ADMIN))
-		return ercnet_fail(
-			&request->error, -EPERM, 0,
-			"this needs CAP_NET_ADMIN in the initial user namespace; run it as root");
-	request->client->rights = ERCNET_RIGHT_ADMIN;
-	if (cmd == ERCNET_CMD_SET)
-		return ercnet_nl_control(info, request);
-	return cmd == ERCNET_CMD_UP ? ercnet_nl_up(info, request) :
-				      ercnet_nl_down(info, request);
+	if (ercnet_needs_admin(cmd)) {
+		/* GENL_ADMIN_PERM would refuse the same, but without a word. */
+		if (!netlink_capable(skb, CAP_NET_ADMIN))
+			return ercnet_fail(
+				&request->error, -EPERM, 0,
+				"this needs CAP_NET_ADMIN in the initial user namespace; run it as root");
+		request->client->rights = ERCNET_RIGHT_ADMIN;
+	}
+	if (cmd == ERCNET_CMD_UP)
+		return ercnet_nl_up(info, request);
+	if (cmd == ERCNET_CMD_DOWN)
+		return ercnet_nl_down(info, request);
+	return ercnet_nl_control(info, request);
 }
 
 static int ercnet_nl_doit(struct sk_buff *skb, struct genl_info *info)
@@ -315,6 +312,7 @@ static const struct genl_small_ops ops[] = {
 	{ .cmd = ERCNET_CMD_NODES, .doit = ercnet_nl_doit },
 	{ .cmd = ERCNET_CMD_DIAGNOSE, .doit = ercnet_nl_doit },
 	{ .cmd = ERCNET_CMD_LOG, .doit = ercnet_nl_doit },
+	{ .cmd = ERCNET_CMD_FORGET, .doit = ercnet_nl_doit },
 };
 
 static const struct genl_multicast_group groups[] = {

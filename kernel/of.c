@@ -96,7 +96,7 @@ static void ercnet_of_remove_link(void *dev)
 	rtnl_lock();
 	list_for_each_entry(edev, &ercnet_instances, list) {
 		if (edev->netdev->dev.parent == dev) {
-			unregister_netdevice(edev->netdev);
+			ercnet_instance_remove(edev);
 			break;
 		}
 	}

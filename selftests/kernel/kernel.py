@@ -24,9 +24,11 @@ if not IN_GUEST:
 
 # From <linux/ercnet.h>.
 UP, DOWN, GET, SET, NODES, DIAGNOSE, LOG, SUBSCRIBE, FLUSH = range(1, 10)
+FORGET = 19
 A_NAME, A_LABEL, A_SETTINGS, A_PORT, A_STATUS = range(1, 6)
-A_LOG, A_SERIAL, A_WAKE = range(9, 12)
+A_LOG, A_SERIAL, A_WAKE, A_NODES = range(9, 13)
 S_ETHERTYPE, S_MEMORY, S_CYCLE, S_NODE, S_FAST = 2, 3, 8, 18, 21
+S_ACCESS, S_ALLOW, S_GUARD = 6, 33, 36
 WAKE_CYCLE = 1
 CALL = struct.Struct("QQIIII200s")
 IOC_CALL = 3 << 30 | CALL.size << 16 | 0xEC40
@@ -139,9 +141,9 @@ def settings(values):
         attr(key, struct.pack("Q", value)) for key, value in values.items()))
 
 
-def port(number, rx, tx):
-    return attr(A_PORT, struct.pack("B7x16s16s", number, rx.encode(),
-                                    tx.encode()))
+def port(number, rx, tx, reserved=0):
+    return attr(A_PORT, struct.pack("B2xB4x16s16s", number, reserved,
+                                    rx.encode(), tx.encode()))
 
 
 def call(fd, cmd, request=b"", version=1, room=40960, address=None):

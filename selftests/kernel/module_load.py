@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 """Loading, unloading, the parameters and ip link."""
 
+import contextlib
 import errno
 import os
 import struct
@@ -74,7 +75,7 @@ def bad_parameters_are_refused_with_a_reason():
             ("node=1 a=lo", errno.EINVAL, "lo is not an Ethernet"),
             ("node=1 a=eth0 name=null", errno.EEXIST, "/dev/null is another"),
             ("node=1 a=eth0 name=eth1", errno.EEXIST, "already called eth1"),
-            ("node=1 a=eth0 name=a!b", errno.EINVAL, "a name starts"),
+            ("node=1 a=eth0 name=a!b", errno.EINVAL, "with a letter or digit"),
         ):
             log = KernelLog()
             with refused(code):
@@ -98,6 +99,20 @@ def ip_link_adds_and_deletes_the_node_of_the_parameters():
             ring[2].ip("link del ercnet0")
             check(not DEVICE.exists(), "the device has stayed")
             ring.wait_owner(2, "left", [1])
+
+
+@case
+def unloading_waits_until_a_tdma_leave_is_acknowledged():
+    tdma = ("--cycle", "800ms", "--guard", "50ms", "--watchdog", "3s",
+            "--allow", "1-2", "--size", "2kB")
+    with Ring(2, "stars", options=tdma, start=False, driver="daemon") as ring:
+        ring.start(1)
+        ring[2].ctl("up", *ring[2].arguments())
+        with contextlib.closing(Mapping(Path("/dev/ercnet2"))) as own:
+            wait_for(lambda: own.status().state == "running", "it to join")
+        with unloaded():
+            # Without the coordinator's word it would turn out faulty.
+            ring.wait_owner(2, "left")
 
 
 @case

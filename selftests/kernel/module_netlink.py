@@ -2,13 +2,16 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 """Generic netlink, the kernel log and udev."""
 
+import contextlib
 import errno
 import socket
+import struct
+from pathlib import Path
 
 import kernel as k
 from kernel import attr, port, refused, settings
-from fixture import (DEADLINE_S, LIGHT, Ring, case, check, contains, equal,
-                     main, wait_for)
+from fixture import (DEADLINE_S, LIGHT, Mapping, Ring, case, check, contains,
+                     equal, main, wait_for)
 
 NODE_1 = settings({k.S_NODE: 1})
 RTM_NEWLINK, CREATE = 16, 0x600
@@ -28,6 +31,7 @@ def each_refusal_is_a_sentence():
             (good, errno.EINVAL, "node"),
             (good + good + NODE_1, errno.EINVAL, "given twice"),
             (port(4, "eth0", "eth1") + NODE_1, errno.EINVAL, "no port 4"),
+            (port(0, "eth0", "eth1", 1) + NODE_1, errno.EINVAL, "reserved"),
             (port(0, "eth0", "") + NODE_1, errno.EINVAL, "two interfaces"),
             (port(0, "x" * 16, "eth1") + NODE_1, errno.EINVAL, "two inter"),
             (port(0, "eth2", "eth1") + NODE_1, errno.EBUSY, "in a bridge"),
@@ -57,11 +61,15 @@ def anybody_may_look_and_only_an_administrator_may_change():
         with k.as_nobody():
             user = k.Family()
             check(k.A_STATUS in user.ask(k.GET, "one"), "there is no status")
-            for cmd in k.UP, k.DOWN, k.SET:
+            for cmd in k.UP, k.DOWN, k.SET, k.FORGET:
                 with refused(errno.EPERM, "CAP_NET_ADMIN"):
                     user.ask(cmd, "one", settings({k.S_CYCLE: 0}))
             with refused(errno.EOPNOTSUPP):
                 user.ask(k.FLUSH, "one")
+        with contextlib.closing(Mapping(Path("/dev/one"))) as mapping:
+            wait_for(lambda: mapping.status().state == "running", "a ring")
+        with refused(errno.EBUSY, "node 1 is on the ring"):
+            family.ask(k.FORGET, "one", attr(k.A_NODES, struct.pack("Q", 1)))
         family.ask(k.DOWN, "one")
 
 
@@ -91,10 +99,18 @@ def namespaces_see_their_own_instances_but_share_the_names():
 
 @case
 def rtnetlink_takes_the_attributes_of_up():
-    data = attr(2 | k.NESTED, port(0, "eth0", "eth1") + NODE_1)
-    link = attr(3, "one") + attr(18 | k.NESTED, attr(1, "ercnet") + data)
-    with k.pc():
+    def add(*nests):
+        data = b"".join(attr(2 | k.NESTED, nest) for nest in nests)
+        link = attr(3, "one") + attr(18 | k.NESTED, attr(1, "ercnet") + data)
         k.Netlink(0).talk(RTM_NEWLINK, k.ACK | CREATE, bytes(16) + link)
+
+    good = port(0, "eth0", "eth1") + NODE_1
+    with k.pc():
+        with refused(errno.EINVAL):
+            add(good + attr(99, b""))
+        with refused(errno.ERANGE):
+            add(NODE_1 + attr(k.A_PORT, bytes(8)), good)
+        add(good)
         family = k.Family()
         equal(family.dump(), ["one"])
         family.ask(k.DOWN, "one")
@@ -138,10 +154,13 @@ def the_log_reaches_netlink_the_kernel_log_and_udev():
 
 
 @case
-def a_storm_of_lines_is_limited_and_counted():
+def a_storm_of_lines_that_nobody_reads_is_limited_and_counted():
     with k.pc() as host:
         family = k.Family()
         log = k.KernelLog()
+        deaf = k.Family()
+        deaf.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 0)
+        deaf.socket.setsockopt(k.SOL_NETLINK, k.ADD_MEMBERSHIP, deaf.group)
         family.up("one")
         for step in range(200):
             family.ask(k.SET, "one",
@@ -154,6 +173,11 @@ def a_storm_of_lines_is_limited_and_counted():
 
         wait_for(accounted, "each line to be printed or counted")
         contains(log.text(), "cycle")
+        with contextlib.closing(Mapping(Path("/dev/one"))) as mapping:
+            cycles = mapping.status().cycles
+            wait_for(lambda: mapping.status().cycles > cycles + 1, "two turns")
+        with refused(errno.ENOBUFS):
+            deaf.socket.recv(4096)
         family.ask(k.DOWN, "one")
 
 

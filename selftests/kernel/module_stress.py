@@ -17,6 +17,7 @@ import random
 import select
 import socket
 import struct
+import threading
 import time
 from pathlib import Path
 
@@ -50,6 +51,11 @@ def plug(number):
 
 def delete(name):
     k.Netlink(0).talk(RTM_DELLINK, k.ACK, link(name))
+
+
+def delete_if_there(rtnetlink, name):
+    with contextlib.suppress(OSError):
+        rtnetlink.talk(RTM_DELLINK, k.ACK, link(name))
 
 
 def set_flags(name, flags):
@@ -130,6 +136,25 @@ def pull_cables(number):
         plug(number)
 
 
+def leave_a_namespace(number):
+    """Two TDMA nodes, whose leaving drops RTNL, and then their namespace."""
+    tdma = {k.S_ACCESS: 1, k.S_CYCLE: 100_000_000, k.S_GUARD: 8_000_000,
+            k.S_ALLOW: 3, k.S_FAST: 128}
+    time.sleep(0.05)
+    with k.pc():
+        family = k.Family()
+        family.up("star1", 1, "eth0", "eth0", tdma)
+        family.up("star2", 2, "eth1", "eth1", tdma)
+        time.sleep(random.uniform(0, 1))
+        if number > 1:
+            # This may come in the middle of the wait.
+            rival = threading.Timer(random.uniform(0, 0.1), delete_if_there,
+                                    [k.Netlink(0), f"star{number}"])
+            rival.start()
+            family.ask(k.DOWN, "star2")
+            rival.join()
+
+
 def reload_module(number):
     time.sleep(random.uniform(0, SECONDS / 5) % 5)
     for _ in range(100):
@@ -162,7 +187,7 @@ def work(action, results):
 @case(limit_s=int(SECONDS) + 600)
 def everything_at_once_and_then_a_working_ring():
     actions = [start_nodes, stop_nodes, configure, use_device, use_device,
-               send_packets, pull_cables, reload_module]
+               send_packets, pull_cables, leave_a_namespace, reload_module]
     with k.pc(0):
         for number in NODES:
             plug(number)
