@@ -24,13 +24,12 @@ class Guest(NamedTuple):
     words: list
 
 
-def x86(title, kernel, *jobs, cpus=1, env=()):
+def x86(title, kernel, *jobs, cpus=1, slow=1, env=()):
     """A job is what in_guest.py takes."""
-    # In real time one CPU of the debug kernel cannot keep up with a ring.
-    clock = ["--icount"] if kernel == "debug" and cpus == 1 else []
     nics = CABLES if any("module_nics" in job for job in jobs) else []
     return Guest(f"{kernel} {title}", [
-        "--kernel", kernel, "--cpus", str(cpus), "--module", *nics, *clock,
+        "--kernel", kernel, "--cpus", str(cpus), "--slow", str(slow),
+        "--module", *nics,
         "env", *env, "python3", "-u", HERE / "in_guest.py", *jobs])
 
 
@@ -84,13 +83,18 @@ def boot(guest, timeout_s, tap):
     tap.note(f"{guest.title}: {time.monotonic() - began:.0f} s in all")
 
 
-def main(guests, timeout_s):
-    """List the longest first, so that the cores finish together."""
-    chosen = [guest for guest in guests
-              if all(word in guest.title for word in sys.argv[1:])]
+def main(guests, timeout_s, on_two_cores=()):
+    """Each guest gets a core, and after them each of the others gets two.
+
+    List the longest first, so that the cores finish together.
+    """
+    cores = min(len(os.sched_getaffinity(0)), 4)
     tap = Tap()
     print("TAP version 13", flush=True)
-    with ThreadPoolExecutor(min(len(os.sched_getaffinity(0)), 4)) as pool:
-        list(pool.map(lambda guest: boot(guest, timeout_s, tap), chosen))
+    for batch, at_once in (guests, cores), (on_two_cores, cores // 2 or 1):
+        chosen = [guest for guest in batch
+                  if all(word in guest.title for word in sys.argv[1:])]
+        with ThreadPoolExecutor(at_once) as pool:
+            list(pool.map(lambda guest: boot(guest, timeout_s, tap), chosen))
     print(f"1..{len(tap.results)}")
     sys.exit(not (tap.results and all(tap.results)))

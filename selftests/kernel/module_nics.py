@@ -31,7 +31,7 @@ def ring_on(*nics):
             node.ports = (["--a", west] if west == east else
                           ["--west", west, "--east", east])
 
-    with Ring(len(nics), wiring=wiring) as ring:
+    with Ring(len(nics), wiring=wiring, options=LIGHT) as ring:
         yield ring
     # Linux gives them back once it has destroyed the namespaces.
     wait_for(lambda: set(sum(nics, ())) <= k.interfaces(), "the NICs to return")

@@ -48,7 +48,9 @@ DRIVER = os.environ.get("ERCNET_DRIVER", "daemon")
 BUILD = Path(os.environ.get("ERCNET_BUILD") or ROOT / "build").resolve()
 # Set by the guest runner: the machine is ours, its clock and modules too.
 IN_GUEST = os.environ.get("ERCNET_GUEST") == "1"
-DEADLINE_S = 90 if IN_GUEST else 30
+# A guest whose clocks are slowed gets more done in one of its seconds.
+SLOW = int(os.environ.get("ERCNET_SLOW", 1))
+DEADLINE_S = max(90 // SLOW, 30) if IN_GUEST else 30
 CASE_LIMIT_S = 10 * DEADLINE_S
 POLL_S = 0.05 if IN_GUEST else 0.01
 

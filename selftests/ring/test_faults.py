@@ -3,7 +3,6 @@
 """Cuts, dead and hung nodes, and what "ercnetctl diagnose" says of them."""
 
 from fixture import (
-    IN_GUEST,
     LIGHT,
     PATIENT,
     Ring,
@@ -33,7 +32,7 @@ def dead(number):
 @case
 def each_cut_is_located_each_way():
     ring = four()
-    for west, east in CABLES[:: 3 if IN_GUEST else 1]:
+    for west, east in CABLES:
         for source, to, channel in ((west, east, "a"), (east, west, "b")):
             ring.cut(source, to, one_way=True)
             ring.wait_faults(1, link(channel, source, to), only=True)

@@ -25,10 +25,9 @@ from rigged import rig
 
 
 @case
-def a_node_is_restarted_again_and_again_under_writes():
-    restarts = 10 if IN_GUEST else 100
+def a_node_is_restarted_a_hundred_times_under_writes():
     with Ring(3, options=LIGHT + ("--watchdog", "2s")) as ring:
-        for count in range(1, restarts + 1):
+        for count in range(1, 101):
             (ring.kill if count % 2 else ring.leave)(2)
             ring.exchange([1, 3])
             ring.start(2)

@@ -117,7 +117,7 @@ def every_size_with_padding_and_trailing_bytes_is_exact():
 
     # One frame of every length, and the first lengths that take two.
     sizes = list(range(8, 1520, 8))
-    if IN_GUEST:
+    if IN_GUEST and not os.environ.get("ERCNET_EVERY_SIZE"):
         sizes = sizes[:3] + sizes[175:181]
     options = CALM + ("--cell", 8)
     with spliced_ring(wiring="single", options=options) as (ring, splice):
