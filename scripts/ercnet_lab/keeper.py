@@ -24,7 +24,7 @@ from .node import DaemonNode, Node
 SOCKET = "lab.socket"
 MESSAGE_MAX = 1 << 17
 FORMING_S = 20
-ROOM_BYTES = 512 << 20  # for 64 nodes; containers often have less
+ROOM_BYTES = 256 << 20  # for 64 nodes; containers often have less
 ACTIONS = ("lose", "heal", "heal_all", "stop", "resume", "kill", "leave")
 
 
