@@ -145,6 +145,12 @@ static void report_links(struct survey *s)
 		report(s, ERCNET_FAULT_ISOLATED, .node = s->core->node);
 }
 
+/* Of the nodes that are down, those that have not yet been declared faulty. */
+static bool only_silent(const struct survey *s, unsigned int node)
+{
+	return s->core->ring.token.members & ~s->core->left & ercnet_bit(node);
+}
+
 /* TDMA: the missing nodes that a missing @relay accounts for. */
 static u64 behind(const struct survey *s, unsigned int relay)
 {
@@ -177,8 +183,7 @@ static void report_tdma(struct survey *s)
 		s->down = 0;
 
 	ercnet_for_each_node(node, s->down) {
-		if (!core->loads[node - 1].relay ||
-		    ercnet_peer_owner(core, node) == ERCNET_OWNER_SILENT)
+		if (!core->loads[node - 1].relay || only_silent(s, node))
 			continue;
 		relays |= ercnet_bit(node);
 		explained |= behind(s, node);
@@ -208,7 +213,7 @@ static void report_nodes(struct survey *s)
 		if (owner == ERCNET_OWNER_LEFT && !(expected & bit) &&
 		    (core->model.bus || !(open & bit)))
 			continue;
-		if (owner != ERCNET_OWNER_SILENT || s->blamed & bit)
+		if (!only_silent(s, node) || s->blamed & bit)
 			report(s, ERCNET_FAULT_NODE, .node = (u8)node,
 			       .cause = (u8)owner);
 	}

@@ -196,12 +196,13 @@ unsigned int ercnet_peer_owner(const struct ercnet_core *core,
 					   ERCNET_OWNER_ALIVE;
 	if ((core->left | core->forgotten) & bit)
 		return ERCNET_OWNER_LEFT;
-	if (ercnet_active(core) & bit)
-		return core->peers[node - 1].invalid ? ERCNET_OWNER_INVALID :
-						       ERCNET_OWNER_ALIVE;
-	if (core->ring.token.members & bit)
-		return ERCNET_OWNER_SILENT;
-	return core->lost & bit ? ERCNET_OWNER_FAULTY : ERCNET_OWNER_UNKNOWN;
+	if (!(core->ring.token.members & bit))
+		return core->lost & bit ? ERCNET_OWNER_FAULTY :
+					  ERCNET_OWNER_UNKNOWN;
+	if (core->peers[node - 1].invalid)
+		return ERCNET_OWNER_INVALID;
+	return ercnet_active(core) & bit ? ERCNET_OWNER_ALIVE :
+					   ERCNET_OWNER_SILENT;
 }
 
 static void peer_gone(struct ercnet_core *core, unsigned int node)

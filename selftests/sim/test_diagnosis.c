@@ -318,7 +318,7 @@ TEST(losing_both_channels_is_an_event_but_starting_alone_is_not)
 
 TEST(an_application_that_stops_kicking_makes_its_data_invalid)
 {
-	struct scene *scene = SCENE(.nodes = 3, .one_channel = true);
+	struct scene *scene = SCENE(.nodes = 3);
 	struct ercnet_shared *own = ercnet_sim_map(scene->at[1])->shared;
 	const u8 *owner = &ercnet_sim_map(scene->at[0])->shared->owner[1];
 	unsigned int i;
@@ -336,6 +336,14 @@ TEST(an_application_that_stops_kicking_makes_its_data_invalid)
 		  REPORTED(scene_diagnose(scene, 2), APPLICATION, .node = 2));
 	EXPECT_EQ(1, scene->logged[2][ERCNET_LOG_APP_EXPIRED]);
 	EXPECT_LE(scene_gap_ns(scene), 11 * MS);
+
+	/* A node that is only silent counts as alive, so this one must not be. */
+	ercnet_sim_stall(scene->at[1], 100 * MS);
+	for (i = 0; i < 300; i++) {
+		ercnet_sim_run(scene->sim, MS);
+		ASSERT_EQ(ERCNET_OWNER_INVALID, *owner);
+	}
+	EXPECT_LT(0, scene->logged[0][ERCNET_LOG_PASSED_OVER]);
 
 	own->kicks++;
 	ercnet_sim_run(scene->sim, 12 * MS);
