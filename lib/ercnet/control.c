@@ -228,6 +228,67 @@ static bool is_common(u64 id)
 	       id == ERCNET_S_TTRT;
 }
 
+static bool is_of_areas(u64 id)
+{
+	return id >= ERCNET_S_OFFSET && id <= ERCNET_S_SLOW_EVERY;
+}
+
+static int no_turn(const struct ercnet *ring)
+{
+	return erc_fail(
+		ETIMEDOUT,
+		"%s has the change, but gets no turn to spread it; see \"ercnetctl diagnose\"",
+		ring->instance.name);
+}
+
+static u64 patience_ns(u64 cycle_ns)
+{
+	return ERC_ANSWER_TIMEOUT_NS + SPREAD_TURNS * cycle_ns;
+}
+
+/* Returns 1 if this node's areas are as its settings say, else 0; or -1. */
+static int areas_in_force(struct ercnet *ring, struct ercnet_node_info *nodes)
+{
+	uint64_t values[__ERCNET_S_MAX];
+	int count;
+
+	if (ercnet_get_settings(ring, values, ARRAY_SIZE(values)))
+		return -1;
+	count = ercnet_get_nodes(ring, nodes, sizeof(*nodes), ERCNET_MAX_NODES);
+	for (int i = 0; i < count; i++) {
+		const struct ercnet_node_info *own = &nodes[i];
+
+		if (own->node == values[ERCNET_S_NODE])
+			return own->offset == values[ERCNET_S_OFFSET] &&
+			       own->size == values[ERCNET_S_SIZE] &&
+			       own->area_size[ERCNET_AREA_FAST] ==
+				       values[ERCNET_S_FAST] &&
+			       own->area_size[ERCNET_AREA_SLOW] ==
+				       values[ERCNET_S_SLOW] &&
+			       own->slow_every == values[ERCNET_S_SLOW_EVERY];
+	}
+	return count < 0 ? -1 : 0;
+}
+
+/* A TDMA node moves its areas only in its next share. */
+static int await_areas(struct ercnet *ring, u64 cycle_ns)
+{
+	struct ercnet_node_info *nodes =
+		erc_alloc(ERCNET_MAX_NODES * sizeof(*nodes));
+	u64 deadline_ns = erc_now() + patience_ns(cycle_ns);
+	int result;
+
+	if (!nodes)
+		return -1;
+	while (!(result = areas_in_force(ring, nodes)) &&
+	       erc_now() < deadline_ns)
+		erc_poll(-1, erc_now() + SPREAD_POLL_NS);
+	free(nodes);
+	if (!result)
+		return no_turn(ring);
+	return result < 0 ? -1 : 0;
+}
+
 /* A TDMA node is heard in each superframe, also while no data flows. */
 static u32 turns_of(const struct ercnet_status *status)
 {
@@ -250,11 +311,8 @@ static int await_spread(struct ercnet *ring, u64 cycle_ns)
 		if (turns_of(&status) - first >= SPREAD_TURNS &&
 		    waited_ns >= SPREAD_NS)
 			break;
-		if (waited_ns > ERC_ANSWER_TIMEOUT_NS + SPREAD_TURNS * cycle_ns)
-			return erc_fail(
-				ETIMEDOUT,
-				"%s has the change, but gets no turn to spread it; see \"ercnetctl diagnose\"",
-				ring->instance.name);
+		if (waited_ns > patience_ns(cycle_ns))
+			return no_turn(ring);
 		erc_poll(-1, erc_now() + SPREAD_POLL_NS);
 		if (ercnet_get_status(ring, &status, sizeof(status)))
 			return -1;
@@ -279,6 +337,7 @@ int ercnet_set_settings(struct ercnet *ring,
 {
 	const struct erc_attr nest = { ERCNET_A_SETTINGS, settings, 0, count };
 	uint64_t wanted[__ERCNET_S_MAX], found[__ERCNET_S_MAX];
+	bool areas = false;
 	u64 asked = 0;
 
 	if (!count)
@@ -290,11 +349,14 @@ int ercnet_set_settings(struct ercnet *ring,
 
 	wanted[ERCNET_S_CYCLE] = 0;
 	for (size_t i = 0; i < count; i++) {
+		areas |= is_of_areas(settings[i].id);
 		if (!is_common(settings[i].id))
 			continue;
 		wanted[settings[i].id] = settings[i].value;
 		asked |= 1ULL << settings[i].id;
 	}
+	if (areas && await_areas(ring, found[ERCNET_S_CYCLE]))
+		return -1;
 	if (!asked)
 		return 0;
 	if (await_spread(ring, ercnet_max(found[ERCNET_S_CYCLE],

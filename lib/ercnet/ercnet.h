@@ -378,7 +378,8 @@ int ercnet_get_settings(struct ercnet *ring, uint64_t *values, size_t count);
 /*
  * Changes all or none. Cycle, redundancy, watchdog, token_timeout and ttrt hold
  * for the whole ring, so for those it waits four turns, and at least 0.2 s, to
- * see that they last. No signal ends that wait.
+ * see that they last. For this node's region and areas it waits until they are
+ * in force here: under TDMA, up to a superframe. No signal ends these waits.
  *
  * EINVAL, ERANGE: a bad value. EOPNOTSUPP: it cannot change on a running node.
  * EADDRINUSE: regions would overlap. ENOSPC: the cycle cannot hold the load.

@@ -54,6 +54,14 @@ def an_event_and_a_message_cross_both_relays():
 
 
 @case
+def new_cells_are_in_force_when_the_command_ends():
+    ring = network()
+    for size in (1024, 2048):
+        nodes = ring[6].json("cells", size)["nodes"]
+        equal([node["fast"] for node in nodes if node["local"]], [size])
+
+
+@case
 def a_leave_is_acknowledged():
     ring = network()
     ring.leave(5)
