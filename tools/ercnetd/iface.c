@@ -88,6 +88,7 @@ int iface_get(struct iface *iface, int index, const char *name)
 		.index = reply.link.ifi_index,
 		.ethernet = reply.link.ifi_type == ARPHRD_ETHER,
 		.up = reply.link.ifi_flags & IFF_UP,
+		.carrier = reply.link.ifi_flags & IFF_RUNNING,
 	};
 	len -= (int)NLMSG_SPACE(sizeof(reply.link));
 	for (struct rtattr *attr = IFLA_RTA(reply.room); RTA_OK(attr, len);
@@ -124,6 +125,12 @@ u8 iface_tuning(const struct iface *iface)
 	struct ethtool_eee eee = { .cmd = ETHTOOL_GEEE };
 	u8 flags = 0;
 
+	/*
+	 * Without a cable it may be asleep. Asking wakes it under the RTNL
+	 * lock, which the igc driver of older kernels then waits for itself.
+	 */
+	if (!iface->carrier)
+		return 0;
 	if (iface_ethtool(iface, &coalesce) &&
 	    (coalesce.rx_coalesce_usecs || coalesce.use_adaptive_rx_coalesce))
 		flags |= ERCNET_PORT_F_COALESCING;

@@ -15,6 +15,7 @@ struct iface {
 	u32 mtu;
 	bool ethernet;
 	bool up;
+	bool carrier;
 	bool has_master; /* a bridge or bond, which takes its frames */
 };
 
