@@ -51,7 +51,8 @@ static int memory_map(struct memory *memory)
 
 	/* A hole in a full file system is a SIGBUS, for us or for a writer. */
 	if (ftruncate(memory->fd, size) ||
-	    (fallocate(memory->fd, 0, 0, size) && errno != EOPNOTSUPP))
+	    (TEMP_FAILURE_RETRY(fallocate(memory->fd, 0, 0, size)) &&
+	     errno != EOPNOTSUPP))
 		return memory_fail(memory, -errno);
 	base = mmap(memory->base, (size_t)size, PROT_READ | PROT_WRITE,
 		    MAP_SHARED | (memory->base ? MAP_FIXED : 0), memory->fd, 0);
