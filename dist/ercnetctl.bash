@@ -33,7 +33,7 @@ _ercnet() {
 	if [[ $program == *ercnetctl ]]; then
 		for ((i = 1; i < COMP_CWORD; i++)); do
 			case ${COMP_WORDS[i - 1]},${COMP_WORDS[i]} in
-			-d,* | --device,* | =,* | *,= | *,-*) ;;
+			-d,* | --device,* | =,* | *,= | *,-* | *,help) ;;
 			*) command=${COMP_WORDS[i]} && break ;;
 			esac
 		done

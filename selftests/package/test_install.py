@@ -110,6 +110,7 @@ def each_header_stands_alone_in_c_and_cpp():
 def bash_completes_commands_options_and_names():
     (WORK / "run/plant7").mkdir(parents=True)
     equal(complete("ercnetctl", "dia"), ["diagnose"])
+    equal(complete("ercnetctl", "help", "forg"), ["forget"])
     equal(complete("ercnetctl", "-d", "plant7", "redu"), ["redundancy"])
     equal(complete("ercnetctl", "redundancy", "par"), ["parallel"])
     equal(complete("ercnetctl", "events", "--fo"), ["--follow"])
