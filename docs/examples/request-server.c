@@ -284,7 +284,7 @@ int main(int argc, char **argv)
 		if (request)
 			serve(ring, request);
 		else if (errno != ETIMEDOUT && errno != EINTR &&
-			 errno != ENOTCONN && errno != ENOENT)
+			 errno != ENOTCONN)
 			break;
 	}
 	if (!stopping)
