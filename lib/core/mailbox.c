@@ -113,7 +113,7 @@ static int mailbox_take(struct ercnet_core *core,
 		return err;
 
 	ercnet_for_each_message(m, &core->messages.rx) {
-		if (m->client || m->info.port != want.port ||
+		if (m->info.port != want.port ||
 		    (want.node && m->info.node != want.node))
 			continue;
 		if (m->info.state == ERCNET_MESSAGE_ARRIVING) {
@@ -121,7 +121,8 @@ static int mailbox_take(struct ercnet_core *core,
 			continue;
 		}
 		m->touched_ns = core->now_ns;
-		if (!whole || ercnet_after(whole->info.id, m->info.id))
+		if (!m->client &&
+		    (!whole || ercnet_after(whole->info.id, m->info.id)))
 			whole = m;
 	}
 	if (!whole && !arriving)

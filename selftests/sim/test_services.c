@@ -2,6 +2,7 @@
 /* Events, messages, packets and ring time. */
 #include <stdlib.h>
 
+#include "core/attr.h"
 #include "kselftest_harness.h"
 #include "scene.h"
 
@@ -293,8 +294,23 @@ TEST(a_port_that_nobody_reads_does_not_block_the_others_for_ever)
 TEST(a_slow_reader_is_waited_for)
 {
 	struct scene *scene = SCENE(.nodes = 2, .set = { FAST_15 });
+	struct ercnet_message_info want = { .port = 1 };
+	u8 attrs[32], reply[32];
+	struct ercnet_request take = { .reply = attrs,
+				       .reply_room = sizeof(attrs) };
 	unsigned int step;
 	u32 word;
+
+	/* It also sits on its first message all the while. */
+	ASSERT_EQ(0, ercnet_sim_send_message(scene->at[0], 2, 1, sent, 4));
+	ercnet_sim_run(scene->sim, 30 * MS);
+	ercnet_reply_put(&take, ERCNET_A_MESSAGE, &want, sizeof(want));
+	take = (struct ercnet_request){ .cmd = ERCNET_CMD_MSG_TAKE,
+					.attrs = attrs,
+					.attrs_len = take.reply_len,
+					.reply = reply,
+					.reply_room = sizeof(reply) };
+	ASSERT_EQ(0, ercnet_sim_call(scene->at[1], &take));
 
 	for (step = 0; step < 4; step++) {
 		while (!ercnet_sim_send_message(scene->at[0], 2, 1, sent, 4))
