@@ -4,6 +4,6 @@
 
 from sanitized import run_all
 
-run_all("unit/test_*.c", "sim/test_services.c",
+run_all("unit/test_*.c", "sim/test_events.c", "sim/test_bulk.c",
         "ring/test_daemon_control.py", "ring/test_handle.py",
         "ring/test_waiting.py", "ring/test_ctl_memory.py")
