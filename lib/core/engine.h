@@ -78,7 +78,6 @@ struct ercnet_peer {
 	bool messages_known, message_acked;
 	u32 message_next; /* the next of its messages that we take */
 	u32 message_flags; /* for our acknowledgement */
-	u32 message_number; /* of our next message to it */
 	u32 message_ack_seq;
 	bool message_blocked; /* its queue is full */
 
@@ -94,6 +93,7 @@ struct ercnet_seat {
 	u64 silent_ns; /* when it was passed over */
 	u64 late_until_ns; /* passed over again by then, it counts as a habit */
 	u32 late_count;
+	u32 message_number; /* of our next to it; an earlier holder may return */
 	u32 retired[4]; /* the incarnations before this one, the last first */
 };
 

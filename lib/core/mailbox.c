@@ -16,7 +16,7 @@ static void send_if_full(struct ercnet_core *core, struct ercnet_message *m)
 		return;
 	m->info.state = ERCNET_MESSAGE_SENDING;
 	m->info.done = 0;
-	m->number = ercnet_peer(core, m->info.node)->message_number++;
+	m->number = core->seats[m->info.node - 1].message_number++;
 }
 
 static int destination_check(struct ercnet_core *core,

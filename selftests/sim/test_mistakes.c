@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* Two ordinary things at once: spare PCs, odd files, power cuts and bad plugs. */
+#include "kselftest_harness.h"
+#include "scene.h"
+
+#define TINY SET(FAST, 128)
+#define ON_A_BUS SET(TOPOLOGY, ERCNET_TOPOLOGY_BUS)
+#define MORE(...) ((struct scene_setting[]){ __VA_ARGS__, { 0 } })
+
+static void unplug(struct ercnet_sim_station *station, bool cut)
+{
+	ercnet_sim_out(station, A)->cut = cut;
+	ercnet_sim_in(station, A)->cut = cut;
+}
+
+TEST(a_pc_that_a_spare_stood_in_for_gets_its_messages)
+{
+	struct scene *scene = SCENE_NEW(.nodes = 3, .one_channel = true,
+					.set = { TINY, ON_A_BUS });
+	struct ercnet_sim_station *spare = scene_add(scene, 3, NULL);
+	char byte;
+
+	ASSERT_TRUE(scene_start(scene, 3));
+	ASSERT_EQ(0, ercnet_sim_send_message(scene->at[0], 3, 7, "a", 1));
+	ercnet_sim_run(scene->sim, 100 * MS);
+	ASSERT_EQ(1, ercnet_sim_take_message(scene->at[2], 7, &byte, 1));
+
+	unplug(scene->at[2], true);
+	ercnet_sim_start(spare);
+	ercnet_sim_run(scene->sim, 2 * SECOND);
+	ercnet_sim_stop(spare);
+	unplug(scene->at[2], false);
+	ercnet_sim_run(scene->sim, 2 * SECOND);
+
+	ASSERT_EQ(0, ercnet_sim_send_message(scene->at[0], 3, 7, "b", 1));
+	ercnet_sim_run(scene->sim, 100 * MS);
+	EXPECT_EQ(2, ercnet_sim_counter(scene->at[0], ERCNET_C_MESSAGES_SENT));
+	EXPECT_EQ(1, ercnet_sim_take_message(scene->at[2], 7, &byte, 1));
+	scene_free(scene);
+}
+
+TEST_HARNESS_MAIN
