@@ -134,6 +134,7 @@ struct ercnet_join {
 	u64 until_ns;
 	u64 since_ns;
 	u64 twin_ns; /* until when another PC is known to use our number */
+	u64 ally_ns; /* and a refused node that could share a ring with us */
 	u32 epoch; /* of the ring that has admitted us */
 	u8 manager;
 	struct ercnet_fault refusal;

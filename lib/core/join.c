@@ -79,11 +79,29 @@ static void admission_heard(struct ercnet_core *core,
 	ercnet_rules_adopt(core, &notice->rules, h->source);
 }
 
+static bool is_ally(const struct ercnet_core *core,
+		    const struct ercnet_header *h,
+		    const struct ercnet_notice *notice)
+{
+	const struct ercnet_load *load = ercnet_own_load(core);
+
+	return notice->state == ERCNET_STATE_REFUSED && !core->tdma.on &&
+	       h->source != core->node &&
+	       notice->access == ERCNET_ACCESS_TOKEN &&
+	       notice->cell == core->model.cell &&
+	       notice->memory == core->map.layout.memory_size &&
+	       !ercnet_overlap(load->offset, load->size, notice->load.offset,
+			       notice->load.size);
+}
+
 void ercnet_join_notice(struct ercnet_core *core, const struct ercnet_header *h,
 			const struct ercnet_notice *notice)
 {
 	struct ercnet_join *join = &core->join;
 	bool ring = notice->state == ERCNET_STATE_RUNNING;
+
+	if (is_ally(core, h, notice))
+		join->ally_ns = core->now_ns + ERCNET_REFUSAL_NS;
 
 	if (core->tdma.on) {
 		/* Only a beacon starts a join. */

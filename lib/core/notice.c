@@ -177,6 +177,15 @@ static void peer_left(struct ercnet_core *core, unsigned int node)
 	ercnet_log(core, ERCNET_LOG_LEFT, .node = (u8)node);
 }
 
+/* A node that is alone, and only came up first, yields to two that agree. */
+static bool outvoted(const struct ercnet_core *core,
+		     const struct ercnet_notice *notice)
+{
+	return notice->active == 1 && core->now_ns < core->join.ally_ns &&
+	       notice->refusal != ERCNET_REFUSAL_DUPLICATE &&
+	       notice->refusal != ERCNET_REFUSAL_LOAD;
+}
+
 static void refusal_heard(struct ercnet_core *core,
 			  const struct ercnet_notice *notice)
 {
@@ -194,7 +203,8 @@ static void refusal_heard(struct ercnet_core *core,
 			ercnet_refusal_note(core, &why,
 					    notice->target_incarnation, false);
 	} else if (from_our_ring(core, notice) ||
-		   notice->active >= ercnet_popcount(ercnet_active(core))) {
+		   (notice->active >= ercnet_popcount(ercnet_active(core)) &&
+		    !outvoted(core, notice))) {
 		ercnet_join_refused(core, &why);
 	}
 }

@@ -39,4 +39,31 @@ TEST(a_pc_that_a_spare_stood_in_for_gets_its_messages)
 	scene_free(scene);
 }
 
+TEST(a_wrong_pc_that_boots_first_does_not_keep_the_plant_down)
+{
+	const struct scene_setting wrong[][2] = { { SET(CELL, 64) },
+						  { SET(MEMORY, 1 << 20) },
+						  { SET(SIZE, 65536) } };
+	unsigned int kind, at;
+
+	for (kind = 0; kind < ARRAY_SIZE(wrong); kind++) {
+		struct scene *scene = SCENE_NEW(.set = { TINY });
+
+		for (at = 0; at < 5; at++)
+			scene_add(scene, at + 1, at ? NULL : wrong[kind]);
+		ercnet_sim_cable(scene->sim);
+		for (at = 0; at < 5; at++) {
+			ercnet_sim_start(scene->at[at]);
+			ercnet_sim_run(scene->sim, SECOND);
+		}
+		ercnet_sim_run(scene->sim, 5 * SECOND);
+		EXPECT_EQ(ERCNET_STATE_REFUSED,
+			  ercnet_sim_status(scene->at[0]).state);
+		for (at = 1; at < 5; at++)
+			EXPECT_EQ(0x1e,
+				  ercnet_sim_status(scene->at[at]).active);
+		scene_free(scene);
+	}
+}
+
 TEST_HARNESS_MAIN
