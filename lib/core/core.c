@@ -94,6 +94,7 @@ static void core_tick(struct ercnet_core *core)
 		ercnet_lanes_drain(core);
 	ercnet_app_check(core);
 	ercnet_link_tick(core);
+	ercnet_peers_tick(core);
 	ercnet_messages_tick(core);
 	ercnet_packets_tick(core);
 	ercnet_health_tick(core);

@@ -207,6 +207,9 @@ static void report_nodes(struct survey *s)
 
 		if (owner == ERCNET_OWNER_INVALID)
 			report(s, ERCNET_FAULT_APPLICATION, .node = (u8)node);
+		if (core->stale & ercnet_active(core) & bit)
+			report(s, ERCNET_FAULT_NODE, .node = (u8)node,
+			       .cause = ERCNET_OWNER_ALIVE);
 		if (!(s->down & bit) || core->state == ERCNET_STATE_REFUSED)
 			continue;
 		/* Leaving is no fault unless it is missed or opens the ring. */

@@ -91,6 +91,7 @@ struct ercnet_peer {
 struct ercnet_seat {
 	u64 heard_ns;
 	u64 silent_ns; /* when it was passed over */
+	u64 owing_ns; /* since when we could have had its fast area */
 	u64 late_until_ns; /* passed over again by then, it counts as a habit */
 	u32 late_count;
 	u32 message_number; /* of our next to it; an earlier holder may return */
@@ -347,6 +348,7 @@ struct ercnet_core {
 
 	u64 loaded; /* nodes whose entry in loads is in force */
 	u64 lost; /* were members, and went silent */
+	u64 stale; /* are members, but their fast area does not come */
 	u64 left; /* went on purpose */
 	u64 forgotten; /* are gone for good, says the manager */
 	u64 to_forget; /* the manager has yet to say so */

@@ -68,6 +68,7 @@ enum ercnet_seen ercnet_peer_seen(const struct ercnet_peer *peer,
 				  unsigned int channel, u32 seq);
 void ercnet_peer_mark(struct ercnet_core *core, const struct ercnet_header *h,
 		      unsigned int channel);
+void ercnet_peers_tick(struct ercnet_core *core);
 bool ercnet_peer_is(struct ercnet_core *core, const struct ercnet_header *h);
 bool ercnet_peer_remembers(struct ercnet_core *core,
 			   const struct ercnet_header *h);

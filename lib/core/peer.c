@@ -199,10 +199,39 @@ unsigned int ercnet_peer_owner(const struct ercnet_core *core,
 	if (!(core->ring.token.members & bit))
 		return core->lost & bit ? ERCNET_OWNER_FAULTY :
 					  ERCNET_OWNER_UNKNOWN;
+	if (core->stale & bit)
+		return ERCNET_OWNER_FAULTY;
 	if (core->peers[node - 1].invalid)
 		return ERCNET_OWNER_INVALID;
 	return ercnet_active(core) & bit ? ERCNET_OWNER_ALIVE :
 					   ERCNET_OWNER_SILENT;
+}
+
+/* The manager may hear a node that we do not, and notices are not data. */
+void ercnet_peers_tick(struct ercnet_core *core)
+{
+	u64 limit_ns = ercnet_watchdog_ns(core) + ercnet_link_timeout_ns(core);
+	u64 owing = ercnet_members(core) & ~core->guests & ~ercnet_self(core);
+	u64 before = core->stale;
+	unsigned int node;
+
+	if (core->tdma.on && !core->tdma.operating)
+		owing = 0;
+	core->stale = 0;
+	for (node = 1; node <= ERCNET_MAX_NODES; node++) {
+		const struct ercnet_area_meta *meta =
+			&core->areas[ercnet_area_index(node, ERCNET_AREA_FAST)]
+				 .meta[0];
+		u64 *since_ns = &core->seats[node - 1].owing_ns;
+
+		*since_ns = owing & ercnet_bit(node) && meta->size ?
+				    ercnet_max(*since_ns, meta->updated_ns) :
+				    core->now_ns;
+		if (core->now_ns - *since_ns > limit_ns)
+			core->stale |= ercnet_bit(node);
+	}
+	if (core->stale != before)
+		ercnet_shared_members(core);
 }
 
 static void peer_gone(struct ercnet_core *core, unsigned int node)

@@ -256,6 +256,8 @@ static void link_text(char *buf, size_t size, const struct ercnet_fault *f,
 
 static const char *node_fault_text(unsigned int owner)
 {
+	if (owner == ERCNET_OWNER_ALIVE)
+		return "is on the ring, but its data does not arrive here; check the links and relays between";
 	if (owner == ERCNET_OWNER_LEFT)
 		return "was stopped; start its driver again";
 	if (owner == ERCNET_OWNER_UNKNOWN)

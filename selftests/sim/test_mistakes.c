@@ -66,4 +66,39 @@ TEST(a_wrong_pc_that_boots_first_does_not_keep_the_plant_down)
 	}
 }
 
+/* Notices go on both channels, so the nodes never fall silent. */
+TEST(a_member_whose_data_never_comes_is_not_alive)
+{
+	struct scene *scene = SCENE_NEW(.nodes = 3, .set = { TINY, ON_A_BUS });
+	const u8 *owner = ercnet_sim_map(scene->at[1])->shared->owner;
+
+	scene->plan.one_channel = true;
+	scene_add(scene, 4, NULL);
+	ASSERT_TRUE(scene_start(scene, 4));
+	unplug(scene->at[1], true);
+	ercnet_sim_run(scene->sim, 2 * SECOND);
+	EXPECT_EQ(ERCNET_OWNER_ALIVE, owner[2]);
+	EXPECT_EQ(ERCNET_OWNER_FAULTY, owner[3]);
+	EXPECT_EQ(1, REPORTED(scene_diagnose(scene, 1), NODE, .node = 4,
+			      .cause = ERCNET_OWNER_ALIVE));
+	unplug(scene->at[1], false);
+	ercnet_sim_run(scene->sim, SECOND);
+	EXPECT_EQ(ERCNET_OWNER_ALIVE, owner[3]);
+	EXPECT_TRUE(scene_healthy(scene));
+	scene_free(scene);
+}
+
+TEST(without_redundancy_a_cut_does_not_leave_old_data_alive)
+{
+	struct scene *scene =
+		SCENE(.nodes = 4,
+		      .set = { TINY, SET(REDUNDANCY, ERCNET_REDUNDANCY_NONE) });
+
+	scene_cut(scene, 1, 1U << A, true);
+	ercnet_sim_run(scene->sim, 3 * SECOND);
+	EXPECT_EQ(ERCNET_OWNER_FAULTY,
+		  ercnet_sim_map(scene->at[2])->shared->owner[1]);
+	scene_free(scene);
+}
+
 TEST_HARNESS_MAIN
