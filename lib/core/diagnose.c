@@ -145,6 +145,40 @@ static void report_links(struct survey *s)
 		report(s, ERCNET_FAULT_ISOLATED, .node = s->core->node);
 }
 
+/* Whether @node's frames reach us through one switch. */
+static bool same_switch(const struct ercnet_core *core, unsigned int node)
+{
+	unsigned int star = core->loads[node - 1].star;
+
+	return !(core->guests & ercnet_bit(node)) &&
+	       (star == core->tdma.star || star == core->node ||
+		node == core->tdma.star);
+}
+
+/* On a switch a port that hears anyone is not deaf, so each sender is watched. */
+static void report_unheard(struct survey *s, unsigned int c)
+{
+	const struct ercnet_core *core = s->core;
+	const u8 state = ERCNET_PORT_F_PRESENT | ERCNET_PORT_F_DEAF;
+	unsigned int node;
+	u64 hearing = 0;
+
+	ercnet_for_each_node(node, s->reporting & ercnet_active(core))
+		if ((s->flags[node - 1][c] & state) == ERCNET_PORT_F_PRESENT)
+			hearing |= ercnet_bit(node);
+	if (!core->model.bus || !(hearing & ercnet_self(core)))
+		return;
+
+	ercnet_for_each_node(node, hearing & ~ercnet_self(core)) {
+		const u64 *heard_ns = core->peers[node - 1].heard_on_ns;
+
+		if (same_switch(core, node) &&
+		    heard_ns[!c] > heard_ns[c] + ercnet_link_timeout_ns(core))
+			report(s, ERCNET_FAULT_LINK, .channel = (u8)c,
+			       .node = core->node, .other = (u8)node);
+	}
+}
+
 /* Of the nodes that are down, those that have not yet been declared faulty. */
 static bool only_silent(const struct survey *s, unsigned int node)
 {
@@ -350,6 +384,8 @@ unsigned int ercnet_core_diagnose(const struct ercnet_core *core,
 	if (core->tdma.on)
 		report_tdma(&s);
 	report_links(&s);
+	for (i = 0; i < ERCNET_CHANNELS; i++)
+		report_unheard(&s, i);
 	report_nodes(&s);
 	report_swaps(&s);
 	report_topology(&s);

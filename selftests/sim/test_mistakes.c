@@ -101,4 +101,35 @@ TEST(without_redundancy_a_cut_does_not_leave_old_data_alive)
 	scene_free(scene);
 }
 
+TEST(a_dead_transmitter_on_the_second_switch_is_named)
+{
+	struct scene *scene = SCENE(.nodes = 4, .set = { TINY, ON_A_BUS });
+
+	ercnet_sim_out(scene->at[2], B)->cut = true;
+	ercnet_sim_run(scene->sim, SECOND);
+	EXPECT_EQ(1, scene_diagnose(scene, 0)->count);
+	EXPECT_EQ(1, REPORTED(scene_diagnose(scene, 0), LINK, .channel = B,
+			      .node = 1, .other = 3));
+	scene_free(scene);
+}
+
+TEST(a_relay_with_one_lower_cable_out_is_named)
+{
+	struct scene *scene =
+		SCENE_NEW(.nodes = 2, .relays = 2,
+			  .set = { TINY, SET(ACCESS, ERCNET_ACCESS_TDMA) });
+
+	scene_add(scene, 3, MORE(SET(STAR, 2)));
+	scene_add(scene, 4, MORE(SET(STAR, 2)));
+	ASSERT_TRUE(scene_start(scene, 4));
+	ercnet_sim_out(scene->at[1], ERCNET_PORT_LOWER_B)->cut = true;
+	ercnet_sim_in(scene->at[1], ERCNET_PORT_LOWER_B)->cut = true;
+	ercnet_sim_run(scene->sim, 2 * SECOND);
+	EXPECT_EQ(1, REPORTED(scene_diagnose(scene, 1), LINK, .channel = B,
+			      .node = 2, .other = 3));
+	EXPECT_EQ(1, REPORTED(scene_diagnose(scene, 2), LINK, .channel = B,
+			      .node = 3, .other = 2));
+	scene_free(scene);
+}
+
 TEST_HARNESS_MAIN
