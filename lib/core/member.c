@@ -82,6 +82,21 @@ static int number_free(struct ercnet_core *core, const struct ercnet_header *h,
 								   -EAGAIN;
 }
 
+/* That the ring's founder has one channel is no reason for all to do without. */
+static void redundancy_learn(struct ercnet_core *core, unsigned int from,
+			     const struct ercnet_notice *notice)
+{
+	struct ercnet_rules rules = core->rules;
+
+	if (core->ports & 1U << ERCNET_PORT_B ||
+	    ercnet_config_given(&core->config, ERCNET_S_REDUNDANCY) ||
+	    notice->rules.redundancy == rules.redundancy)
+		return;
+	rules.redundancy = notice->rules.redundancy;
+	rules.generation++;
+	ercnet_rules_adopt(core, &rules, from);
+}
+
 static void consider(struct ercnet_core *core, const struct ercnet_header *h,
 		     const struct ercnet_notice *notice)
 {
@@ -115,6 +130,7 @@ static void consider(struct ercnet_core *core, const struct ercnet_header *h,
 		ercnet_peer_describe(core, h, notice);
 	}
 	ercnet_load_adopt(core, h->source);
+	redundancy_learn(core, h->source, notice);
 	manager->admit |= bit;
 
 	/* A running node only follows a token that outranks its own. */

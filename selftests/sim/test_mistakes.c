@@ -132,4 +132,17 @@ TEST(a_relay_with_one_lower_cable_out_is_named)
 	scene_free(scene);
 }
 
+TEST(a_pc_with_one_nic_that_boots_first_does_not_end_redundancy)
+{
+	struct scene *scene = SCENE_NEW(.nodes = 3, .set = { TINY, ON_A_BUS });
+
+	scene->plan.one_channel = true;
+	scene_add(scene, 4, NULL);
+	ercnet_sim_start(scene->at[3]);
+	ercnet_sim_run(scene->sim, SECOND);
+	ASSERT_TRUE(scene_start(scene, 3));
+	EXPECT_EQ(3, ercnet_sim_status(scene->at[0]).channels);
+	scene_free(scene);
+}
+
 TEST_HARNESS_MAIN
