@@ -80,6 +80,9 @@ static void tdma_start(struct ercnet_core *core)
 		ercnet_schedule_make(&core->tdma.next_schedule, &core->config,
 				     &error);
 	core->tdma.schedule = core->tdma.next_schedule;
+	/* Only the file can say who was a member before a restart. */
+	if (!core->config.value[ERCNET_S_JOINING])
+		core->tdma.known = core->config.value[ERCNET_S_EXPECTED];
 }
 
 static void core_tick(struct ercnet_core *core)

@@ -145,4 +145,18 @@ TEST(a_pc_with_one_nic_that_boots_first_does_not_end_redundancy)
 	scene_free(scene);
 }
 
+TEST(a_closed_subnet_comes_back_after_its_coordinator_restarts)
+{
+	struct scene *scene = SCENE(.nodes = 3,
+				    .set = { TINY,
+					     SET(ACCESS, ERCNET_ACCESS_TDMA),
+					     SET(EXPECTED, 7) });
+
+	ASSERT_EQ(0, ercnet_sim_set(scene->at[0], ERCNET_S_JOINING, 0));
+	ercnet_sim_config(scene->at[0])->value[ERCNET_S_JOINING] = 0;
+	ercnet_sim_start(scene->at[0]);
+	EXPECT_TRUE(ercnet_sim_form(scene->sim, 5 * SECOND));
+	scene_free(scene);
+}
+
 TEST_HARNESS_MAIN
