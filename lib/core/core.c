@@ -85,6 +85,16 @@ static void tdma_start(struct ercnet_core *core)
 		core->tdma.known = core->config.value[ERCNET_S_EXPECTED];
 }
 
+/* What the memory holds at the start is invalid until a program kicks. */
+static void app_start(struct ercnet_core *core)
+{
+	u64 timeout_ns = core->config.value[ERCNET_S_APP_WATCHDOG];
+
+	core->kicks = ercnet_load(&core->map.shared->kicks);
+	core->kicked_ns = core->now_ns - timeout_ns - 1;
+	core->app_expired = timeout_ns;
+}
+
 static void core_tick(struct ercnet_core *core)
 {
 	core->tick_ns = core->now_ns + TICK_NS;
@@ -113,7 +123,6 @@ void ercnet_core_start(struct ercnet_core *core,
 	core->now_ns = now_ns;
 	core->deadline_ns = ERCNET_NEVER;
 	core->started_ns = now_ns;
-	core->kicked_ns = now_ns;
 	core->config = *start->config;
 	/* The mapping is laid out for this limit, whatever the region becomes. */
 	core->config.given |= 1ULL << ERCNET_S_RECORD_LIMIT;
@@ -139,6 +148,7 @@ void ercnet_core_start(struct ercnet_core *core,
 	ercnet_model_from_config(&core->model, &core->config);
 	ercnet_config_rules(&core->config, &core->rules);
 	ercnet_shared_start(core, start->map);
+	app_start(core);
 	ercnet_load_own(core);
 	ercnet_join_state(core, ERCNET_STATE_LISTENING, ERCNET_CAUSE_START);
 	core_tick(core);

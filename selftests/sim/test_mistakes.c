@@ -159,4 +159,24 @@ TEST(a_closed_subnet_comes_back_after_its_coordinator_restarts)
 	scene_free(scene);
 }
 
+TEST(a_restart_does_not_revive_a_dead_applications_data)
+{
+	struct scene *scene = SCENE_NEW(.nodes = 2, .set = { TINY });
+	const u8 *owner = ercnet_sim_map(scene->at[0])->shared->owner;
+	struct ercnet_sim_station *third =
+		scene_add(scene, 3, MORE(SET(APP_WATCHDOG, 2 * SECOND)));
+
+	ASSERT_TRUE(scene_start(scene, 3));
+	ercnet_sim_map(third)->shared->kicks++;
+	ercnet_sim_run(scene->sim, 3 * SECOND);
+	ASSERT_EQ(ERCNET_OWNER_INVALID, owner[2]);
+	ercnet_sim_start(third);
+	ercnet_sim_run(scene->sim, SECOND);
+	EXPECT_EQ(ERCNET_OWNER_INVALID, owner[2]);
+	ercnet_sim_map(third)->shared->kicks++;
+	ercnet_sim_run(scene->sim, 100 * MS);
+	EXPECT_EQ(ERCNET_OWNER_ALIVE, owner[2]);
+	scene_free(scene);
+}
+
 TEST_HARNESS_MAIN
