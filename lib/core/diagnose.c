@@ -266,9 +266,12 @@ static void report_swaps(struct survey *s)
 		if (has(s, node, 0, ERCNET_PORT_F_CROSSED) &&
 		    has(s, node, 1, ERCNET_PORT_F_CROSSED))
 			swapped |= ercnet_bit(node);
-	/* Of only two, either may be the one; turning one round mends it. */
-	if (swapped == s->reporting && ercnet_popcount(swapped) == 2)
-		swapped &= swapped - 1;
+	/* So does a node between two swapped ones, and either of only two. */
+	ercnet_for_each_node(node, s->reporting)
+		if (swapped & ercnet_bit(node) &&
+		    swapped & ercnet_bit(s->upstream[node - 1][0]) &&
+		    swapped & ercnet_bit(s->upstream[node - 1][1]))
+			swapped &= ~ercnet_bit(node);
 
 	ercnet_for_each_node(node, s->reporting) {
 		if (swapped & ercnet_bit(node)) {
