@@ -163,14 +163,17 @@ void ercnet_beacon_mode(struct ercnet_core *core, unsigned int id, u64 value,
 	core->config.value[id] = value;
 }
 
-/* A coordinator that starts while another runs must not send. */
-static void rival_heard(struct ercnet_core *core, const struct ercnet_header *h)
+/* A coordinator that starts while another runs must not send, nor one that is alone. */
+static void rival_heard(struct ercnet_core *core, const struct ercnet_header *h,
+			const struct ercnet_beacon *beacon)
 {
 	struct ercnet_fault why = { .kind = ERCNET_FAULT_REFUSED,
 				    .node = h->source,
 				    .cause = ERCNET_REFUSAL_COORDINATOR };
+	bool stronger = ercnet_popcount(beacon->active) > 1 ||
+			h->incarnation < core->incarnation;
 
-	if (ercnet_running(core)) {
+	if (ercnet_running(core) && !(ercnet_alone(core) && stronger)) {
 		ercnet_refusal_note(core, &why, h->incarnation, false);
 		return;
 	}
@@ -193,7 +196,7 @@ bool ercnet_beacon_receive(struct ercnet_core *core,
 		return false;
 	}
 	if (ercnet_tdma_coordinates(core)) {
-		rival_heard(core, h);
+		rival_heard(core, h, &beacon);
 		return false;
 	}
 	/* Another coordinator is heeded once two of ours have failed to come. */

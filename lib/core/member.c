@@ -160,6 +160,16 @@ static void member_heard(struct ercnet_core *core,
 	}
 }
 
+/* TDMA: of another coordinator's subnet. Their beacons settle which one yields. */
+static bool from_rival(const struct ercnet_core *core,
+		       const struct ercnet_header *h,
+		       const struct ercnet_notice *notice)
+{
+	return core->tdma.on && notice->access == ERCNET_ACCESS_TDMA &&
+	       (h->source == core->node || notice->manager != core->node ||
+		notice->active > ercnet_popcount(ercnet_active(core)));
+}
+
 void ercnet_member_notice(struct ercnet_core *core,
 			  const struct ercnet_header *h,
 			  const struct ercnet_notice *notice)
@@ -175,6 +185,8 @@ void ercnet_member_notice(struct ercnet_core *core,
 		if (ours || ercnet_active(core) & ercnet_bit(h->source))
 			return;
 	}
+	if (running && from_rival(core, h, notice))
+		return;
 	if (!running || core->tdma.on || we_prevail(core, h, notice) ||
 	    (seated && ours && h->source != notice->manager))
 		consider(core, h, notice);

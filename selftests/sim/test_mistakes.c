@@ -202,4 +202,34 @@ TEST(a_node_between_two_swapped_ones_is_not_blamed)
 	scene_free(scene);
 }
 
+TEST(a_coordinator_that_ran_alone_gives_way_when_it_is_plugged_in)
+{
+	unsigned int node, moment;
+
+	for (node = 1; node <= 4; node += 3) {
+		for (moment = 0; moment < 5; moment++) {
+			struct scene *scene =
+				SCENE_NEW(.nodes = 3, .one_channel = true,
+					  .set = { TINY,
+						   SET(ACCESS,
+						       ERCNET_ACCESS_TDMA) });
+			struct ercnet_sim_station *spare =
+				scene_add(scene, node,
+					  MORE(SET(COORDINATOR, node)));
+
+			ASSERT_TRUE(scene_start(scene, 3));
+			unplug(spare, true);
+			ercnet_sim_start(spare);
+			ercnet_sim_run(scene->sim, SECOND + moment * 20 * MS);
+			unplug(spare, false);
+			ercnet_sim_run(scene->sim, 5 * SECOND);
+			EXPECT_EQ(ERCNET_STATE_REFUSED,
+				  ercnet_sim_status(spare).state);
+			EXPECT_EQ(7, ercnet_sim_status(scene->at[0]).members);
+			EXPECT_EQ(0, scene->logged[0][ERCNET_LOG_FAULTY]);
+			scene_free(scene);
+		}
+	}
+}
+
 TEST_HARNESS_MAIN
