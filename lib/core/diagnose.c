@@ -155,6 +155,27 @@ static bool same_switch(const struct ercnet_core *core, unsigned int node)
 		node == core->tdma.star);
 }
 
+/* Whether we hear others, and all of them say that they do not hear us. */
+static bool mute(const struct survey *s)
+{
+	const struct ercnet_core *core = s->core;
+	u64 others = s->reporting & ~ercnet_self(core);
+	unsigned int node;
+
+	ercnet_for_each_node(node, others) {
+		const struct ercnet_notice *notice =
+			&core->peers[node - 1].notice;
+
+		if (notice->op == ERCNET_OP_REFUSE ||
+		    ((u64)notice->value[0] << 32 | notice->value[1]) &
+			    ercnet_self(core))
+			return false;
+	}
+	return others && ercnet_alone(core) &&
+	       core->state != ERCNET_STATE_REFUSED &&
+	       s->now_ns - core->started_ns > ercnet_link_timeout_ns(core);
+}
+
 /* On a switch a port that hears anyone is not deaf, so each sender is watched. */
 static void report_unheard(struct survey *s, unsigned int c)
 {
@@ -163,13 +184,17 @@ static void report_unheard(struct survey *s, unsigned int c)
 	unsigned int node;
 	u64 hearing = 0;
 
-	ercnet_for_each_node(node, s->reporting & ercnet_active(core))
+	ercnet_for_each_node(node, s->reporting)
 		if ((s->flags[node - 1][c] & state) == ERCNET_PORT_F_PRESENT)
 			hearing |= ercnet_bit(node);
 	if (!core->model.bus || !(hearing & ercnet_self(core)))
 		return;
 
-	ercnet_for_each_node(node, hearing & ~ercnet_self(core)) {
+	if (mute(s))
+		report(s, ERCNET_FAULT_LINK, .channel = (u8)c,
+		       .node = core->node);
+	ercnet_for_each_node(node, hearing & ercnet_active(core) &
+					   ~ercnet_self(core)) {
 		const u64 *heard_ns = core->peers[node - 1].heard_on_ns;
 
 		if (same_switch(core, node) &&

@@ -232,4 +232,16 @@ TEST(a_coordinator_that_ran_alone_gives_way_when_it_is_plugged_in)
 	}
 }
 
+TEST(a_node_that_nobody_hears_does_not_call_itself_healthy)
+{
+	struct scene *scene = SCENE(.nodes = 4, .one_channel = true,
+				    .set = { TINY, ON_A_BUS });
+
+	ercnet_sim_out(scene->at[0], A)->cut = true;
+	ercnet_sim_run(scene->sim, 3 * SECOND);
+	EXPECT_EQ(1, REPORTED(scene_diagnose(scene, 0), LINK, .channel = A,
+			      .node = 1));
+	scene_free(scene);
+}
+
 TEST_HARNESS_MAIN
