@@ -163,7 +163,7 @@ void ercnet_beacon_mode(struct ercnet_core *core, unsigned int id, u64 value,
 	core->config.value[id] = value;
 }
 
-/* A coordinator that starts while another runs must not send, nor one that is alone. */
+/* Of two coordinators, one that is just starting or is alone gives way. */
 static void rival_heard(struct ercnet_core *core, const struct ercnet_header *h,
 			const struct ercnet_beacon *beacon)
 {

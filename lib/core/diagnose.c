@@ -167,8 +167,7 @@ static bool mute(const struct survey *s)
 			&core->peers[node - 1].notice;
 
 		if (notice->op == ERCNET_OP_REFUSE ||
-		    ((u64)notice->value[0] << 32 | notice->value[1]) &
-			    ercnet_self(core))
+		    ercnet_notice_hears(notice, ercnet_self(core)))
 			return false;
 	}
 	return others && ercnet_alone(core) &&
@@ -195,10 +194,12 @@ static void report_unheard(struct survey *s, unsigned int c)
 		       .node = core->node);
 	ercnet_for_each_node(node, hearing & ercnet_active(core) &
 					   ~ercnet_self(core)) {
-		const u64 *heard_ns = core->peers[node - 1].heard_on_ns;
+		const struct ercnet_peer *peer = &core->peers[node - 1];
+		u64 heard_ns = ercnet_max(peer->heard_on_ns[c], peer->bound_ns);
 
 		if (same_switch(core, node) &&
-		    heard_ns[!c] > heard_ns[c] + ercnet_link_timeout_ns(core))
+		    peer->heard_on_ns[!c] >
+			    heard_ns + ercnet_link_timeout_ns(core))
 			report(s, ERCNET_FAULT_LINK, .channel = (u8)c,
 			       .node = core->node, .other = (u8)node);
 	}
@@ -267,8 +268,7 @@ static void report_nodes(struct survey *s)
 		if (owner == ERCNET_OWNER_INVALID)
 			report(s, ERCNET_FAULT_APPLICATION, .node = (u8)node);
 		if (core->stale & ercnet_active(core) & bit)
-			report(s, ERCNET_FAULT_NODE, .node = (u8)node,
-			       .cause = ERCNET_OWNER_ALIVE);
+			report(s, ERCNET_FAULT_STALE, .node = (u8)node);
 		if (!(s->down & bit) || core->state == ERCNET_STATE_REFUSED)
 			continue;
 		/* Leaving is no fault unless it is missed or opens the ring. */

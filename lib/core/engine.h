@@ -65,6 +65,7 @@ struct ercnet_peer {
 	u8 conflicts; /* notices in a row with a region that cannot be */
 	u32 incarnation;
 	u32 notice_seq;
+	u64 bound_ns;
 	u64 heard_ns;
 	u64 heard_on_ns[ERCNET_CHANNELS];
 	u32 frames[ERCNET_CHANNELS];

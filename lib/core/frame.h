@@ -208,6 +208,14 @@ struct ercnet_notice {
 
 #define ERCNET_NOTICE_LEN 244 /* the whole frame */
 
+/* Whether a notice shows that its sender has lately heard one of @nodes. */
+static inline bool ercnet_notice_hears(const struct ercnet_notice *notice,
+				       u64 nodes)
+{
+	return notice->op != ERCNET_OP_REFUSE &&
+	       ((u64)notice->value[0] << 32 | notice->value[1]) & nodes;
+}
+
 #define ERCNET_SLOTS 6
 
 struct ercnet_schedule {

@@ -120,9 +120,7 @@ static void consider(struct ercnet_core *core, const struct ercnet_header *h,
 	}
 
 	/* One that cannot hear us would cost the ring a timeout for nothing. */
-	if (notice->op == ERCNET_OP_REFUSE ||
-	    !(((u64)notice->value[0] << 32 | notice->value[1]) &
-	      ercnet_active(core)))
+	if (!ercnet_notice_hears(notice, ercnet_active(core)))
 		return;
 
 	if (!ercnet_peer_is(core, h)) {

@@ -142,6 +142,7 @@ void ercnet_peer_bind(struct ercnet_core *core, unsigned int node,
 	memset(peer, 0, sizeof(*peer));
 	peer->known = true;
 	peer->incarnation = incarnation;
+	peer->bound_ns = core->now_ns;
 	peer->heard_ns = core->now_ns;
 	ercnet_shared_members(core);
 }
@@ -230,8 +231,14 @@ void ercnet_peers_tick(struct ercnet_core *core)
 		if (core->now_ns - *since_ns > limit_ns)
 			core->stale |= ercnet_bit(node);
 	}
-	if (core->stale != before)
-		ercnet_shared_members(core);
+	if (core->stale == before)
+		return;
+	ercnet_shared_members(core);
+	ercnet_for_each_node(node, (core->stale ^ before) & owing)
+		ercnet_log(core,
+			   before & ercnet_bit(node) ? ERCNET_LOG_FRESH :
+						       ERCNET_LOG_STALE,
+			   .node = (u8)node);
 }
 
 static void peer_gone(struct ercnet_core *core, unsigned int node)

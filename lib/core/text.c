@@ -22,14 +22,14 @@ static const char *const faults[] = {
 	"none",	 "link",     "node",   "application", "swapped",
 	"lossy", "refused",  "split",  "isolated",    "overrun",
 	"port",	 "red",	     "nic",    "mapping",     "coordinator",
-	"relay", "topology", "paused", "late"
+	"relay", "topology", "paused", "late",	      "stale"
 };
 static const char *const logs[] = {
 	"none",	     "state",	"manager",	 "joined",	  "reborn",
 	"left",	     "faulty",	"passed_over",	 "refused",	  "link_down",
 	"link_up",   "channel", "channels_lost", "channels_back", "app_expired",
 	"app_alive", "setting", "cells",	 "overrun",	  "mapping",
-	"split",     "red",	"forgotten",
+	"split",     "red",	"forgotten",	 "stale",	  "fresh",
 };
 
 static const char *const counters[] = {
@@ -256,8 +256,6 @@ static void link_text(char *buf, size_t size, const struct ercnet_fault *f,
 
 static const char *node_fault_text(unsigned int owner)
 {
-	if (owner == ERCNET_OWNER_ALIVE)
-		return "is on the ring, but its data does not arrive here; check the links and relays between";
 	if (owner == ERCNET_OWNER_LEFT)
 		return "was stopped; start its driver again";
 	if (owner == ERCNET_OWNER_UNKNOWN)
@@ -376,6 +374,12 @@ void ercnet_fault_text(char *buf, size_t size, const struct ercnet_fault *f,
 				"is on a switch and sends every frame back into it; set \"topology = bus\" there" :
 				"is on a ring but forwards nothing; set \"topology = ring\" there");
 		break;
+	case ERCNET_FAULT_STALE:
+		snprintf(
+			buf, size,
+			"%s is on the ring, but its data does not arrive here; check the links and relays between",
+			node);
+		break;
 	case ERCNET_FAULT_LATE:
 		snprintf(
 			buf, size,
@@ -420,6 +424,7 @@ static const char *const about_node[] = {
 	[ERCNET_LOG_CHANNELS_BACK] = "has a channel again",
 	[ERCNET_LOG_APP_ALIVE] = "has a live application again",
 	[ERCNET_LOG_FORGOTTEN] = "is forgotten, and no longer missed",
+	[ERCNET_LOG_FRESH] = "gets its data here again",
 };
 
 /* Entries that report the start of a fault. */
@@ -430,6 +435,7 @@ static const u8 as_fault[] = {
 	[ERCNET_LOG_OVERRUN] = ERCNET_FAULT_OVERRUN,
 	[ERCNET_LOG_MAPPING] = ERCNET_FAULT_MAPPING,
 	[ERCNET_LOG_SPLIT] = ERCNET_FAULT_SPLIT,
+	[ERCNET_LOG_STALE] = ERCNET_FAULT_STALE,
 };
 
 void ercnet_log_text(char *buf, size_t size, const struct ercnet_log *e,

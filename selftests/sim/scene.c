@@ -224,6 +224,12 @@ void scene_cut(struct scene *scene, unsigned int index, unsigned int channels,
 		ercnet_sim_in(scene->at[index], B)->cut = cut;
 }
 
+void scene_unplug(struct ercnet_sim_station *station, bool out)
+{
+	ercnet_sim_out(station, A)->cut = out;
+	ercnet_sim_in(station, A)->cut = out;
+}
+
 void scene_spoil(struct scene *scene, unsigned int channel,
 		 const struct ercnet_sim_faults *faults)
 {

@@ -25,6 +25,10 @@ struct scene_setting {
 /* Together, the workload of Lee's paper: 15 fast cells and 9 slow ones. */
 #define FAST_15 SET(FAST, 1920)
 #define SLOW_9 SET(SLOW, 1152)
+#define TINY SET(FAST, 128)
+#define ON_A_BUS SET(TOPOLOGY, ERCNET_TOPOLOGY_BUS)
+/* A list for scene_add(). */
+#define WITH(...) ((struct scene_setting[]){ __VA_ARGS__, { 0 } })
 
 struct scene_plan {
 	unsigned int nodes;
@@ -75,6 +79,8 @@ unsigned int scene_manager(struct scene *scene);
 /* Cuts or heals the fibres, by mask of channels, between @index and the next. */
 void scene_cut(struct scene *scene, unsigned int index, unsigned int channels,
 	       bool cut);
+/* Pulls the station's plug on channel A, or puts it back. */
+void scene_unplug(struct ercnet_sim_station *station, bool out);
 /* Gives every fibre of @channel these faults. */
 void scene_spoil(struct scene *scene, unsigned int channel,
 		 const struct ercnet_sim_faults *faults);

@@ -242,6 +242,29 @@ TEST(swapped_cables_work_and_are_named)
 	scene_free(scene);
 }
 
+TEST(a_node_between_two_swapped_ones_is_not_blamed)
+{
+	struct scene *scene = SCENE_NEW(.nodes = 6, .set = { TINY });
+	const unsigned int east[] = { A, B, A, B, A, A };
+	const struct scene_report *report;
+	unsigned int i, j;
+
+	for (i = 0; i < 6; i++) {
+		j = scene_next(scene, i);
+		ercnet_sim_connect(scene->at[i], east[i], scene->at[j],
+				   east[j]);
+		ercnet_sim_connect(scene->at[j], !east[j], scene->at[i],
+				   !east[i]);
+	}
+	ercnet_sim_start_all(scene->sim);
+	ercnet_sim_run(scene->sim, 2 * SECOND);
+	report = scene_diagnose(scene, 0);
+	EXPECT_EQ(2, report->count);
+	EXPECT_EQ(1, REPORTED(report, SWAPPED, .node = 2));
+	EXPECT_EQ(1, REPORTED(report, SWAPPED, .node = 4));
+	scene_free(scene);
+}
+
 TEST(a_link_that_loses_some_frames_is_named_with_its_loss)
 {
 	unsigned int red;

@@ -3,9 +3,6 @@
 #include "kselftest_harness.h"
 #include "scene.h"
 
-#define TINY SET(FAST, 128)
-#define ON_A_BUS SET(TOPOLOGY, ERCNET_TOPOLOGY_BUS)
-
 static bool start_on_a_switch(struct scene *scene)
 {
 	struct ercnet_sim_switch *one = ercnet_sim_add_switch(scene->sim);

@@ -164,6 +164,7 @@ TEST(the_keys_of_each_fault_are_kept)
 		  "{'kind':'relay','node':5,'behind':1}" },
 		{ ERCNET_FAULT_TOPOLOGY, ERCNET_TOPOLOGY_BUS,
 		  "{'kind':'topology','node':5,'needs':'bus'}" },
+		{ ERCNET_FAULT_STALE, 0, "{'kind':'stale','node':5}" },
 		{ ERCNET_FAULT_PAUSED, 0, "{'kind':'paused','node':5}" },
 		{ ERCNET_FAULT_LATE, 0,
 		  "{'kind':'late','node':5,'passed_over':1}" },
@@ -211,7 +212,7 @@ TEST(the_words_that_scripts_compare_are_kept)
 		  "none state manager joined reborn left faulty passed_over "
 		  "refused link_down link_up channel channels_lost "
 		  "channels_back app_expired app_alive setting cells overrun "
-		  "mapping split red forgotten" },
+		  "mapping split red forgotten stale fresh" },
 		{ ctl_port_word, "a b lower-a lower-b" },
 		{ ctl_red_state_word, "idle active expired babbling" },
 	};

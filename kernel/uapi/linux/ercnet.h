@@ -261,6 +261,7 @@ enum ercnet_fault_kind {
 	ERCNET_FAULT_TOPOLOGY, /* node; cause: the ercnet_topology it needs */
 	ERCNET_FAULT_PAUSED, /* warning; node: a coordinator, not operating */
 	ERCNET_FAULT_LATE, /* warning; node; value[0]: times passed over */
+	ERCNET_FAULT_STALE, /* node: a member, but its data does not come here */
 };
 
 struct ercnet_fault {
@@ -298,6 +299,8 @@ enum ercnet_log_kind {
 	ERCNET_LOG_SPLIT, /* as ERCNET_FAULT_SPLIT */
 	ERCNET_LOG_RED, /* channel; cause: its ERCNET_PORT_F_RED* flags */
 	ERCNET_LOG_FORGOTTEN, /* node */
+	ERCNET_LOG_STALE, /* as ERCNET_FAULT_STALE */
+	ERCNET_LOG_FRESH, /* node, which had been stale */
 };
 
 /* Why the state changed, in ERCNET_LOG_STATE. */
