@@ -112,6 +112,9 @@ static bool may_bind(struct ercnet_core *core, const struct ercnet_header *h,
 		return true;
 	if (!from_our_ring(core, notice) || !recent(core, notice))
 		return false;
+	/* We came from the refused one's ring, and it will never fall silent. */
+	if (peer->notice.state == ERCNET_STATE_REFUSED)
+		return true;
 	/* We missed its Reborn_Node, or a straggler has misled us since. */
 	return !peer->known || core->now_ns - peer->heard_ns >
 				       2 * core->period_ns + core->timeout_ns;

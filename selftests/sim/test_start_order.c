@@ -113,4 +113,29 @@ TEST(a_coordinator_that_ran_alone_gives_way_when_it_is_plugged_in)
 	}
 }
 
+TEST(twins_that_joined_a_split_ring_leave_no_node_with_the_wrong_one)
+{
+	const unsigned int cable[] = { 1, 7, 2, 3, 7, 4 };
+	unsigned int moment, at;
+
+	for (moment = 0; moment < 10; moment++) {
+		struct scene *scene = SCENE_NEW(.set = { TINY, RED });
+
+		for (at = 0; at < ARRAY_SIZE(cable); at++)
+			scene_add(scene, cable[at], NULL);
+		ercnet_sim_cable(scene->sim);
+		scene_cut(scene, 2, 3, true);
+		scene_cut(scene, 5, 3, true);
+		ercnet_sim_start_all(scene->sim);
+		ercnet_sim_run(scene->sim, SECOND + moment * 13 * MS);
+		scene_cut(scene, 2, 3, false);
+		scene_cut(scene, 5, 3, false);
+		ercnet_sim_run(scene->sim, 2 * SECOND);
+		scene_scribble(scene);
+		ercnet_sim_run(scene->sim, 100 * MS);
+		EXPECT_TRUE(scene_equal(scene));
+		scene_free(scene);
+	}
+}
+
 TEST_HARNESS_MAIN
