@@ -85,9 +85,9 @@ static bool is_ally(const struct ercnet_core *core,
 {
 	const struct ercnet_load *load = ercnet_own_load(core);
 
-	return notice->state == ERCNET_STATE_REFUSED && !core->tdma.on &&
+	return notice->state == ERCNET_STATE_REFUSED &&
 	       h->source != core->node &&
-	       notice->access == ERCNET_ACCESS_TOKEN &&
+	       notice->access == core->config.value[ERCNET_S_ACCESS] &&
 	       notice->cell == core->model.cell &&
 	       notice->memory == core->map.layout.memory_size &&
 	       !ercnet_overlap(load->offset, load->size, notice->load.offset,

@@ -184,6 +184,9 @@ static void peer_left(struct ercnet_core *core, unsigned int node)
 static bool outvoted(const struct ercnet_core *core,
 		     const struct ercnet_notice *notice)
 {
+	/* Members cannot do without their coordinator, however lonely it is. */
+	if (core->tdma.on && notice->access == ERCNET_ACCESS_TDMA)
+		return false;
 	return notice->active == 1 && core->now_ns < core->join.ally_ns &&
 	       notice->refusal != ERCNET_REFUSAL_DUPLICATE &&
 	       notice->refusal != ERCNET_REFUSAL_LOAD;

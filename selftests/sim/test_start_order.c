@@ -138,4 +138,32 @@ TEST(twins_that_joined_a_split_ring_leave_no_node_with_the_wrong_one)
 	}
 }
 
+TEST(a_token_ring_pc_that_boots_first_does_not_keep_a_subnet_down)
+{
+	const u64 superframe_ns[] = { 10 * MS, 250 * MS, SECOND };
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(superframe_ns); i++) {
+		struct scene *scene =
+			SCENE_NEW(.nodes = 3, .one_channel = true,
+				  .set = { TINY, ON_A_BUS,
+					   SET(ACCESS, ERCNET_ACCESS_TDMA),
+					   SET(CYCLE, superframe_ns[i]) });
+		struct ercnet_sim_station *wrong =
+			scene_add(scene, 4,
+				  WITH(SET(ACCESS, ERCNET_ACCESS_TOKEN)));
+		unsigned int at;
+
+		ercnet_sim_cable(scene->sim);
+		for (at = 4; at--;) {
+			ercnet_sim_start(scene->at[at]);
+			ercnet_sim_run(scene->sim, SECOND);
+		}
+		ercnet_sim_run(scene->sim, 20 * SECOND);
+		EXPECT_EQ(ERCNET_STATE_REFUSED, ercnet_sim_status(wrong).state);
+		EXPECT_EQ(7, ercnet_sim_status(scene->at[0]).active);
+		scene_free(scene);
+	}
+}
+
 TEST_HARNESS_MAIN
