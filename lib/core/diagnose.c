@@ -160,19 +160,20 @@ static bool mute(const struct survey *s)
 {
 	const struct ercnet_core *core = s->core;
 	u64 others = s->reporting & ~ercnet_self(core);
+	bool had_time = false;
 	unsigned int node;
 
 	ercnet_for_each_node(node, others) {
-		const struct ercnet_notice *notice =
-			&core->peers[node - 1].notice;
+		const struct ercnet_peer *peer = &core->peers[node - 1];
 
-		if (notice->op == ERCNET_OP_REFUSE ||
-		    ercnet_notice_hears(notice, ercnet_self(core)))
+		if (peer->notice.op == ERCNET_OP_REFUSE ||
+		    ercnet_notice_hears(&peer->notice, ercnet_self(core)))
 			return false;
+		had_time |= s->now_ns - peer->bound_ns >
+			    ercnet_link_timeout_ns(core);
 	}
-	return others && ercnet_alone(core) &&
-	       core->state != ERCNET_STATE_REFUSED &&
-	       s->now_ns - core->started_ns > ercnet_link_timeout_ns(core);
+	return had_time && ercnet_alone(core) &&
+	       core->state != ERCNET_STATE_REFUSED;
 }
 
 /* On a switch a port that hears anyone is not deaf, so each sender is watched. */

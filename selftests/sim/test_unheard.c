@@ -102,4 +102,17 @@ TEST(a_node_that_nobody_hears_does_not_call_itself_healthy)
 	scene_free(scene);
 }
 
+TEST(the_second_node_on_a_switch_is_given_time_to_hear_the_first)
+{
+	struct scene *scene = SCENE_NEW(.nodes = 2, .set = { TINY, ON_A_BUS });
+
+	ercnet_sim_cable(scene->sim);
+	ercnet_sim_start(scene->at[0]);
+	ercnet_sim_run(scene->sim, 5 * SECOND);
+	ercnet_sim_start(scene->at[1]);
+	ASSERT_TRUE(ercnet_sim_form(scene->sim, SECOND));
+	EXPECT_EQ(0, scene->logged[0][ERCNET_LOG_LINK_DOWN]);
+	scene_free(scene);
+}
+
 TEST_HARNESS_MAIN
