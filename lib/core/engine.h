@@ -350,6 +350,7 @@ struct ercnet_core {
 	u64 loaded; /* nodes whose entry in loads is in force */
 	u64 lost; /* were members, and went silent */
 	u64 stale; /* are members, but their fast area does not come */
+	u64 stale_logged;
 	u64 left; /* went on purpose */
 	u64 forgotten; /* are gone for good, says the manager */
 	u64 to_forget; /* the manager has yet to say so */

@@ -231,10 +231,13 @@ void ercnet_peers_tick(struct ercnet_core *core)
 		if (core->now_ns - *since_ns > limit_ns)
 			core->stale |= ercnet_bit(node);
 	}
-	if (core->stale == before)
-		return;
-	ercnet_shared_members(core);
-	ercnet_for_each_node(node, (core->stale ^ before) & owing)
+	if (core->stale != before)
+		ercnet_shared_members(core);
+
+	/* One that is silent altogether is about to be logged as faulty. */
+	before = core->stale_logged;
+	core->stale_logged = core->stale & (ercnet_active(core) | before);
+	ercnet_for_each_node(node, (core->stale_logged ^ before) & owing)
 		ercnet_log(core,
 			   before & ercnet_bit(node) ? ERCNET_LOG_FRESH :
 						       ERCNET_LOG_STALE,

@@ -115,4 +115,17 @@ TEST(the_second_node_on_a_switch_is_given_time_to_hear_the_first)
 	scene_free(scene);
 }
 
+TEST(a_dead_member_of_a_subnet_is_not_logged_as_on_the_ring)
+{
+	struct scene *scene = SCENE(.nodes = 3,
+				    .set = { TINY, SET(CYCLE, 100 * MS),
+					     SET(ACCESS, ERCNET_ACCESS_TDMA) });
+
+	ercnet_sim_kill(scene->at[2]);
+	ercnet_sim_run(scene->sim, 3 * SECOND);
+	EXPECT_EQ(1, scene->logged[1][ERCNET_LOG_FAULTY]);
+	EXPECT_EQ(0, scene->logged[1][ERCNET_LOG_STALE]);
+	scene_free(scene);
+}
+
 TEST_HARNESS_MAIN
