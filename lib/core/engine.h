@@ -195,6 +195,7 @@ struct ercnet_queue {
 	u8 *bytes;
 	u32 used, pos;
 	u32 from[ERCNET_MAX_NODES]; /* wire bytes of each source */
+	u64 noticed; /* sources with a notice in it */
 };
 
 struct ercnet_relay {

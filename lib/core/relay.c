@@ -37,6 +37,7 @@ static void queue_clear(struct ercnet_queue *queue)
 {
 	queue->used = 0;
 	queue->pos = 0;
+	queue->noticed = 0;
 	memset(queue->from, 0, sizeof(queue->from));
 }
 
@@ -77,6 +78,11 @@ static void slot_add(struct ercnet_core *core, struct ercnet_queue *queue,
 	if (core->loaded & ercnet_bit(node))
 		most = ercnet_tdma_bytes(&core->loads[node - 1],
 					 core->model.cell, guest);
+	/* A faster subnet's data must not crowd out the notice that places it. */
+	if (frame[ERCNET_H_TYPE] == ERCNET_FRAME_NOTICE)
+		queue->noticed |= ercnet_bit(node);
+	else if (guest && !(queue->noticed & ercnet_bit(node)))
+		most -= ercnet_wire_bytes(ERCNET_NOTICE_LEN);
 	if (*from + ercnet_wire_bytes(len) > most) {
 		core->counter[ERCNET_C_RELAY_DROPPED]++;
 		return;

@@ -456,4 +456,39 @@ TEST(superframes_of_1_ms_and_of_1_s_work)
 	}
 }
 
+TEST(a_fast_guests_data_leaves_room_for_its_notice)
+{
+	unsigned int phase, at;
+
+	/* The two subnets keep their phase, so try each within a sweep. */
+	for (phase = 0; phase < 4; phase++) {
+		struct scene *scene =
+			SCENE_NEW(.nodes = 2, .one_channel = true, .relays = 4,
+				  .set = { SET(FAST, 256), SET(CYCLE, 500 * MS),
+					   SET(ACCESS, ERCNET_ACCESS_TDMA) });
+
+		scene_add(scene, 3,
+			  WITH(SET(IMPORT_RING, 9),
+			       SET(IMPORT_FAST, ercnet_bit(9)),
+			       SET(IMPORT_SLOW, ercnet_bit(9))));
+		for (at = 8; at <= 9; at++)
+			scene_add(scene, at,
+				  WITH(SET(RING_ID, 9), SET(COORDINATOR, 8),
+				       SET(CYCLE, 25 * MS),
+				       SET(SLOW, at == 9 ? 1024 : 0)));
+		ercnet_sim_cable(scene->sim);
+		for (at = 0; at < scene->count; at++) {
+			if (at == 3)
+				ercnet_sim_run(scene->sim, phase * 27 * MS);
+			ercnet_sim_start(scene->at[at]);
+		}
+		ercnet_sim_run(scene->sim, 10 * SECOND);
+		ercnet_sim_start(scene->at[1]);
+		ercnet_sim_run(scene->sim, 10 * SECOND);
+		EXPECT_EQ(ERCNET_OWNER_ALIVE,
+			  ercnet_sim_map(scene->at[1])->shared->owner[8]);
+		scene_free(scene);
+	}
+}
+
 TEST_HARNESS_MAIN
