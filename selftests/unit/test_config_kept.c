@@ -17,12 +17,12 @@ static const char every_key[] =
 	"joining = closed\nguard = 300us\nslot1 = 1ms\nslot2 = 2ms\nslot3 = 3ms\n"
 	"slot4 = 4ms\nslot5 = 5ms\nslot6 = 6ms\npoints = /etc/io.csv\n"
 	"[model]\nforwarding = red\nturnaround = 11us\nforward_delay = 12us\n"
-	"margin = 13\ngrowth = 14\ncabling = 3, 2\n"
+	"margin = 13\ngrowth = 14\ncabling = 3, 2, 40, 41\n"
 	"[node 2]\n[node 3]\nname = boiler\noffset = 0x8000\nsize = 4kB\n"
 	"fast = 100\nslow = 640\nslow_every = 3\nevents = 4\nevent_size = 16\n"
 	"groups = 1,32\napp_watchdog = 0.5s\nwriters = 6\nrecord_limit = 2kB\n"
 	"message_queue = 2MB\nstar = 2\nimport_ring = 8\nimport_fast = 40\n"
-	"import_slow = 41\n";
+	"import_slow = 41\n[node 40-41]\nstar = 3\nslow = 64\n";
 
 #define KEPT(id, given, unsaid)              \
 	{                                    \
