@@ -77,7 +77,8 @@ def a_killed_node_is_named_and_rejoins():
 
 @case
 def managers_die_one_after_another():
-    ring = four()
+    # On a ring, two that are not neighbours would leave two parts.
+    ring = shared_ring(4, wiring="bus", options=LIGHT)
     while len(ring.live()) > 1:
         ring.kill(ring.live()[0].status().manager)
         ring.wait_formed()
