@@ -91,6 +91,7 @@ struct ercnet_peer {
 /* What is known of a node's number, whoever holds it. */
 struct ercnet_seat {
 	u64 heard_ns;
+	u64 came_ns; /* when it last became a member */
 	u64 silent_ns; /* when it was passed over */
 	u64 owing_ns; /* since when we could have had its fast area */
 	u64 late_until_ns; /* passed over again by then, it counts as a habit */

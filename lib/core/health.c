@@ -57,17 +57,27 @@ static void isolation_note(struct ercnet_core *core, bool isolated)
 	health->isolated = isolated;
 }
 
+/* Whether @node takes its turns, and has shared a ring with us for a while. */
+static bool settled(const struct ercnet_core *core, unsigned int node)
+{
+	u64 since_ns = ercnet_max(core->seats[node - 1].came_ns,
+				  core->join.since_ns);
+
+	return ercnet_active(core) & ercnet_bit(node) &&
+	       core->now_ns - since_ns > ercnet_link_timeout_ns(core) / 2;
+}
+
 /*
  * A link from a silent node may only look broken: if the node is dead, its other
- * neighbour is about to say so too. Such a link is logged once it has lasted.
+ * neighbour is about to say so too. So may one from a node that has just come,
+ * before its neighbour has told that it hears it. Those are logged if they last.
  */
 static bool link_certain(const struct ercnet_core *core,
 			 const struct ercnet_fault *fault)
 {
 	const struct ercnet_health *health = &core->health;
 
-	return !fault->other ||
-	       ercnet_active(core) & ercnet_bit(fault->other) ||
+	return !fault->other || settled(core, fault->other) ||
 	       (health->lasting[fault->channel] |
 		health->broken[fault->channel]) &
 		       ercnet_bit(fault->node);

@@ -262,6 +262,7 @@ static void peer_came(struct ercnet_core *core, unsigned int node)
 		   .node = (u8)node);
 	core->lost &= ~bit;
 	core->left &= ~bit;
+	core->seats[node - 1].came_ns = core->now_ns;
 	core->forgotten &= ~bit;
 	core->to_forget &= ~bit;
 	ercnet_refusal_clear(core, ercnet_peer(core, node)->incarnation);

@@ -76,6 +76,23 @@ TEST(a_dead_node_is_named_and_its_cables_are_not)
 	}
 }
 
+/* Its neighbours' last reports still say that they hear nothing. */
+TEST(no_cable_is_blamed_when_a_dead_node_comes_back)
+{
+	struct scene *scene = SCENE(.nodes = 4, .set = { SMALL });
+	unsigned int moment, at;
+
+	for (moment = 0; moment < 20; moment++) {
+		ercnet_sim_kill(scene->at[2]);
+		ercnet_sim_run(scene->sim, SECOND + moment * 7 * MS);
+		ercnet_sim_start(scene->at[2]);
+		ercnet_sim_run(scene->sim, SECOND);
+	}
+	for (at = 0; at < 4; at++)
+		EXPECT_EQ(0, scene->logged[at][ERCNET_LOG_LINK_DOWN]);
+	scene_free(scene);
+}
+
 TEST(a_newcomer_learns_who_failed_before_it_came)
 {
 	struct scene *scene = SCENE_NEW(.nodes = 4, .set = { SMALL, RED });
