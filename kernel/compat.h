@@ -4,6 +4,7 @@
 #define ERCNET_COMPAT_H
 
 #include <linux/netdevice.h>
+#include <linux/pm_runtime.h>
 #include <linux/version.h>
 
 #define ERCNET_LINUX_BEFORE(major, minor)  \
@@ -18,6 +19,7 @@
 
 #if ERCNET_LINUX_BEFORE(6, 9)
 #define ethtool_keee ethtool_eee
+#define pm_runtime_get_if_active(dev) pm_runtime_get_if_active(dev, true)
 #endif
 
 static inline void ercnet_pin_to_namespace(struct net_device *netdev)

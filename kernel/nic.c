@@ -199,16 +199,23 @@ static u8 ercnet_nic_ask_driver(struct net_device *netdev)
 /* What the NIC does that delays frames, as far as its driver tells. */
 static u8 ercnet_nic_delay_flags(struct net_device *netdev)
 {
+	struct device *parent;
+	int awake;
 	u8 flags;
 
 	if (is_vlan_dev(netdev))
 		netdev = vlan_dev_real_dev(netdev);
-	/* A NIC with no cable may be asleep; ethtool's callers must wake it. */
-	if (netdev->dev.parent)
-		pm_runtime_get_sync(netdev->dev.parent);
+	/*
+	 * A NIC with no cable may be asleep, and must not be asked then. Waking
+	 * it would deadlock with drivers that take RTNL to resume.
+	 */
+	parent = netdev->dev.parent;
+	awake = parent ? pm_runtime_get_if_active(parent) : -EINVAL;
+	if (!awake)
+		return 0;
 	flags = ercnet_nic_ask_driver(netdev);
-	if (netdev->dev.parent)
-		pm_runtime_put(netdev->dev.parent);
+	if (awake > 0)
+		pm_runtime_put(parent);
 	return flags;
 }
 
