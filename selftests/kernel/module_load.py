@@ -8,9 +8,11 @@ import os
 import struct
 from pathlib import Path
 
-from kernel import (KernelLog, interfaces, load, pc, refused, unload, unloaded)
+from kernel import (KernelLog, as_nobody, interfaces, load, pc, refused, unload,
+                    unloaded)
 from fixture import (Mapping, Ring, case, check, contains, equal, main,
                      wait_for)
+from libercnet import ALL_NODES, LOG, Handle
 
 DEVICE = Path("/dev/ercnet0")
 PARAMETERS = Path("/sys/module/ercnet/parameters")
@@ -113,6 +115,25 @@ def unloading_waits_until_a_tdma_leave_is_acknowledged():
         with unloaded():
             # Without the coordinator's word it would turn out faulty.
             ring.wait_owner(2, "left")
+
+
+@case
+def an_outsider_hears_the_log_again_after_a_reload():
+    def heard():
+        with as_nobody():
+            return handle.wait(0) & LOG
+
+    with unloaded(), pc():
+        load("node=1 west=eth0 east=eth1")
+        with as_nobody():
+            handle = Handle("ercnet0", "open_control")
+            handle.subscribe(LOG, ALL_NODES)
+        with handle:
+            unload()
+            wait_for(heard, "word of the module's going")
+            wait_for(lambda: not heard(), "silence")
+            load("node=1 west=eth0 east=eth1")
+            wait_for(heard, "word of its coming")
 
 
 @case

@@ -4,9 +4,10 @@
 
 from guests import HERE, arm64, main, x86
 
-# The checkers make a frame so dear that no ring could keep its cycle, so the
-# debug guests' clocks are slowed until one does. The scenarios are unchanged.
-DEBUG = {"cpus": 2, "slow": 12}
+# The checkers make a frame so dear that no ring could keep its cycle, and the
+# module would leave programs no CPU. So the debug guests' clocks are slowed.
+# They then idle so much that two CPUs keep less than one core busy.
+DEBUG = {"cpus": 2, "slow": 8}
 STRESS = "module kernel/module_stress.py"
 
 ALL = {path.stem.removeprefix("test_")
@@ -23,19 +24,29 @@ def ring(driver, *scripts):
 
 
 main([
-    x86("module", "6.12-rt", *ring("module", *sorted(ALL - PLAIN)), slow=2),
-    x86("module", "6.1", *ring("module", *sorted(PLAIN)), slow=2,
-        env=["ERCNET_EVERY_SIZE=1"]),
-    x86("mixed", "6.1",
-        *ring("mixed", "faults", "newcomer", "live", "services", "tdma"),
-        slow=2),
-    x86("RED and CAN", "6.12-rt", "mixed fpga/test_drivers.py",
-        "mixed kernel/can_gateway.py", slow=2),
-], on_two_cores=[
+    x86("ring", "debug",
+        *ring("module", "nic", "handle", "waiting",
+              "host open_mapping garbage",
+              "wire every_size frames_of_a_vlan a_flood",
+              "faults a_killed managers_die past_the_watchdog",
+              "live resized the_watchdog",
+              "services events_go a_report overflow message 5_percent answers",
+              "records plain_stores closing full_lane spins killed threads "
+              "lanes_run_out",
+              "newcomer a_taken_id", "tdma three_levels",
+              "capture outlives"),
+        *ring("mixed", "ip ping tcp"), **DEBUG),
     x86("own", "debug", *(f"module kernel/module_{name}.py"
                           for name in ("load", "device", "netlink", "nics")),
         **DEBUG),
-    x86("stress", "debug", STRESS, env=["ERCNET_STRESS_S=15"], **DEBUG),
+    x86("module", "6.1", *ring("module", *sorted(PLAIN)), slow=2,
+        env=["ERCNET_EVERY_SIZE=1"]),
+    x86("module", "6.12-rt", *ring("module", *sorted(ALL - PLAIN)), slow=2),
+    x86("mixed", "6.12-rt",
+        *ring("mixed", "faults", "live", "services", "tdma three_levels cross"),
+        "mixed fpga/test_drivers.py", "mixed kernel/can_gateway.py", slow=2),
+], on_two_cores=[
+    x86("stress", "debug", STRESS, env=["ERCNET_STRESS_S=20"], **DEBUG),
     *(x86("stress", kernel, STRESS, cpus=2, env=["ERCNET_STRESS_S=40"])
       for kernel in ("6.12-rt", "6.1")),
     arm64("ring", env=["ERCNET_RECORDS=20000"]),

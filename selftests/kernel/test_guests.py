@@ -28,6 +28,7 @@ main([
         "module ring/test_faults.py no_single_cut",
         "module ring/test_host.py open_mapping garbage wall_clock",
         "module ring/test_services.py events_go keep_their_order the_plant",
+        "module ring/test_waiting.py poll_loop",
         "mixed kernel/can_gateway.py"),
     x86("ring", "6.1", *BOTH,
         "module ring/test_converge.py a_bus_of_two running_free",
@@ -36,7 +37,8 @@ main([
         "mixed ring/test_live.py resized stops_kicking",
         "module ring/test_records.py plain_stores lanes_run_out",
         "module ring/test_handle.py outsider outlives",
-        "module ring/test_ctl_ring.py up_starts losing_both status_shows",
+        "module ring/test_ctl_ring.py up_starts losing_both status_shows "
+        "forgotten",
         "module ring/test_capture.py every_nodes_turns",
         "module ring/test_tdma.py three_levels a_leave",
         "mixed fpga/test_drivers.py"),
