@@ -33,6 +33,10 @@ static char channel_b[PARAMETER_SIZE];
 module_param_string(b, channel_b, sizeof(channel_b), 0644);
 MODULE_PARM_DESC(b, "channel B's interface, or RX,TX");
 
+static char topology[PARAMETER_SIZE];
+module_param_string(topology, topology, sizeof(topology), 0644);
+MODULE_PARM_DESC(topology, "ring (default), or bus if a switch forwards");
+
 static bool ercnet_is_given(const struct ercnet_nic_id *id)
 {
 	return id->name[0] || id->np;
@@ -93,6 +97,21 @@ static int ercnet_parse_nics(struct ercnet_nic_id *ids, unsigned int count,
 	return 0;
 }
 
+static int ercnet_parse_topology(struct ercnet_config *config,
+				 struct ercnet_error *error)
+{
+	const char *const *words = ercnet_settings[ERCNET_S_TOPOLOGY].choices;
+	int value;
+
+	if (sysfs_streq(topology, ""))
+		return 0;
+	value = __sysfs_match_string(words, -1, topology);
+	if (value < 0)
+		return ercnet_fail(error, -EINVAL, 0,
+				   "topology= takes ring or bus");
+	return ercnet_config_set(config, ERCNET_S_TOPOLOGY, value, error);
+}
+
 static int ercnet_read_parameters(struct ercnet_spec *spec,
 				  struct ercnet_error *error)
 {
@@ -105,6 +124,8 @@ static int ercnet_read_parameters(struct ercnet_spec *spec,
 			"the parameter node is not set; give this node's number, 1 to %u",
 			ERCNET_MAX_NODES);
 	err = ercnet_config_set(&spec->config, ERCNET_S_NODE, node, error);
+	if (!err)
+		err = ercnet_parse_topology(&spec->config, error);
 	if (err)
 		return err;
 	if (ercnet_parse_nics(spec->nic[ERCNET_PORT_A], 2, "a", channel_a,
@@ -137,7 +158,8 @@ int __init ercnet_parameters_start(void)
 	struct ercnet_spec *spec;
 	int err;
 
-	if (!node && !*west && !*east && !*channel_a && !*channel_b)
+	if (!node && !*west && !*east && !*channel_a && !*channel_b &&
+	    !*topology)
 		return 0;
 	spec = kzalloc(sizeof(*spec), GFP_KERNEL);
 	if (!spec)

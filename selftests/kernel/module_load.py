@@ -4,6 +4,7 @@
 
 import contextlib
 import errno
+import json
 import os
 import struct
 from pathlib import Path
@@ -61,6 +62,20 @@ def insmod_takes_channels_and_a_name():
 
 
 @case
+def the_parameters_keep_their_names_and_put_a_node_on_a_switch():
+    with unloaded(), Ring(2, "bus", start=False, driver="daemon") as ring:
+        ring.start(1)
+        with ring[2].entered():
+            load("node=2 a=eth0 topology=bus")
+        equal({path.name for path in PARAMETERS.iterdir()},
+              {"node", "name", "west", "east", "a", "b", "topology"})
+        exchange(ring[1], 2, 1)
+        status = ring[2].ctl("-d", "ercnet0", "status", "--json").stdout
+        equal(json.loads(status)["counters"]["forwarded"], 0, "forwarded")
+        contains(status, '"bus"')
+
+
+@case
 def bad_parameters_are_refused_with_a_reason():
     with unloaded(), pc():
         for parameters, code, words in (
@@ -74,6 +89,7 @@ def bad_parameters_are_refused_with_a_reason():
             ("node=1 a=eth0,eth1,eth0", errno.EINVAL, "or RX,TX"),
             ("node=1 a=eth0,eth9", errno.ENODEV, "no interface eth9"),
             ("node=1 a=eth0 b=eth0", errno.EBUSY, "already receives"),
+            ("node=1 a=eth0 topology=star", errno.EINVAL, "ring or bus"),
             ("node=1 a=lo", errno.EINVAL, "lo is not an Ethernet"),
             ("node=1 a=eth0 name=null", errno.EEXIST, "/dev/null is another"),
             ("node=1 a=eth0 name=eth1", errno.EEXIST, "already called eth1"),
