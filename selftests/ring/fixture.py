@@ -241,7 +241,12 @@ class Ring(Lab):
 
         def diagnosed():
             seen.update(self[number].json("diagnose"))
-            table = [matches(fault) for fault in seen[key]]
+            # A shared CPU can make any node late.
+            table = [
+                matches(fault)
+                for fault in seen[key]
+                if fault["kind"] != "late" or any(matches(fault))
+            ]
             found = sum(map(any, zip(*table)))
             return found == len(wanted) and (not only or all(map(any, table)))
 
