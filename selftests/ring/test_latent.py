@@ -39,6 +39,24 @@ def nodes_that_forward_into_a_switch_are_named_and_raise_no_storm():
 
 
 @case
+def data_that_stops_coming_from_a_member_is_not_alive():
+    """Node 4 has only channel A, and its notices keep it a member."""
+    options = (*LIGHT, *PATIENT)
+    with Ring(4, wiring="dual-bus", options=options, start=False) as ring:
+        ring[4].ports = ["--a", "eth0", "--topology", "bus"]
+        ring.start(1)
+        ring.wait_formed()
+        ring.start_all()
+        ring.wait_formed()
+        ring.exchange()
+        ring.cut(2, "a")
+        ring.wait_faults(2, {"kind": "stale", "node": 4})
+        ring.wait_owner(4, "faulty", [2])
+        ring.heal_all()
+        ring.wait_owner(4, "alive")
+
+
+@case
 def a_pc_that_keeps_stalling_is_named():
     options = (*LIGHT, "--watchdog", "60s", "--token-timeout", "200ms")
     with Ring(4, options=options) as ring:

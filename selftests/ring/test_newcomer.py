@@ -49,6 +49,19 @@ def a_taken_id():
 
 
 @case
+def a_wrong_pc_that_boots_first_gives_way():
+    with Ring(4, options=LIGHT, start=False) as ring:
+        ring.start(4, "--cell", 64)
+        ring.wait_formed()
+        for member in (1, 2, 3):
+            ring.start(member)
+            wait_for(lambda m=member: ring[m].status().state != "listening",
+                     f"node {member} to be answered")
+        ring.wait_formed([1, 2, 3])
+        refused(ring, 4, "cell", "cell size")
+
+
+@case
 def the_managers_id():
     with Ring(4, options=LIGHT, start=False) as ring:
         for member in (1, 2, 3):

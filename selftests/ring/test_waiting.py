@@ -7,7 +7,8 @@ import signal
 import threading
 import time
 
-from fixture import LIGHT, Ring, case, check, equal, main, shared_ring, wait_for
+from fixture import (LIGHT, PATIENT, Ring, case, check, equal, main,
+                     shared_ring, wait_for)
 from libercnet import (
     ALL_NODES,
     CYCLE,
@@ -80,6 +81,19 @@ def a_sender_does_not_wait_for_a_queue_that_is_too_small():
                 one.send(2, 7, bytes(5000))
             one.send(2, 7, b"short")
             equal(two.receive(7), b"short")
+
+
+@case
+def a_port_that_nobody_reads_is_refused_and_blocks_no_other():
+    config = "[node 1]\n[node 2]\nmessage_queue = 4kB\n"
+    with Ring(2, options=(*LIGHT, *PATIENT), config=config) as ring:
+        with handles(ring) as (one, two):
+            one.send(2, 7, bytes(3000))
+            with fails(errno.ECONNREFUSED, "node 2"):
+                one.send(2, 7, bytes(1000))
+            one.send(2, 8, bytes(1000))
+            equal(len(two.receive(8)), 1000)
+            equal(len(two.receive(7)), 3000)
 
 
 @case(drivers=["daemon"])
