@@ -6,7 +6,7 @@
 #ifndef SPIN_WORLD_H
 #define SPIN_WORLD_H
 
-#define WORLD_IMAGE_SIZE 73728
+#define WORLD_IMAGE_SIZE 81920
 
 /* All but the last two are done to one node. */
 enum world_action {
