@@ -80,5 +80,5 @@ lint:
 lint-settings: $(B)/flags $(GENERATED) $(HARNESS)/kselftest_harness.h
 	@:$(info = checkpatch $(CACHE)/linux/scripts/checkpatch.pl) \
 	$(info = * $(ALL_CPPFLAGS) -std=gnu11 $(WARNINGS)) \
-	$(foreach source,$(wildcard */*/*.c), \
+	$(foreach source,$(shell find docs fpga lib selftests tools -name "*.c"), \
 		$(info = $(source) $(call own-cflags,$(source))))

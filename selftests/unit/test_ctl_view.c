@@ -2,8 +2,8 @@
 /* What ercnetctl makes of rings that are hard to stage with real drivers. */
 #include <stdlib.h>
 
-#include "../../tools/ercnetctl/cabling.h"
-#include "../../tools/ercnetctl/prometheus.h"
+#include "../../tools/ercnetctl/commands/metrics/prometheus.h"
+#include "../../tools/ercnetctl/commands/top/cabling.h"
 #include "expect_text.h"
 
 static struct ctl_view view;

@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-# What the unit tests use too.
-CTL_SHARED := $(patsubst %,tools/ercnetctl/%.c, \
-	cabling command diagram output prometheus screen view view_json)
-$(call library,ctl,$(CTL_SHARED),config ercnet jansson ncursesw)
+$(call library,ctl,$(wildcard tools/ercnetctl/shared/*.c), \
+	config ercnet plan points jansson)
 
 # Commands register themselves, so every file here and every library counts.
-$(call program,bin/ercnetctl, \
-	$(filter-out $(CTL_SHARED),$(wildcard tools/ercnetctl/*.c)), \
-	$(LIBRARIES) -lcsv)
+$(call program,bin/ercnetctl,tools/ercnetctl/main.c $(wildcard \
+	tools/ercnetctl/commands/*.c tools/ercnetctl/commands/*/*.c), \
+	$(LIBRARIES) ncursesw -lcsv)
+
+$(call test-sources,selftests/unit/test_ctl_view, \
+	$(addprefix tools/ercnetctl/commands/,top/cabling.c metrics/prometheus.c))

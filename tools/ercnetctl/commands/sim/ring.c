@@ -1,0 +1,198 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* ercnetctl sim, for the ring. */
+#include "models.h"
+#include "plan/trial.h"
+
+#define DRIFT_MAX_PPM 1000
+
+static int option_nodes(const struct ctl_sim *sim, const char *name, u64 *nodes)
+{
+	u64 unknown;
+
+	if (ctl_option_value(sim->call, name, ERCNET_UNIT_SET, NULL, nodes))
+		return CTL_FAILED;
+	unknown = *nodes & ~sim->plan->plant.nodes;
+	if (unknown)
+		return ctl_error("--%s: %s has no node %s", name,
+				 sim->call->argv[0],
+				 ctl_node_list(unknown).text);
+	return CTL_GOOD;
+}
+
+static int take_options(const struct ctl_sim *sim,
+			struct ercnet_trial_setup *setup,
+			struct ercnet_trial_load *load)
+{
+	static const char *const words[] = { "full", "random", "none", NULL };
+	u64 manager = ercnet_bit(sim->plan->ring.manager), drift = 0,
+	    events = 0;
+	const struct ctl_call *call = sim->call;
+	double loss = 0;
+
+	load->duration_ns = sim->duration_ns;
+	load->fault_ns = sim->duration_ns / 2;
+	if (option_nodes(sim, "manager", &manager) ||
+	    option_nodes(sim, "cut", &load->cut) ||
+	    option_nodes(sim, "kill", &load->killed) ||
+	    ctl_option_time(call, "at", &load->fault_ns) ||
+	    ctl_option_number(call, "drift", 0, DRIFT_MAX_PPM, &drift) ||
+	    ctl_option_real(call, "loss", 0, 100, &loss) ||
+	    ctl_option_value(call, "events", ERCNET_UNIT_CHOICE, words,
+			     &events))
+		return CTL_FAILED;
+	if (ercnet_popcount(manager) != 1)
+		return ctl_error("--manager takes one node");
+	if (load->fault_ns > load->duration_ns)
+		return ctl_error("--at is past the end; raise --seconds");
+	if (ctl_option(call, "at") && !load->cut && !load->killed)
+		return ctl_usage(call, "--at needs --cut or --kill");
+	if (ctl_option(call, "manager") && sim->plan->ring.tdma)
+		return ctl_usage(call, "--manager does not go with TDMA");
+	load->events = events;
+	load->bulk = ctl_option(call, "bulk");
+	load->loss_ppm = (u32)(loss * 1e4 + 0.5);
+	setup->seed = sim->seed;
+	setup->manager = ercnet_node_above(manager, 0);
+	setup->drift_ppm = (u32)drift;
+	return CTL_GOOD;
+}
+
+static u64 mean(u64 sum, u64 count)
+{
+	return count ? sum / count : 0;
+}
+
+static json_t *range_json(const struct ercnet_sim_range *range)
+{
+	if (!range->count)
+		return json_null();
+	return json_pack("{s:o,s:o,s:o}", "min", ctl_json_us(range->min),
+			 "mean", ctl_json_us(mean(range->sum, range->count)),
+			 "max", ctl_json_us(range->max));
+}
+
+static void worst_of(const struct ercnet_trial_result *result, u64 *worst_ns)
+{
+	for (unsigned int i = 0; i < ERCNET_MAX_NODES; i++)
+		for (unsigned int p = 0; p < ERCNET_PROMISES; p++)
+			worst_ns[p] = ercnet_max(worst_ns[p],
+						 result->worst_ns[i][p]);
+}
+
+static void result_json(const struct ercnet_trial_result *result, json_t *json)
+{
+	const struct ercnet_sim_stats *stats = &result->stats;
+	u64 worst_ns[ERCNET_PROMISES] = {};
+
+	worst_of(result, worst_ns);
+	ctl_json_set(json, "round_us", range_json(&stats->round_ns));
+	ctl_json_set(json, "lost_updates", ctl_json_u64(stats->lost_updates));
+	ctl_json_set(json, "period_us", range_json(&stats->period_ns));
+	ctl_json_set(json, "rounds", ctl_json_u64(stats->round_ns.count));
+	ctl_json_set(json, "overruns", ctl_json_u64(result->overruns));
+	ctl_json_set(json, "wire_per_turn_us",
+		     stats->turns ? ctl_json_us(stats->wire_ns / stats->turns) :
+				    json_null());
+	ctl_json_promises(json, worst_ns);
+	ctl_json_set(json, "events",
+		     json_pack("{s:o,s:o,s:o}", "sent",
+			       ctl_json_u64(result->events_sent), "acked",
+			       ctl_json_u64(result->events_acked), "failed",
+			       ctl_json_u64(result->events_failed)));
+	ctl_json_set(json, "bulk_bytes", ctl_json_u64(result->bulk_bytes));
+	ctl_json_set(json, "tokens_repeated",
+		     ctl_json_u64(result->tokens_repeated));
+	if (stats->slot_checks)
+		ctl_json_set(json, "frames_outside_slot",
+			     ctl_json_u64(stats->outside_slot));
+	if (result->clock_spread_ns)
+		ctl_json_set(json, "clock_spread_us",
+			     ctl_json_us(result->clock_spread_ns));
+}
+
+static void row(struct ctl_table *table, const char *name,
+		const struct ercnet_sim_range *range, u64 bound_ns)
+{
+	const u64 ns[] = { range->min, mean(range->sum, range->count),
+			   range->max, bound_ns };
+
+	ctl_table_cell(table, "%s", name);
+	for (size_t i = 0; i < ARRAY_SIZE(ns); i++)
+		ctl_table_cell(table, "%s",
+			       ns[i] ? ercnet_time_text(ns[i]).text : "-");
+}
+
+static void print_result(const struct ctl_sim *sim, bool bulk,
+			 const struct ercnet_trial_result *result)
+{
+	static const char *const names[] = { "fast age", "slow age", "event",
+					     "acknowledged" };
+	struct ctl_table *table =
+		ctl_table_new("SIMULATED\t>LEAST\t>MEAN\t>WORST\t>PLANNED");
+	const struct ercnet_ring_plan *ring = &sim->plan->ring;
+	const struct ercnet_sim_stats *stats = &result->stats;
+	u64 worst_ns[ERCNET_PROMISES] = {};
+
+	worst_of(result, worst_ns);
+	ctl_say("%s", ercnet_ring_summary(ring).text);
+	putchar('\n');
+	row(table, "round", &stats->round_ns,
+	    bulk ? ring->filled_ns : ring->round_ns);
+	row(table, "period", &stats->period_ns, ring->period_ns);
+	for (unsigned int p = 0; p < ERCNET_PROMISES; p++)
+		if (ring->worst_ns[p])
+			row(table, names[p],
+			    &(struct ercnet_sim_range){ .max = worst_ns[p] },
+			    ring->worst_ns[p]);
+	ctl_table_print(table);
+	putchar('\n');
+	ctl_say("Rounds          %llu; %llu overran the cycle",
+		stats->round_ns.count, result->overruns);
+	ctl_say("Lost updates    %llu", stats->lost_updates);
+	if (ring->tdma)
+		ctl_say("Outside a slot  %llu of %llu frames received",
+			stats->outside_slot, stats->slot_checks);
+	else
+		ctl_say("Wire time       %.1f us a turn",
+			(double)mean(stats->wire_ns, stats->turns) / 1e3);
+	ctl_say("Events          %llu sent, %llu acknowledged, %llu failed",
+		result->events_sent, result->events_acked,
+		result->events_failed);
+	if (bulk)
+		ctl_say("Bulk            %.1f Mbit/s",
+			(double)result->bulk_bytes * 8e3 /
+				(double)sim->duration_ns);
+	if (result->clock_spread_ns)
+		ctl_say("Ring time       agrees within %s",
+			ercnet_time_text(result->clock_spread_ns).text);
+	if (sim->plan->can.present)
+		putchar('\n');
+}
+
+int ctl_sim_ring(const struct ctl_sim *sim)
+{
+	const struct ercnet_trial_result *result;
+	struct ercnet_trial_setup setup = {};
+	struct ercnet_trial_load load = {};
+	struct ercnet_problem problem;
+	struct ercnet_trial *trial;
+
+	if (take_options(sim, &setup, &load))
+		return CTL_FAILED;
+	if (ercnet_ring_has_reds(&sim->plan->ring) &&
+	    sim->plan->ring.model.speed != ERCNET_RED_SPEED)
+		return ctl_error(
+			"the simulated RED runs at 100 Mbit/s only; change link_speed or forwarding");
+	trial = ercnet_trial_start(sim->plan, &setup, &problem);
+	if (!trial) {
+		ctl_error("%s", problem.text);
+		return CTL_FAULT;
+	}
+	result = ercnet_trial_run(trial, &load);
+	if (sim->json)
+		result_json(result, sim->json);
+	else
+		print_result(sim, load.bulk, result);
+	ercnet_trial_end(trial);
+	return CTL_GOOD;
+}

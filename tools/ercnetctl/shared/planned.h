@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* A plant's plan, for the commands that work from its file. */
+#ifndef ERCNETCTL_PLANNED_H
+#define ERCNETCTL_PLANNED_H
+
+#include "output.h"
+#include "plan/plan.h"
+
+/* Plans the file that the call names. Free the result; NULL after an error. */
+struct ercnet_plan *ctl_plan_load(const struct ctl_call *call);
+/* Adds a key for each enum ercnet_promise; null where @worst_ns has none. */
+void ctl_json_promises(json_t *json, const u64 *worst_ns);
+
+#endif
