@@ -77,12 +77,6 @@ struct ercnet_status ercnet_sim_status(struct ercnet_sim_station *station)
 	return status;
 }
 
-u64 ercnet_sim_counter(struct ercnet_sim_station *station,
-		       enum ercnet_counter counter)
-{
-	return station->core ? ercnet_core_counters(station->core)[counter] : 0;
-}
-
 int ercnet_sim_set(struct ercnet_sim_station *station, unsigned int setting,
 		   u64 value)
 {

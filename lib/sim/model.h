@@ -1,5 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* The simulator's parts, private to lib/sim. */
+/*
+ * The simulator's parts, private to lib/sim. A file calls only those that are
+ * named before it:
+ *
+ *	sim.c, wire.c, stats.c, slots.c, station.c, client.c, red.c, wiring.c
+ *
+ * Calls in the other direction go through an event's action or a wire's deliver.
+ */
 #ifndef ERCNET_SIM_MODEL_H
 #define ERCNET_SIM_MODEL_H
 
@@ -56,8 +63,8 @@ struct sim_red;
 struct sim_port {
 	struct sim_wire out;
 	struct sim_red *red;
-	struct sim_wire *ring_out,
-		*ring_in; /* the station's ends of the cable */
+	/* The station's ends of the cable. */
+	struct sim_wire *ring_out, *ring_in;
 };
 
 struct sim_waiting {
@@ -130,32 +137,13 @@ struct ercnet_sim {
 
 /* sim.c */
 void *sim_alloc(size_t size);
-void sim_schedule(struct ercnet_sim *sim, struct sim_event *event);
-
-/* wire.c */
 struct sim_frame *sim_frame_new(const u8 *bytes, u32 len);
 void sim_frame_put(struct sim_frame *frame);
-/* Sends as soon as the wire is free from @ready_ns on; returns when that is. */
+void sim_schedule(struct ercnet_sim *sim, struct sim_event *event);
+
+/* wire.c: sends once the wire is free from @ready_ns on, and returns when. */
 u64 sim_wire_send(struct sim_wire *wire, struct sim_frame *frame, u8 hops,
 		  u64 ready_ns);
-void sim_wire_arrive(const struct sim_event *event);
-
-/* red.c: a RED between a station's port and the ring. */
-void sim_red_attach(struct ercnet_sim_station *station, unsigned int port);
-void sim_red_free(struct sim_red *red);
-void sim_red_listen(struct sim_red *red, struct sim_wire *wire);
-
-/* station.c */
-void sim_station_listen(struct ercnet_sim_station *station, unsigned int port,
-			struct sim_wire *wire);
-void sim_station_poke(struct ercnet_sim_station *station);
-void sim_station_free(struct ercnet_sim_station *station);
-
-/* slots.c */
-void sim_slots_sent(struct ercnet_sim_station *station, unsigned int port,
-		    struct sim_frame *frame);
-void sim_slots_arrived(struct ercnet_sim_station *station,
-		       const struct sim_frame *frame);
 
 /* stats.c */
 void sim_stats_sent(struct ercnet_sim_station *station, unsigned int port,
@@ -164,5 +152,21 @@ void sim_stats_token(struct ercnet_sim_station *station);
 void sim_stats_ran(struct ercnet_sim_station *station);
 void sim_stats_updated(struct ercnet_sim_station *station, u64 nodes);
 void sim_stats_retire(struct ercnet_sim_station *station);
+
+/* slots.c */
+void sim_slots_sent(struct ercnet_sim_station *station, unsigned int port,
+		    struct sim_frame *frame);
+void sim_slots_arrived(struct ercnet_sim_station *station,
+		       const struct sim_frame *frame);
+
+/* station.c */
+void sim_station_listen(struct ercnet_sim_station *station, unsigned int port,
+			struct sim_wire *wire);
+void sim_station_poke(struct ercnet_sim_station *station);
+
+/* red.c: a RED between a station's port and the ring. */
+void sim_red_attach(struct ercnet_sim_station *station, unsigned int port);
+void sim_red_free(struct sim_red *red);
+void sim_red_listen(struct sim_red *red, struct sim_wire *wire);
 
 #endif

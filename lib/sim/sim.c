@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* Virtual time: a heap of events, in order of time and then of scheduling. */
+/*
+ * Virtual time: the actions that are due and the frames that are on their way,
+ * in order of time and then of scheduling.
+ */
 #include <stdlib.h>
 
 #include "model.h"
@@ -18,29 +21,23 @@ void *sim_alloc(size_t size)
 	return or_die(calloc(1, size));
 }
 
-struct ercnet_sim *ercnet_sim_create(u64 seed)
+/* Frames are padded as a NIC would, and not with zeros. */
+struct sim_frame *sim_frame_new(const u8 *bytes, u32 len)
 {
-	struct ercnet_sim *sim = sim_alloc(sizeof(*sim));
+	u32 padded = (u32)ercnet_max(len, ERCNET_FRAME_MIN);
+	struct sim_frame *frame = sim_alloc(sizeof(*frame) + padded);
 
-	sim->random = seed;
-	return sim;
+	frame->users = 1;
+	frame->len = padded;
+	memcpy(frame->bytes, bytes, len);
+	memset(frame->bytes + len, 0xa5, padded - len);
+	return frame;
 }
 
-void ercnet_sim_destroy(struct ercnet_sim *sim)
+void sim_frame_put(struct sim_frame *frame)
 {
-	while (sim->events--)
-		if (!sim->heap[sim->events].action)
-			sim_frame_put(sim->heap[sim->events].arrival.frame);
-	while (sim->count--)
-		sim_station_free(sim->station[sim->count]);
-	while (sim->switches) {
-		struct ercnet_sim_switch *next = sim->switches->next;
-
-		free(sim->switches);
-		sim->switches = next;
-	}
-	free(sim->heap);
-	free(sim);
+	if (!--frame->users)
+		free(frame);
 }
 
 struct ercnet_sim_hooks *ercnet_sim_hooks(struct ercnet_sim *sim)
@@ -113,6 +110,15 @@ void ercnet_sim_after(struct ercnet_sim *sim, u64 delay_ns,
 	sim_schedule(sim, &event);
 }
 
+static void arrive(const struct sim_event *event)
+{
+	const struct sim_wire *wire = event->context;
+
+	if (!wire->faults.cut && event->generation == wire->generation)
+		wire->deliver(wire->device, wire->port, &event->arrival);
+	sim_frame_put(event->arrival.frame);
+}
+
 void ercnet_sim_run(struct ercnet_sim *sim, u64 duration_ns)
 {
 	u64 end_ns = sim->now_ns + duration_ns;
@@ -124,7 +130,7 @@ void ercnet_sim_run(struct ercnet_sim *sim, u64 duration_ns)
 		if (event.action)
 			event.action(event.context);
 		else
-			sim_wire_arrive(&event);
+			arrive(&event);
 	}
 	sim->now_ns = end_ns;
 }

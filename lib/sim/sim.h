@@ -60,8 +60,6 @@ struct ercnet_sim_stats {
 };
 
 /* sim.c: time. */
-struct ercnet_sim *ercnet_sim_create(u64 seed);
-void ercnet_sim_destroy(struct ercnet_sim *sim);
 struct ercnet_sim_hooks *ercnet_sim_hooks(struct ercnet_sim *sim);
 u64 ercnet_sim_now(const struct ercnet_sim *sim);
 /* A number below @limit, from the seed. */
@@ -71,7 +69,11 @@ void ercnet_sim_run(struct ercnet_sim *sim, u64 duration_ns);
 void ercnet_sim_after(struct ercnet_sim *sim, u64 delay_ns,
 		      void (*action)(void *context), void *context);
 
-/* stats.c: since the last reset. */
+/* stats.c: what an observer sees. */
+unsigned int ercnet_sim_node(const struct ercnet_sim_station *station);
+u64 ercnet_sim_counter(struct ercnet_sim_station *station,
+		       enum ercnet_counter counter);
+/* The figures count from the last reset. */
 void ercnet_sim_stats(struct ercnet_sim *sim, struct ercnet_sim_stats *stats);
 void ercnet_sim_stats_reset(struct ercnet_sim *sim);
 void ercnet_sim_range_add(struct ercnet_sim_range *range, u64 value);
@@ -86,6 +88,8 @@ bool ercnet_sim_form(struct ercnet_sim *sim, u64 limit_ns);
 /* wiring.c: stations are counted from 0 in the order they were added. */
 #define ERCNET_SIM_STATIONS 256
 
+struct ercnet_sim *ercnet_sim_create(u64 seed);
+void ercnet_sim_destroy(struct ercnet_sim *sim);
 /* Adds a station that is not yet started. @config is resolved for @ports. */
 struct ercnet_sim_station *ercnet_sim_add(struct ercnet_sim *sim,
 					  const struct ercnet_config *config,
@@ -128,7 +132,6 @@ void ercnet_sim_inject(struct ercnet_sim_station *station, unsigned int port,
 		       const u8 *frame, u32 len);
 
 unsigned int ercnet_sim_index(const struct ercnet_sim_station *station);
-unsigned int ercnet_sim_node(const struct ercnet_sim_station *station);
 /* What the next start uses; memory, cell and the lanes must stay as they are. */
 struct ercnet_config *ercnet_sim_config(struct ercnet_sim_station *station);
 /* NULL while no driver runs. */
@@ -142,8 +145,6 @@ u64 ercnet_sim_clock(const struct ercnet_sim_station *station);
 int ercnet_sim_call(struct ercnet_sim_station *station,
 		    struct ercnet_request *request);
 struct ercnet_status ercnet_sim_status(struct ercnet_sim_station *station);
-u64 ercnet_sim_counter(struct ercnet_sim_station *station,
-		       enum ercnet_counter counter);
 int ercnet_sim_set(struct ercnet_sim_station *station, unsigned int setting,
 		   u64 value);
 int ercnet_sim_forget(struct ercnet_sim_station *station, u64 nodes);

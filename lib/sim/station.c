@@ -294,18 +294,6 @@ void ercnet_sim_kill(struct ercnet_sim_station *station)
 	station_end(station);
 }
 
-void sim_station_free(struct ercnet_sim_station *station)
-{
-	unsigned int port;
-
-	ercnet_sim_kill(station);
-	for (port = 0; port < ERCNET_PORTS; port++)
-		sim_red_free(station->port[port].red);
-	free(station->writer.scratch);
-	free(station->map.memory);
-	free(station);
-}
-
 void ercnet_sim_stall(struct ercnet_sim_station *station, u64 duration_ns)
 {
 	station->stalled_ns = ercnet_max(station->stalled_ns,
@@ -320,11 +308,6 @@ void ercnet_sim_drift(struct ercnet_sim_station *station, int ppm)
 unsigned int ercnet_sim_index(const struct ercnet_sim_station *station)
 {
 	return station->index;
-}
-
-unsigned int ercnet_sim_node(const struct ercnet_sim_station *station)
-{
-	return (unsigned int)station->config.value[ERCNET_S_NODE];
 }
 
 struct ercnet_config *ercnet_sim_config(struct ercnet_sim_station *station)

@@ -11,6 +11,17 @@ void ercnet_sim_range_add(struct ercnet_sim_range *range, u64 value)
 	range->sum += value;
 }
 
+unsigned int ercnet_sim_node(const struct ercnet_sim_station *station)
+{
+	return (unsigned int)station->config.value[ERCNET_S_NODE];
+}
+
+u64 ercnet_sim_counter(struct ercnet_sim_station *station,
+		       enum ercnet_counter counter)
+{
+	return station->core ? ercnet_core_counters(station->core)[counter] : 0;
+}
+
 void sim_stats_sent(struct ercnet_sim_station *station, unsigned int port,
 		    const u8 *frame, u32 len)
 {

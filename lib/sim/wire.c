@@ -1,31 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* One fibre: it carries a frame at a time, and has the faults it was given. */
-#include <stdlib.h>
-
 #include "model.h"
-
-/* Frames are padded as a NIC would, and not with zeros. */
-struct sim_frame *sim_frame_new(const u8 *bytes, u32 len)
-{
-	u32 padded = (u32)ercnet_max(len, ERCNET_FRAME_MIN);
-	struct sim_frame *frame = sim_alloc(sizeof(*frame) + padded);
-
-	frame->users = 1;
-	frame->len = padded;
-	memcpy(frame->bytes, bytes, len);
-	memset(frame->bytes + len, 0xa5, padded - len);
-	return frame;
-}
-
-void sim_frame_put(struct sim_frame *frame)
-{
-	if (!--frame->users)
-		free(frame);
-}
 
 static bool chance(struct ercnet_sim *sim, u32 ppm)
 {
-	return ppm && ercnet_sim_random(sim, 1000000) < ppm;
+	return ppm && ercnet_sim_random(sim, SIM_PPM) < ppm;
 }
 
 static void corrupt(struct ercnet_sim *sim, struct sim_arrival *arrival)
@@ -76,13 +55,4 @@ u64 sim_wire_send(struct sim_wire *wire, struct sim_frame *frame, u8 hops,
 	if (chance(wire->sim, wire->faults.duplicate_ppm))
 		launch(wire, event);
 	return start_ns;
-}
-
-void sim_wire_arrive(const struct sim_event *event)
-{
-	const struct sim_wire *wire = event->context;
-
-	if (!wire->faults.cut && event->generation == wire->generation)
-		wire->deliver(wire->device, wire->port, &event->arrival);
-	sim_frame_put(event->arrival.frame);
 }

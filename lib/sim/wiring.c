@@ -1,8 +1,46 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* Stations, the cables between them, and store-and-forward switches. */
+/* Builds a simulation of stations, cables and store-and-forward switches. */
 #include <assert.h>
+#include <stdlib.h>
 
 #include "model.h"
+
+struct ercnet_sim *ercnet_sim_create(u64 seed)
+{
+	struct ercnet_sim *sim = sim_alloc(sizeof(*sim));
+
+	sim->random = seed;
+	return sim;
+}
+
+static void station_free(struct ercnet_sim_station *station)
+{
+	unsigned int port;
+
+	ercnet_sim_kill(station);
+	for (port = 0; port < ERCNET_PORTS; port++)
+		sim_red_free(station->port[port].red);
+	free(station->writer.scratch);
+	free(station->map.memory);
+	free(station);
+}
+
+void ercnet_sim_destroy(struct ercnet_sim *sim)
+{
+	while (sim->events--)
+		if (!sim->heap[sim->events].action)
+			sim_frame_put(sim->heap[sim->events].arrival.frame);
+	while (sim->count--)
+		station_free(sim->station[sim->count]);
+	while (sim->switches) {
+		struct ercnet_sim_switch *next = sim->switches->next;
+
+		free(sim->switches);
+		sim->switches = next;
+	}
+	free(sim->heap);
+	free(sim);
+}
 
 struct ercnet_sim_station *ercnet_sim_add(struct ercnet_sim *sim,
 					  const struct ercnet_config *config,
