@@ -18,7 +18,7 @@
 # USES holds internal libraries (core), pkg-config names (jansson) and linker
 # flags (-lm); what a library uses comes along with it. For example:
 #
-#   $(call library,config,$(wildcard lib/config/*.c),core inih)
+#   $(call library,capture,$(wildcard lib/capture/*.c),config libpcap)
 #   $(call program,bin/ercnetd,$(wildcard tools/ercnetd/*.c),config)
 #
 # selftests/SUITE/test_NAME.c needs no line: it includes "kselftest_harness.h",

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-$(call library,config,$(wildcard lib/config/*.c),core inih)
+$(call library,config,$(wildcard lib/config/*.c),core)

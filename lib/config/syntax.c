@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
- * inih cuts lines at 200 bytes, numbers none for us, takes an indented key for
- * more of the last value and passes over an empty section, such as a bare
- * [node 2]. So it is fed one trimmed line at a time, and headings go round it.
+ * No INI library is used, since a plant's file needs what inih does not give:
+ * empty sections such as a bare [node 2], lines of any length, indented keys,
+ * and a line number for each key.
  */
 #include "syntax.h"
-
-#include <ini.h>
 
 #include "source.h"
 
@@ -16,14 +14,10 @@ struct walk {
 	const struct ercnet_syntax_ops *ops;
 	void *context;
 	struct ercnet_problem *problem;
-	char *unread;
 	unsigned int line;
-	char *pending; /* the whole line that inih has yet to report */
-	const char *copy; /* as much of it as inih took */
-	int err;
 };
 
-/* A '#' needs a blank on both sides, so that "Pump #2" is a name. */
+/* Within a line, '#' starts a comment only between blanks: "Pump #2" is a name. */
 static char *cut_comment(char *line)
 {
 	const char *equals = strpbrk(line, "=:");
@@ -63,74 +57,51 @@ static int take_heading(struct walk *walk, char *line)
 				  walk->line);
 }
 
-static char *feed_line(char *buffer, int size, void *stream)
+static int take_entry(struct walk *walk, char *line)
 {
-	struct walk *walk = stream;
-
-	while (!walk->err && !walk->pending && walk->unread) {
-		char *line = strsep(&walk->unread, "\n");
-
-		line = cut_comment(ercnet_trim(line));
-		walk->line++;
-		if (*line == '[') {
-			walk->err = take_heading(walk, line);
-		} else if (*line) {
-			walk->pending = line;
-			walk->copy = buffer;
-			/* A full buffer would make inih ask for the rest. */
-			snprintf(buffer, size - 1, "%s", line);
-			return buffer;
-		}
-	}
-	return NULL;
-}
-
-static int take_entry(void *user, const char *section, const char *name,
-		      const char *value)
-{
-	struct walk *walk = user;
-	struct ercnet_entry entry = { .name = name, .line = walk->line };
-	char *text;
+	struct ercnet_entry entry = { .line = walk->line };
+	char *text = strpbrk(line, "=:");
 	size_t len;
 
-	/* Debian's inih has global options, which the application may set. */
-	if (!value)
-		return 0;
-	text = ercnet_trim(walk->pending + (value - walk->copy));
+	if (!text)
+		return ercnet_complain(
+			walk->problem,
+			"\"%.80s\" is neither \"key = value\" nor a [heading]; a comment starts with \";\"",
+			line);
+	*text = '\0';
+	entry.name = ercnet_trim(line);
+	text = ercnet_trim(text + 1);
 	len = strlen(text);
 	if (len >= 2 && text[0] == '"' && text[len - 1] == '"') {
 		text[len - 1] = '\0';
 		text = ercnet_trim(text + 1);
 	}
-	entry.text = text;
-	walk->pending = NULL;
-	if (*text)
-		walk->err = walk->ops->entry(walk->context, &entry);
-	else
-		walk->err = ercnet_complain(
+	if (!*text)
+		return ercnet_complain(
 			walk->problem,
 			"\"%.80s\" has no value; give one, or remove the line",
-			name);
-	return !walk->err;
+			entry.name);
+	entry.text = text;
+	return walk->ops->entry(walk->context, &entry);
 }
 
 int ercnet_syntax_walk(char *text, const char *path,
 		       const struct ercnet_syntax_ops *ops, void *context,
 		       struct ercnet_problem *problem)
 {
-	struct walk walk = { .ops = ops,
-			     .context = context,
-			     .problem = problem };
+	struct walk walk = { ops, context, problem, 0 };
+	int err = 0;
 
-	walk.unread = text;
-	if (ini_parse_stream(feed_line, &walk, take_entry, &walk) < 0)
-		return ercnet_out_of_memory(problem);
-	if (walk.pending)
-		walk.err = ercnet_complain(
-			problem,
-			"\"%.80s\" is neither \"key = value\" nor a [heading]; a comment starts with \";\"",
-			walk.pending);
-	if (walk.err)
+	while (!err && text) {
+		char *line = cut_comment(ercnet_trim(strsep(&text, "\n")));
+
+		walk.line++;
+		if (*line == '[')
+			err = take_heading(&walk, line);
+		else if (*line)
+			err = take_entry(&walk, line);
+	}
+	if (err)
 		ercnet_problem_locate(problem, path, walk.line);
-	return walk.err;
+	return err;
 }

@@ -118,6 +118,7 @@ TEST(errors_name_line_and_cause)
 		{ "[ring]\ncycle = 11s", ":2: cycle is 11s, but must be from" },
 		{ "[ring]\ncycle = ; later", ":2: \"cycle\" has no value" },
 		{ "[ring]\ncycle 2ms\nx", ":2: \"cycle 2ms\" is neither" },
+		{ "[ring]\ncycle\n", ":2: \"cycle\" is neither" },
 		{ "[ring]\ncell = 100",
 		  ":2: cell is 100, but must be a power" },
 		{ "[ring]\ncell=8\ncell=8",
@@ -284,20 +285,6 @@ TEST(wrong_options_say_what_to_do)
 	}
 	EXPECT_EQ(-ENOENT, start("--node 1 --a x --config /no/such.conf"));
 	EXPECT_STREQ("/no/such.conf: No such file or directory", problem.text);
-}
-
-/* Only some builds of inih have it. */
-extern bool ini_allow_no_value __attribute__((weak));
-
-TEST(a_bare_key_is_refused_whatever_the_application_told_inih)
-{
-	static const char text[] = "[ring]\ncycle\n";
-
-	if (&ini_allow_no_value)
-		ini_allow_no_value = true;
-	EXPECT_EQ(-EINVAL, ercnet_plant_parse(&plant, "f", text, strlen(text),
-					      NULL, &problem));
-	EXPECT_CONTAINS(problem.text, "f:2: \"cycle\" is neither");
 }
 
 TEST_HARNESS_MAIN
