@@ -107,8 +107,7 @@ void ercnet_findings_token(struct ercnet_history *history,
 	    token->flags & ERCNET_TOKEN_F_OVERRUN) {
 		history->overruns++;
 		FAULT(history, now_ns, OVERRUN,
-		      .value = { cycle_us,
-				 ercnet_to_us(history->round.max_ns) });
+		      .value = { cycle_us, ercnet_to_us(history->round.max) });
 	}
 }
 

@@ -6,16 +6,6 @@
 /* After this silence an older token is believed: the ring has restarted. */
 #define RESTART_NS ERCNET_SECOND
 
-static void spread_add(struct ercnet_spread *spread, u64 ns)
-{
-	if (!spread->count || ns < spread->min_ns)
-		spread->min_ns = ns;
-	if (ns > spread->max_ns)
-		spread->max_ns = ns;
-	spread->sum_ns += ns;
-	spread->count++;
-}
-
 static struct ercnet_stream *find_stream(struct ercnet_sender *sender,
 					 const struct ercnet_header *h)
 {
@@ -95,8 +85,8 @@ static void begin_round(struct ercnet_history *history,
 	bool seen = history->token.manager && source == token->manager;
 
 	if (seen && history->began && token->round == history->token.round + 1)
-		spread_add(&history->period,
-			   ercnet_excess(turn_ns, history->began_ns));
+		ercnet_range_add(&history->period,
+				 ercnet_excess(turn_ns, history->began_ns));
 	history->rounds++;
 	history->began = seen;
 	history->began_ns = turn_ns;
@@ -115,11 +105,11 @@ static void follow_token(struct ercnet_history *history,
 		begin_round(history, token, source);
 	/* The manager's wait for the next cycle is no part of its turn. */
 	if (old->next == source && token->round - old->round <= 1)
-		spread_add(&sender->hold,
-			   now_ns - (new_round ? sender->turn_ns :
-						 history->token_ns));
+		ercnet_range_add(&sender->hold,
+				 now_ns - (new_round ? sender->turn_ns :
+						       history->token_ns));
 	if (history->began && token->next == token->manager)
-		spread_add(&history->round, now_ns - history->began_ns);
+		ercnet_range_add(&history->round, now_ns - history->began_ns);
 	history->token = *token;
 	history->token_ns = now_ns;
 }
@@ -172,7 +162,7 @@ static void add_beacon(struct ercnet_history *history,
 		.channels = beacon.channels,
 	};
 	if (history->tdma && view.round == history->token.round + 1)
-		spread_add(&history->period, now_ns - history->token_ns);
+		ercnet_range_add(&history->period, now_ns - history->token_ns);
 	ercnet_findings_beacon(history, &beacon, now_ns);
 	ercnet_findings_token(history, &view, now_ns);
 	history->tdma = true;

@@ -4,18 +4,12 @@
 #define ERCNET_CAPTURE_HISTORY_H
 
 #include "sighting.h"
+#include "sim/range.h"
 
 #define ERCNET_HISTORY_FAULTS 256
 #define ERCNET_HISTORY_EVENTS 1000
 /* A frame's second copy may come this many frames behind the first. */
 #define ERCNET_STREAM_WINDOW 4096
-
-struct ercnet_spread {
-	u64 count;
-	u64 sum_ns;
-	u64 min_ns;
-	u64 max_ns;
-};
 
 /* The frames of one start of a node. */
 struct ercnet_stream {
@@ -35,7 +29,7 @@ struct ercnet_sender {
 	u64 missing; /* sequence numbers that the capture lacks */
 	u64 heard_ns;
 	u64 turns;
-	struct ercnet_spread hold;
+	struct ercnet_range hold;
 	u64 turn_ns; /* the first frame of the turn that is going on */
 	bool in_turn;
 	u64 slot_round; /* TDMA: the count of rounds at its last slot */
@@ -65,8 +59,8 @@ struct ercnet_history {
 	u64 rounds;
 	bool began; /* this round's start was seen, at began_ns */
 	u64 began_ns;
-	struct ercnet_spread period; /* from one start to the next */
-	struct ercnet_spread round; /* from a start until the token is back */
+	struct ercnet_range period; /* from one start to the next */
+	struct ercnet_range round; /* from a start until the token is back */
 	u64 left; /* nodes that have said that they leave */
 
 	struct ercnet_episode episode[ERCNET_HISTORY_FAULTS];

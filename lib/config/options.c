@@ -246,11 +246,8 @@ int ercnet_options_resolve(const struct ercnet_options *options,
 	return err ? err : apply_settings(options, setup, problem);
 }
 
-static void print_option(FILE *out, const char *name, const char *argument,
-			 const char *help)
+void ercnet_option_describe(FILE *out, int column, const char *help)
 {
-	int column = fprintf(out, "  --%s %s", name, argument);
-
 	for (bool first = true; *help; first = false) {
 		int len = (int)strcspn(help, " ");
 
@@ -266,6 +263,14 @@ static void print_option(FILE *out, const char *name, const char *argument,
 		help += len + strspn(help + len, " ");
 	}
 	fputc('\n', out);
+}
+
+static void print_option(FILE *out, const char *name, const char *argument,
+			 const char *help)
+{
+	int column = fprintf(out, "  --%s %s", name, argument);
+
+	ercnet_option_describe(out, column, help);
 }
 
 static void print_setting(FILE *out, unsigned int id)

@@ -62,5 +62,7 @@ int ercnet_options_resolve(const struct ercnet_options *options,
 			   struct ercnet_problem *problem);
 /* Describes our options, in 80 columns. */
 void ercnet_options_help(FILE *out);
+/* Ends a line of --help that has reached @column with @help, folded to fit. */
+void ercnet_option_describe(FILE *out, int column, const char *help);
 
 #endif

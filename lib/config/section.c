@@ -71,3 +71,10 @@ int ercnet_section_entry(const struct ercnet_section_handler *handler,
 				       problem->text);
 	return handler->entry(handler->context, entry, problem);
 }
+
+int ercnet_section_store(void *values, const struct ercnet_entry *entry,
+			 struct ercnet_problem *problem)
+{
+	((u64 *)values)[entry->key] = entry->value;
+	return 0;
+}

@@ -67,5 +67,8 @@ int ercnet_section_entry(const struct ercnet_section_handler *handler,
 			 struct ercnet_entry *entry,
 			 unsigned int seen[ERCNET_KEYS_MAX],
 			 struct ercnet_problem *problem);
+/* An entry callback whose context is a u64 for each key. */
+int ercnet_section_store(void *values, const struct ercnet_entry *entry,
+			 struct ercnet_problem *problem);
 
 #endif

@@ -44,15 +44,6 @@ static const struct ercnet_key keys[KEYS + 1] = {
 	[CRC] = ERCNET_KEY_RANGE("crc", BYTES, 0, 1024),
 };
 
-static int take(void *context, const struct ercnet_entry *entry,
-		struct ercnet_problem *problem)
-{
-	struct ercnet_hold_paper *paper = context;
-
-	paper->in[entry->key] = entry->value;
-	return 0;
-}
-
 struct ercnet_section_handler
 ercnet_hold_paper_handler(struct ercnet_hold_paper *paper)
 {
@@ -70,7 +61,8 @@ ercnet_hold_paper_handler(struct ercnet_hold_paper *paper)
 		},
 	};
 	return (struct ercnet_section_handler){ "paper ercnet", keys, NULL,
-						take, paper };
+						ercnet_section_store,
+						paper->in };
 }
 
 static u64 frames(const u64 *in, u64 cell, u64 bytes)

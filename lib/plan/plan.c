@@ -3,15 +3,6 @@
 #include "tdma.h"
 #include "token.h"
 
-static int take_deadline(void *context, const struct ercnet_entry *entry,
-			 struct ercnet_problem *problem)
-{
-	struct ercnet_ring_plan *ring = context;
-
-	ring->deadline_ns[entry->key] = entry->value;
-	return 0;
-}
-
 static int plan_ring(struct ercnet_plan *plan, struct ercnet_problem *problem)
 {
 	ercnet_ring_describe(&plan->ring, &plan->plant);
@@ -54,8 +45,8 @@ int ercnet_plan_load(struct ercnet_plan *plan, const char *path,
 		     const char *text, struct ercnet_problem *problem)
 {
 	struct ercnet_section_handler handlers[4] = {
-		{ "deadlines", ercnet_deadline_keys, NULL, take_deadline,
-		  &plan->ring },
+		{ "deadlines", ercnet_deadline_keys, NULL, ercnet_section_store,
+		  plan->ring.deadline_ns },
 	};
 	int err;
 

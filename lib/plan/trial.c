@@ -181,7 +181,7 @@ static void check_clocks(void *context)
 {
 	struct ercnet_trial *trial = context;
 	u64 nodes = living(trial);
-	struct ercnet_sim_range times = {};
+	struct ercnet_range times = {};
 	unsigned int node;
 
 	ercnet_for_each_node(node, nodes) {
@@ -189,10 +189,9 @@ static void check_clocks(void *context)
 			trial->pc[node - 1].station;
 
 		if (!ercnet_ring_is_guest(trial->ring, node))
-			ercnet_sim_range_add(
-				&times,
-				ercnet_map_ring_time(ercnet_sim_map(s),
-						     ercnet_sim_clock(s)));
+			ercnet_range_add(&times, ercnet_map_ring_time(
+							 ercnet_sim_map(s),
+							 ercnet_sim_clock(s)));
 	}
 	trial->result.clock_spread_ns =
 		ercnet_max(trial->result.clock_spread_ns,

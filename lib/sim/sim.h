@@ -9,6 +9,7 @@
 
 #include "core/core.h"
 #include "core/record.h"
+#include "range.h"
 
 struct ercnet_sim;
 struct ercnet_sim_station;
@@ -41,17 +42,13 @@ struct ercnet_sim_hooks {
 		       const u8 *packet, u32 len);
 };
 
-struct ercnet_sim_range {
-	u64 count, sum, min, max;
-};
-
 struct ercnet_sim_stats {
 	/*
 	 * From the start of a round until its manager could start the next; with
 	 * TDMA, until the last slot's data has arrived.
 	 */
-	struct ercnet_sim_range round_ns;
-	struct ercnet_sim_range period_ns; /* from start to start */
+	struct ercnet_range round_ns;
+	struct ercnet_range period_ns; /* from start to start */
 	u64 turns;
 	u64 wire_ns; /* of all frames that stations originated on channel A */
 	u64 lost_updates; /* summed over the receivers */
@@ -76,7 +73,6 @@ u64 ercnet_sim_counter(struct ercnet_sim_station *station,
 /* The figures count from the last reset. */
 void ercnet_sim_stats(struct ercnet_sim *sim, struct ercnet_sim_stats *stats);
 void ercnet_sim_stats_reset(struct ercnet_sim *sim);
-void ercnet_sim_range_add(struct ercnet_sim_range *range, u64 value);
 /* The longest wait for a refresh of @node's area, also one still going on. */
 u64 ercnet_sim_gap_ns(const struct ercnet_sim_station *station,
 		      unsigned int node, unsigned int kind);

@@ -22,8 +22,8 @@ static void superframe_begin(struct ercnet_sim_station *coordinator,
 	if (ercnet_beacon_decode(&beacon, frame, len))
 		return;
 	if (subnet->filled_ns > subnet->start_ns)
-		ercnet_sim_range_add(&sim->stats.round_ns,
-				     subnet->filled_ns - subnet->start_ns);
+		ercnet_range_add(&sim->stats.round_ns,
+				 subnet->filled_ns - subnet->start_ns);
 	subnet->schedule = beacon.schedule;
 	subnet->drift_ppm = coordinator->drift_ppm;
 	subnet->start_ns = sim->now_ns - (beacon.time_ns - beacon.start_ns);

@@ -4,13 +4,6 @@
 
 #define FORM_STEP_NS (5 * ERCNET_MS)
 
-void ercnet_sim_range_add(struct ercnet_sim_range *range, u64 value)
-{
-	range->min = range->count++ ? ercnet_min(range->min, value) : value;
-	range->max = ercnet_max(range->max, value);
-	range->sum += value;
-}
-
 unsigned int ercnet_sim_node(const struct ercnet_sim_station *station)
 {
 	return (unsigned int)station->config.value[ERCNET_S_NODE];
@@ -38,8 +31,8 @@ void sim_stats_sent(struct ercnet_sim_station *station, unsigned int port,
 void sim_stats_token(struct ercnet_sim_station *station)
 {
 	if (station->round_open)
-		ercnet_sim_range_add(&station->sim->stats.round_ns,
-				     station->busy_ns - station->round_ns);
+		ercnet_range_add(&station->sim->stats.round_ns,
+				 station->busy_ns - station->round_ns);
 	station->round_open = false;
 }
 
@@ -53,8 +46,8 @@ void sim_stats_ran(struct ercnet_sim_station *station)
 	station->round = shared->round;
 	station->round_open = shared->manager == shared->node;
 	if (station->round_open && station->round_ns)
-		ercnet_sim_range_add(&sim->stats.period_ns,
-				     sim->now_ns - station->round_ns);
+		ercnet_range_add(&sim->stats.period_ns,
+				 sim->now_ns - station->round_ns);
 	station->round_ns = station->round_open ? sim->now_ns : 0;
 }
 

@@ -21,7 +21,7 @@ static char text[16384];
 static unsigned short dice[3];
 static unsigned int exceeded, loose, equalled;
 static unsigned int admitted[ERCNET_ADMIT_REFUSE + 1];
-static struct ercnet_sim_range round_ppm, filled_ppm;
+static struct ercnet_range round_ppm, filled_ppm;
 
 static u32 roll(u32 sides)
 {
@@ -264,14 +264,14 @@ static void try_plant(u64 seed)
 	filled_ns = run(seed, trial, bulk);
 	ercnet_trial_end(trial);
 	if (ring->spare)
-		ercnet_sim_range_add(&filled_ppm,
-				     excess_ppm(ring->filled_ns, filled_ns));
+		ercnet_range_add(&filled_ppm,
+				 excess_ppm(ring->filled_ns, filled_ns));
 
 	if (ppm > SLACK_PPM) {
 		ppm = ercnet_min(ppm, run_with_equal_shares(seed));
 		equalled++;
 	}
-	ercnet_sim_range_add(&round_ppm, ppm);
+	ercnet_range_add(&round_ppm, ppm);
 	if (ppm > SLACK_PPM) {
 		ksft_print_msg(
 			"seed %llu: planned %.1f %% too long, for %s with %u hops\n",
@@ -281,7 +281,7 @@ static void try_plant(u64 seed)
 	}
 }
 
-static void print_range(const char *what, const struct ercnet_sim_range *ppm)
+static void print_range(const char *what, const struct ercnet_range *ppm)
 {
 	ksft_print_msg(
 		"%s above the worst seen: %.2f %% on average, %.2f %% at most\n",

@@ -29,20 +29,6 @@ static struct ctl_view *view_of(const struct ercnet_history *history)
 	return view;
 }
 
-static double seconds(u64 ns)
-{
-	return (double)ns / ERCNET_SECOND;
-}
-
-static json_t *spread_json(const struct ercnet_spread *spread)
-{
-	if (!spread->count)
-		return json_null();
-	return json_pack("{s:o, s:o, s:o}", "min", ctl_json_us(spread->min_ns),
-			 "mean", ctl_json_us(spread->sum_ns / spread->count),
-			 "max", ctl_json_us(spread->max_ns));
-}
-
 static json_t *senders_json(const struct ercnet_history *history)
 {
 	json_t *list = json_array();
@@ -57,7 +43,7 @@ static json_t *senders_json(const struct ercnet_history *history)
 		ctl_json_set(out, "bytes", ctl_json_u64(sender->bytes));
 		ctl_json_set(out, "missing", ctl_json_u64(sender->missing));
 		ctl_json_set(out, "turns", ctl_json_u64(sender->turns));
-		ctl_json_set(out, "hold_us", spread_json(&sender->hold));
+		ctl_json_set(out, "hold_us", ctl_json_range(&sender->hold));
 		json_array_append_new(list, out);
 	}
 	return list;
@@ -104,8 +90,8 @@ static json_t *ring_json(const struct ercnet_history *history)
 	ctl_json_set(out, "manager", ctl_json_node(history->token.manager));
 	ctl_json_set(out, "members", ctl_json_nodes(history->token.members));
 	ctl_json_set(out, "rounds", ctl_json_u64(history->rounds));
-	ctl_json_set(out, "round_us", spread_json(&history->round));
-	ctl_json_set(out, "period_us", spread_json(&history->period));
+	ctl_json_set(out, "round_us", ctl_json_range(&history->round));
+	ctl_json_set(out, "period_us", ctl_json_range(&history->period));
 	ctl_json_set(out, "overruns", ctl_json_u64(history->overruns));
 	ctl_json_set(out, "tokens_repeated",
 		     ctl_json_u64(history->tokens_repeated));
@@ -133,16 +119,13 @@ static void print_json(const struct ercnet_survey *survey,
 				 rings));
 }
 
-static struct ctl_text spread_text(const struct ercnet_spread *spread)
+static struct ctl_text range_text(const struct ercnet_range *range)
 {
-	struct ctl_text out = { "-" };
-
-	if (spread->count)
-		snprintf(out.text, sizeof(out.text), "%.40s / %.40s / %.40s",
-			 ctl_duration(spread->min_ns).text,
-			 ctl_duration(spread->sum_ns / spread->count).text,
-			 ctl_duration(spread->max_ns).text);
-	return out;
+	if (!range->count)
+		return ctl_text("-");
+	return ctl_text("%s / %s / %s", ctl_duration(range->min).text,
+			ctl_duration(ercnet_range_mean(range)).text,
+			ctl_duration(range->max).text);
 }
 
 static void print_senders(const struct ercnet_history *history)
@@ -159,7 +142,7 @@ static void print_senders(const struct ercnet_history *history)
 		ctl_table_cell(table, "%llu", sender->turns);
 		ctl_table_cell(table, "%llu", sender->frames);
 		ctl_table_cell(table, "%llu", sender->missing);
-		ctl_table_cell(table, "%s", spread_text(&sender->hold).text);
+		ctl_table_cell(table, "%s", range_text(&sender->hold).text);
 	}
 	ctl_table_print(table);
 }
@@ -171,15 +154,15 @@ static void print_findings(const struct ercnet_history *history)
 	if (history->events)
 		puts("\nevents:");
 	for (unsigned int i = 0; i < history->events; i++)
-		ctl_say("  %.6f s: %s", seconds(history->event[i].time_ns),
+		ctl_say("  %.6f s: %s", ctl_seconds(history->event[i].time_ns),
 			ctl_log_text(view, &history->event[i]).text);
 	if (history->episodes)
 		puts("\nfaults:");
 	for (unsigned int i = 0; i < history->episodes; i++) {
 		const struct ercnet_episode *episode = &history->episode[i];
 
-		ctl_say("  %.3f to %.3f s: %s", seconds(episode->first_ns),
-			seconds(episode->last_ns),
+		ctl_say("  %.3f to %.3f s: %s", ctl_seconds(episode->first_ns),
+			ctl_seconds(episode->last_ns),
 			ctl_fault_text(view, &episode->fault).text);
 	}
 	if (history->unlisted)
@@ -200,10 +183,10 @@ static void print_ring(const struct ercnet_history *history)
 		       ctl_node_list(history->token.members).text,
 		       history->tdma ? "coordinator" : "manager",
 		       history->token.manager);
-	printf("\nperiod  %s\n", spread_text(&history->period).text);
+	printf("\nperiod  %s\n", range_text(&history->period).text);
 	if (!history->tdma)
 		printf("round   %s\ndeadlines missed: %llu, tokens repeated: %llu\n",
-		       spread_text(&history->round).text, history->overruns,
+		       range_text(&history->round).text, history->overruns,
 		       history->tokens_repeated);
 	putchar('\n');
 	print_senders(history);
@@ -223,7 +206,7 @@ static void print_text(const struct ercnet_survey *survey,
 	u64 rounds = 0;
 
 	printf("%llu packets in %.3f s\n", capture->packets,
-	       seconds(capture->span_ns));
+	       ctl_seconds(capture->span_ns));
 	for (unsigned int i = 0; i < ERCNET_CONDITIONS; i++)
 		if (survey->frames[i] || i == ERCNET_CONDITION_GOOD)
 			printf("%llu %s\n", survey->frames[i], remarks[i]);
@@ -289,7 +272,7 @@ static void print_frame(const struct ercnet_sighting *sighting,
 	const struct ercnet_header *h = &sighting->h;
 
 	printf("%6llu %11.6f %4u %4u %-2s %4u %10u %-6s", sighting->number,
-	       seconds(sighting->time_ns), h->ring, h->source,
+	       ctl_seconds(sighting->time_ns), h->ring, h->source,
 	       word_at(frame, "channel"), h->hops, h->seq,
 	       word_at(frame, "type"));
 	if (sighting->condition != ERCNET_CONDITION_GOOD)

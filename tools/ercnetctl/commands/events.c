@@ -60,15 +60,13 @@ static void start_command(const struct reader *reader, const char *command,
 			  const struct ercnet_log *entry)
 {
 	const char *const argv[] = { "sh", "-c", command, NULL };
-	char node[8];
 	posix_spawn_file_actions_t actions;
 	pid_t pid;
 	int err;
 
-	snprintf(node, sizeof(node), "%u", reader->view.status.node);
 	/* So that an ercnetctl in the command asks the same instance. */
 	setenv("ERCNET_DEVICE", reader->call->device, 1);
-	setenv("ERCNET_NODE", node, 1);
+	setenv("ERCNET_NODE", ctl_text("%u", reader->view.status.node).text, 1);
 	setenv("ERCNET_EVENT", ercnet_log_word(entry->kind), 1);
 	setenv("ERCNET_TEXT", ctl_log_text(&reader->view, entry).text, 1);
 

@@ -8,14 +8,11 @@
 static struct ctl_text destination_text(const struct ctl_view *view,
 					unsigned int to)
 {
-	struct ctl_text out = { "all" };
-
 	if (ercnet_is_node(to))
 		return ctl_node_text(view, to);
-	if (to != ERCNET_TO_ALL)
-		snprintf(out.text, sizeof(out.text), "group %u",
-			 to - ERCNET_TO_GROUP(0));
-	return out;
+	if (to == ERCNET_TO_ALL)
+		return ctl_text("all");
+	return ctl_text("group %u", to - ERCNET_TO_GROUP(0));
 }
 
 static int take_destination(const struct ctl_call *call,

@@ -47,13 +47,10 @@ static u64 format_date(struct ctl_text *out, u64 time_ns, bool utc)
 
 struct ctl_text ctl_local_time(u64 time_ns)
 {
-	struct ctl_text out;
-	u64 rest_ns = format_date(&out, time_ns, false);
-	size_t used = strlen(out.text);
+	struct ctl_text date;
+	u64 rest_ns = format_date(&date, time_ns, false);
 
-	snprintf(out.text + used, sizeof(out.text) - used, ".%03llu",
-		 rest_ns / ERCNET_MS);
-	return out;
+	return ctl_text("%s.%03llu", date.text, rest_ns / ERCNET_MS);
 }
 
 json_t *ctl_json_time(u64 time_ns)

@@ -217,10 +217,10 @@ int ctl_option_number(const struct ctl_call *call, const char *name, u64 min,
 		      u64 max, u64 *value)
 {
 	const char *text = ctl_option(call, name);
-	char what[64];
 
-	snprintf(what, sizeof(what), "--%s", name);
-	return text ? ctl_number(what, text, min, max, value) : CTL_GOOD;
+	if (!text)
+		return CTL_GOOD;
+	return ctl_number(ctl_text("--%s", name).text, text, min, max, value);
 }
 
 int ctl_option_value(const struct ctl_call *call, const char *name,

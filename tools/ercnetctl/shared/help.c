@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* --help, made from the commands' declarations. */
 #include "command.h"
-
-#define HELP_COLUMN 26
-#define LAST_COLUMN 79
+#include "config/options.h"
 
 static const char *const headings[CTL_GROUPS] = {
 	[CTL_GROUP_NODE] = "Run a node",
@@ -12,25 +10,6 @@ static const char *const headings[CTL_GROUPS] = {
 	[CTL_GROUP_OBSERVE] = "Observe the ring",
 	[CTL_GROUP_DESIGN] = "Design a plant",
 };
-
-/* Prints @text from HELP_COLUMN on, folded at spaces. */
-static void print_folded(int column, const char *text)
-{
-	while (*text) {
-		int len = (int)strcspn(text, " ");
-
-		if (column >= HELP_COLUMN && column + 1 + len > LAST_COLUMN) {
-			putchar('\n');
-			column = 0;
-		}
-		column += printf("%*s%.*s",
-				 column < HELP_COLUMN ? HELP_COLUMN - column :
-							1,
-				 "", len, text);
-		text += len + (text[len] == ' ');
-	}
-	putchar('\n');
-}
 
 static void print_options(const struct ctl_option *option)
 {
@@ -42,11 +21,7 @@ static void print_options(const struct ctl_option *option)
 		column += printf("--%s", option->name);
 		if (option->value)
 			column += printf(" %s", option->value);
-		if (column > HELP_COLUMN - 2) {
-			putchar('\n');
-			column = 0;
-		}
-		print_folded(column, option->help);
+		ercnet_option_describe(stdout, column, option->help);
 	}
 }
 

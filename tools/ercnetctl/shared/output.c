@@ -10,8 +10,6 @@
 #include <unistd.h>
 #include <wchar.h>
 
-#include "core/settings.h"
-#include "core/text.h"
 #include "output.h"
 
 static bool json_errors;
@@ -167,6 +165,15 @@ json_t *ctl_json_us(u64 ns)
 	return json_real((double)ns / ERCNET_US);
 }
 
+json_t *ctl_json_range(const struct ercnet_range *range)
+{
+	if (!range->count)
+		return json_null();
+	return json_pack("{s:o,s:o,s:o}", "min", ctl_json_us(range->min),
+			 "mean", ctl_json_us(ercnet_range_mean(range)), "max",
+			 ctl_json_us(range->max));
+}
+
 json_t *ctl_json_nodes(u64 mask)
 {
 	json_t *list = json_array();
@@ -204,7 +211,7 @@ json_t *ctl_json_hex(const void *bytes, size_t size)
 	return value;
 }
 
-static void print_json(json_t *value, unsigned int digits)
+void ctl_json_print_digits(json_t *value, unsigned int digits)
 {
 	json_dumpf(value, stdout,
 		   JSON_ENCODE_ANY | JSON_REAL_PRECISION(digits));
@@ -215,12 +222,18 @@ static void print_json(json_t *value, unsigned int digits)
 
 void ctl_json_print(json_t *value)
 {
-	print_json(value, DBL_DIG);
+	ctl_json_print_digits(value, DBL_DIG);
 }
 
-void ctl_json_print_exact(json_t *value)
+struct ctl_text ctl_text(const char *format, ...)
 {
-	print_json(value, DBL_DECIMAL_DIG);
+	struct ctl_text out;
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(out.text, sizeof(out.text), format, args);
+	va_end(args);
+	return out;
 }
 
 struct ctl_text ctl_duration(u64 ns)
@@ -229,24 +242,20 @@ struct ctl_text ctl_duration(u64 ns)
 	double value = (double)ns / ERCNET_US;
 	u64 seconds = ns / ERCNET_SECOND;
 	unsigned int unit = 0;
-	struct ctl_text out;
 
+	if (ns == ERCNET_NEVER)
+		return ctl_text("never");
+	if (seconds >= 86400)
+		return ctl_text("%llu d %llu h", seconds / 86400,
+				seconds / 3600 % 24);
+	if (seconds >= 3600)
+		return ctl_text("%llu h %llu min", seconds / 3600,
+				seconds / 60 % 60);
+	if (seconds >= 120)
+		return ctl_text("%llu min", seconds / 60);
 	for (; value >= 999.5 && unit + 1 < ARRAY_SIZE(units); unit++)
 		value /= 1000;
-	if (ns == ERCNET_NEVER)
-		snprintf(out.text, sizeof(out.text), "never");
-	else if (seconds >= 86400)
-		snprintf(out.text, sizeof(out.text), "%llu d %llu h",
-			 seconds / 86400, seconds / 3600 % 24);
-	else if (seconds >= 3600)
-		snprintf(out.text, sizeof(out.text), "%llu h %llu min",
-			 seconds / 3600, seconds / 60 % 60);
-	else if (seconds >= 120)
-		snprintf(out.text, sizeof(out.text), "%llu min", seconds / 60);
-	else
-		snprintf(out.text, sizeof(out.text), "%.3g %s", value,
-			 units[unit]);
-	return out;
+	return ctl_text("%.3g %s", value, units[unit]);
 }
 
 struct ctl_text ctl_node_list(u64 mask)
@@ -256,6 +265,13 @@ struct ctl_text ctl_node_list(u64 mask)
 	ercnet_setting_format(out.text, sizeof(out.text), ERCNET_S_EXPECTED,
 			      mask);
 	return out;
+}
+
+struct ctl_text ctl_span_text(u64 offset, u64 size)
+{
+	if (!size)
+		return ctl_text("-");
+	return ctl_text("0x%05llx-0x%05llx", offset, offset + size - 1);
 }
 
 /* Measures the first character of @text, and returns its length in bytes. */

@@ -6,6 +6,8 @@
 #include <jansson.h>
 
 #include "command.h"
+#include "core/text.h"
+#include "sim/range.h"
 
 /* From now on a closed pipe is a failed write, and lack of memory an exit. */
 void ctl_output_init(void);
@@ -33,6 +35,8 @@ json_t *ctl_json_text(const char *text);
 json_t *ctl_json_u64(u64 value);
 /* Nanoseconds as a number of microseconds; null for ERCNET_NEVER. */
 json_t *ctl_json_us(u64 ns);
+/* The same for "min", "mean" and "max"; null if @range is empty. */
+json_t *ctl_json_range(const struct ercnet_range *range);
 /* The node numbers in @mask. */
 json_t *ctl_json_nodes(u64 mask);
 /* Adds @value, which it takes over, to @object. */
@@ -41,19 +45,28 @@ void ctl_json_set(json_t *object, const char *key, json_t *value);
 json_t *ctl_json_hex(const void *bytes, size_t size);
 /* Prints @value on one line, flushes and frees it. */
 void ctl_json_print(json_t *value);
-/* The same with every bit of each number, at the price of 0.10000000000000001. */
-void ctl_json_print_exact(json_t *value);
+/* The same with @digits in each number. All 17 can give 0.10000000000000001. */
+void ctl_json_print_digits(json_t *value, unsigned int digits);
+
+static inline double ctl_seconds(u64 ns)
+{
+	return (double)ns / ERCNET_SECOND;
+}
 
 /* Two digits for each byte, and a NUL. */
 void ctl_hex(char *text, const void *bytes, size_t size);
 
 /* Short texts, returned by value: printf("%s", ctl_duration(ns).text). */
 struct ctl_text {
-	char text[200];
+	char text[ERCNET_TEXT_SIZE];
 };
+
+__printf(1, 2) struct ctl_text ctl_text(const char *format, ...);
 
 /* "352 us", "2.05 ms", "3 h 12 min"; "never" for ERCNET_NEVER. */
 struct ctl_text ctl_duration(u64 ns);
+/* "0x2000-0x3fff", or "-" for no bytes. */
+struct ctl_text ctl_span_text(u64 offset, u64 size);
 /* "1-4,7", or "none". */
 struct ctl_text ctl_node_list(u64 mask);
 

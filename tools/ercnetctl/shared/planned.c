@@ -29,3 +29,8 @@ struct ercnet_plan *ctl_plan_load(const struct ctl_call *call)
 	free(plan);
 	return NULL;
 }
+
+void ctl_table_time(struct ctl_table *table, u64 ns)
+{
+	ctl_table_cell(table, "%s", ns ? ercnet_time_text(ns).text : "-");
+}

@@ -10,5 +10,7 @@
 struct ercnet_plan *ctl_plan_load(const struct ctl_call *call);
 /* Adds a key for each enum ercnet_promise; null where @worst_ns has none. */
 void ctl_json_promises(json_t *json, const u64 *worst_ns);
+/* Adds a cell with a planned or simulated time, or "-" for 0. */
+void ctl_table_time(struct ctl_table *table, u64 ns);
 
 #endif

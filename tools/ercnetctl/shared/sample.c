@@ -228,8 +228,5 @@ void ctl_items_print_json(const struct ctl_items *items, json_t *object)
 		json_array_append_new(list, item);
 	}
 	ctl_json_set(object, "values", list);
-	if (exact)
-		ctl_json_print_exact(object);
-	else
-		ctl_json_print(object);
+	ctl_json_print_digits(object, exact ? DBL_DECIMAL_DIG : DBL_DIG);
 }

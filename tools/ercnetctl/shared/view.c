@@ -126,16 +126,11 @@ int ctl_parse_node(const struct ctl_view *view, const char *text,
 
 struct ctl_text ctl_node_text(const struct ctl_view *view, unsigned int node)
 {
-	struct ctl_text out = { "none" };
-
 	if (!ercnet_is_node(node))
-		return out;
-	if (view->nodes[node].label[0])
-		snprintf(out.text, sizeof(out.text), "node %u (%s)", node,
-			 view->nodes[node].label);
-	else
-		snprintf(out.text, sizeof(out.text), "node %u", node);
-	return out;
+		return ctl_text("none");
+	if (!view->nodes[node].label[0])
+		return ctl_text("node %u", node);
+	return ctl_text("node %u (%s)", node, view->nodes[node].label);
 }
 
 u64 ctl_node_age_ns(const struct ercnet_node_info *info)
@@ -213,39 +208,22 @@ const char *ctl_driver_word(const struct ercnet *ring)
 								 "daemon";
 }
 
-struct ctl_text ctl_span_text(u64 offset, u64 size)
-{
-	struct ctl_text out = { "-" };
-
-	if (size)
-		snprintf(out.text, sizeof(out.text), "0x%05llx-0x%05llx",
-			 offset, offset + size - 1);
-	return out;
-}
-
 struct ctl_text ctl_cycle_text(const struct ctl_view *view)
 {
-	struct ctl_text out = { "free-running" };
-
-	if (view->settings[ERCNET_S_CYCLE])
-		snprintf(out.text, sizeof(out.text), "%.40s%s",
-			 ctl_setting_text(view, ERCNET_S_CYCLE).text,
-			 view->status.cycle_is_deadline ? "" :
-							  " (no deadline)");
-	return out;
+	if (!view->settings[ERCNET_S_CYCLE])
+		return ctl_text("free-running");
+	return ctl_text("%s%s", ctl_setting_text(view, ERCNET_S_CYCLE).text,
+			view->status.cycle_is_deadline ? "" : " (no deadline)");
 }
 
 struct ctl_text ctl_period_text(const struct ercnet_status *status)
 {
-	struct ctl_text out = { "no turn yet" };
-
-	if (status->period_count)
-		snprintf(out.text, sizeof(out.text),
-			 "min %.20s, mean %.20s, max %.20s",
-			 ctl_duration(status->period_min_ns).text,
-			 ctl_duration(ctl_period_mean_ns(status)).text,
-			 ctl_duration(status->period_max_ns).text);
-	return out;
+	if (!status->period_count)
+		return ctl_text("no turn yet");
+	return ctl_text("min %s, mean %s, max %s",
+			ctl_duration(status->period_min_ns).text,
+			ctl_duration(ctl_period_mean_ns(status)).text,
+			ctl_duration(status->period_max_ns).text);
 }
 
 u64 ctl_period_mean_ns(const struct ercnet_status *status)
@@ -271,21 +249,21 @@ static bool find_info(const void *context, unsigned int node,
 	return true;
 }
 
-struct ctl_sentence ctl_fault_text(const struct ctl_view *view,
-				   const struct ercnet_fault *fault)
+struct ctl_text ctl_fault_text(const struct ctl_view *view,
+			       const struct ercnet_fault *fault)
 {
 	struct ercnet_names names = { find_info, view };
-	struct ctl_sentence out;
+	struct ctl_text out;
 
 	ercnet_fault_text(out.text, sizeof(out.text), fault, &names);
 	return out;
 }
 
-struct ctl_sentence ctl_log_text(const struct ctl_view *view,
-				 const struct ercnet_log *entry)
+struct ctl_text ctl_log_text(const struct ctl_view *view,
+			     const struct ercnet_log *entry)
 {
 	struct ercnet_names names = { find_info, view };
-	struct ctl_sentence out;
+	struct ctl_text out;
 
 	ercnet_log_text(out.text, sizeof(out.text), entry, &names);
 	return out;

@@ -6,7 +6,6 @@
 #include <linux/ercnet_red.h>
 
 #include "core/core.h"
-#include "core/text.h"
 #include "ercnet/ercnet.h"
 #include "output.h"
 
@@ -60,8 +59,6 @@ const char *ctl_red_counter_word(enum ercnet_red_counter counter);
 const char *ctl_manager_word(const struct ctl_view *view);
 /* "module" or "daemon". */
 const char *ctl_driver_word(const struct ercnet *ring);
-/* "0x2000-0x3fff", or "-" for no bytes. */
-struct ctl_text ctl_span_text(u64 offset, u64 size);
 /* The cycle setting, and whether it is a deadline. */
 struct ctl_text ctl_cycle_text(const struct ctl_view *view);
 /* The least, mean and longest time between this node's turns. */
@@ -70,14 +67,10 @@ u64 ctl_period_mean_ns(const struct ercnet_status *status);
 /* Where bin @bin of ercnet_status.histogram starts. */
 u64 ctl_bin_start_ns(unsigned int bin);
 
-struct ctl_sentence {
-	char text[ERCNET_TEXT_SIZE];
-};
-
-struct ctl_sentence ctl_fault_text(const struct ctl_view *view,
-				   const struct ercnet_fault *fault);
-struct ctl_sentence ctl_log_text(const struct ctl_view *view,
-				 const struct ercnet_log *entry);
+struct ctl_text ctl_fault_text(const struct ctl_view *view,
+			       const struct ercnet_fault *fault);
+struct ctl_text ctl_log_text(const struct ctl_view *view,
+			     const struct ercnet_log *entry);
 
 /* A node's number, or null for 0. */
 json_t *ctl_json_node(unsigned int node);

@@ -252,12 +252,11 @@ void ctl_json_add_setting(json_t *object, const struct ctl_view *view,
 {
 	const struct ercnet_setting *setting = &ercnet_settings[id];
 	u64 value = view->settings[id];
-	char key[64];
 
 	switch (setting->unit) {
 	case ERCNET_UNIT_TIME:
-		snprintf(key, sizeof(key), "%s_us", setting->key);
-		ctl_json_set(object, key, ctl_json_us(value));
+		ctl_json_set(object, ctl_text("%s_us", setting->key).text,
+			     ctl_json_us(value));
 		break;
 	case ERCNET_UNIT_CHOICE:
 		/* As a string, "no" would be true in most languages. */

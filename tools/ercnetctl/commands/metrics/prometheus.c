@@ -4,13 +4,13 @@
 struct metrics {
 	const char *device;
 	json_t *list; /* NULL: print text */
-	char family[64];
+	struct ctl_text family;
 };
 
 static void family(struct metrics *out, const char *name, const char *type,
 		   const char *help)
 {
-	snprintf(out->family, sizeof(out->family), "%s", name);
+	out->family = ctl_text("%s", name);
 	if (!out->list)
 		printf("# HELP ercnet_%s %s\n# TYPE ercnet_%s %s\n", name, help,
 		       name, type);
@@ -46,12 +46,12 @@ static void part(struct metrics *out, const char *suffix, json_t *own,
 		json_array_append_new(out->list,
 				      json_pack("{s:o, s:O, s:f}", "name",
 						json_sprintf("ercnet_%s%s",
-							     out->family,
+							     out->family.text,
 							     suffix),
 						"labels", labels, "value",
 						value));
 	} else {
-		printf("ercnet_%s%s", out->family, suffix);
+		printf("ercnet_%s%s", out->family.text, suffix);
 		print_labels(labels);
 		printf(" %.15g\n", value);
 	}
@@ -72,15 +72,8 @@ static void gauge(struct metrics *out, const char *name, const char *help,
 
 static void counter(struct metrics *out, const char *prefix, const char *word)
 {
-	char name[sizeof(out->family)];
-
-	snprintf(name, sizeof(name), "%s%s_total", prefix, word);
-	family(out, name, "counter", "See COUNTERS in ercnetctl(1).");
-}
-
-static double seconds(u64 ns)
-{
-	return (double)ns / ERCNET_SECOND;
+	family(out, ctl_text("%s%s_total", prefix, word).text, "counter",
+	       "See COUNTERS in ercnetctl(1).");
 }
 
 static json_t *label(const char *key, const char *value)
@@ -113,11 +106,11 @@ static void ring_metrics(struct metrics *out, const struct ctl_view *view,
 	      ercnet_popcount(status->members));
 	gauge(out, "manager", "The manager's number, or 0.", status->manager);
 	gauge(out, "uptime_seconds", "Time since the driver started.",
-	      seconds(status->uptime_ns));
+	      ctl_seconds(status->uptime_ns));
 	gauge(out, "cycle_seconds", "The cycle setting.",
-	      seconds(view->settings[ERCNET_S_CYCLE]));
+	      ctl_seconds(view->settings[ERCNET_S_CYCLE]));
 	gauge(out, "period_max_seconds", "The longest time between two turns.",
-	      seconds(status->period_max_ns));
+	      ctl_seconds(status->period_max_ns));
 
 	family(out, "faults", "gauge", "Faults and warnings, by kind.");
 	for (unsigned int kind = 1; strcmp(ercnet_fault_word(kind), "unknown");
@@ -138,7 +131,7 @@ static void period_metrics(struct metrics *out,
 	family(out, "period_seconds", "histogram",
 	       "Time from one of this node's turns to the next.");
 	for (unsigned int bin = 0; bin + 1 < ERCNET_HISTOGRAM_BINS; bin++) {
-		double end = seconds(ctl_bin_start_ns(bin + 1));
+		double end = ctl_seconds(ctl_bin_start_ns(bin + 1));
 
 		total += status->histogram[bin];
 		part(out, "_bucket",
@@ -146,7 +139,7 @@ static void period_metrics(struct metrics *out,
 		     (double)total);
 	}
 	part(out, "_bucket", label("le", "+Inf"), (double)status->period_count);
-	part(out, "_sum", NULL, seconds(status->period_sum_ns));
+	part(out, "_sum", NULL, ctl_seconds(status->period_sum_ns));
 	part(out, "_count", NULL, (double)status->period_count);
 }
 
@@ -176,7 +169,7 @@ static void node_metrics(struct metrics *out, const struct ctl_view *view)
 			    info->age_ns[kind] != ERCNET_NEVER)
 				sample(out,
 				       node_label(node, "area", areas[kind]),
-				       seconds(info->age_ns[kind]));
+				       ctl_seconds(info->age_ns[kind]));
 	}
 }
 

@@ -81,9 +81,7 @@ static void message_row(struct ctl_table *table, const struct ercnet_can *can,
 	ctl_table_cell(table, "%s", direction(m));
 	ctl_table_cell(table, m->k ? "%u" : "-", m->k);
 	ctl_table_cell(table, m->k ? "%u" : "-", m->start);
-	ctl_table_cell(table, "%s",
-		       m->response_ns ? ercnet_time_text(m->response_ns).text :
-					"-");
+	ctl_table_time(table, m->response_ns);
 	if (can->gateway && m->stream)
 		ctl_table_cell(table, "0x%04x", ercnet_can_record_offset(m));
 	else

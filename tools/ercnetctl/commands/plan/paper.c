@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* The papers' models, as text and as JSON. */
-#include "core/text.h"
 #include "models.h"
 
 void ctl_plan_hold_paper(const struct ercnet_plan *plan, json_t *json)

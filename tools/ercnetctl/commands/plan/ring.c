@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* The ring's plan, as text and as JSON. */
-#include "core/text.h"
 #include "models.h"
 
 static json_t *node_json(const struct ercnet_plan *plan, unsigned int node)
@@ -75,11 +74,8 @@ static void print_map(const struct ercnet_plan *plan)
 
 		ctl_table_cell(table, "%u", node);
 		ctl_table_cell(table, "%s", plan->plant.node[node - 1].label);
-		if (load->size)
-			ctl_table_cell(table, "0x%05x-0x%05x", load->offset,
-				       load->offset + load->size - 1);
-		else
-			ctl_table_cell(table, "-");
+		ctl_table_cell(table, "%s",
+			       ctl_span_text(load->offset, load->size).text);
 		ctl_table_cell(table, "%u", load->area[ERCNET_AREA_FAST]);
 		ctl_table_cell(table, "%u", load->area[ERCNET_AREA_SLOW]);
 		ctl_table_cell(table, "%u", load->events);
@@ -93,8 +89,7 @@ static void print_map(const struct ercnet_plan *plan)
 static void promise_cells(struct ctl_table *table, const u64 *ns)
 {
 	for (unsigned int p = 0; p < ERCNET_PROMISES; p++)
-		ctl_table_cell(table, "%s",
-			       ns[p] ? ercnet_time_text(ns[p]).text : "-");
+		ctl_table_time(table, ns[p]);
 }
 
 static void print_promises(const struct ercnet_ring_plan *ring)

@@ -57,20 +57,6 @@ static int take_options(const struct ctl_sim *sim,
 	return CTL_GOOD;
 }
 
-static u64 mean(u64 sum, u64 count)
-{
-	return count ? sum / count : 0;
-}
-
-static json_t *range_json(const struct ercnet_sim_range *range)
-{
-	if (!range->count)
-		return json_null();
-	return json_pack("{s:o,s:o,s:o}", "min", ctl_json_us(range->min),
-			 "mean", ctl_json_us(mean(range->sum, range->count)),
-			 "max", ctl_json_us(range->max));
-}
-
 static void worst_of(const struct ercnet_trial_result *result, u64 *worst_ns)
 {
 	for (unsigned int i = 0; i < ERCNET_MAX_NODES; i++)
@@ -85,9 +71,9 @@ static void result_json(const struct ercnet_trial_result *result, json_t *json)
 	u64 worst_ns[ERCNET_PROMISES] = {};
 
 	worst_of(result, worst_ns);
-	ctl_json_set(json, "round_us", range_json(&stats->round_ns));
+	ctl_json_set(json, "round_us", ctl_json_range(&stats->round_ns));
 	ctl_json_set(json, "lost_updates", ctl_json_u64(stats->lost_updates));
-	ctl_json_set(json, "period_us", range_json(&stats->period_ns));
+	ctl_json_set(json, "period_us", ctl_json_range(&stats->period_ns));
 	ctl_json_set(json, "rounds", ctl_json_u64(stats->round_ns.count));
 	ctl_json_set(json, "overruns", ctl_json_u64(result->overruns));
 	ctl_json_set(json, "wire_per_turn_us",
@@ -111,15 +97,14 @@ static void result_json(const struct ercnet_trial_result *result, json_t *json)
 }
 
 static void row(struct ctl_table *table, const char *name,
-		const struct ercnet_sim_range *range, u64 bound_ns)
+		const struct ercnet_range *range, u64 bound_ns)
 {
-	const u64 ns[] = { range->min, mean(range->sum, range->count),
-			   range->max, bound_ns };
+	const u64 ns[] = { range->min, ercnet_range_mean(range), range->max,
+			   bound_ns };
 
 	ctl_table_cell(table, "%s", name);
 	for (size_t i = 0; i < ARRAY_SIZE(ns); i++)
-		ctl_table_cell(table, "%s",
-			       ns[i] ? ercnet_time_text(ns[i]).text : "-");
+		ctl_table_time(table, ns[i]);
 }
 
 static void print_result(const struct ctl_sim *sim, bool bulk,
@@ -131,6 +116,7 @@ static void print_result(const struct ctl_sim *sim, bool bulk,
 		ctl_table_new("SIMULATED\t>LEAST\t>MEAN\t>WORST\t>PLANNED");
 	const struct ercnet_ring_plan *ring = &sim->plan->ring;
 	const struct ercnet_sim_stats *stats = &result->stats;
+	u64 turn_ns = stats->turns ? stats->wire_ns / stats->turns : 0;
 	u64 worst_ns[ERCNET_PROMISES] = {};
 
 	worst_of(result, worst_ns);
@@ -142,7 +128,7 @@ static void print_result(const struct ctl_sim *sim, bool bulk,
 	for (unsigned int p = 0; p < ERCNET_PROMISES; p++)
 		if (ring->worst_ns[p])
 			row(table, names[p],
-			    &(struct ercnet_sim_range){ .max = worst_ns[p] },
+			    &(struct ercnet_range){ .max = worst_ns[p] },
 			    ring->worst_ns[p]);
 	ctl_table_print(table);
 	putchar('\n');
@@ -154,7 +140,7 @@ static void print_result(const struct ctl_sim *sim, bool bulk,
 			stats->outside_slot, stats->slot_checks);
 	else
 		ctl_say("Wire time       %.1f us a turn",
-			(double)mean(stats->wire_ns, stats->turns) / 1e3);
+			(double)turn_ns / 1e3);
 	ctl_say("Events          %llu sent, %llu acknowledged, %llu failed",
 		result->events_sent, result->events_acked,
 		result->events_failed);

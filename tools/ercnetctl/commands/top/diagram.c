@@ -34,30 +34,25 @@ static const struct look links[] = {
 /* At most four columns. */
 static struct ctl_text brief_age(u64 ns)
 {
-	struct ctl_text out = { "-" };
 	u64 s = ns / ERCNET_SECOND;
 
 	if (ns == ERCNET_NEVER)
-		return out;
+		return ctl_text("-");
 	if (ns < 100 * ERCNET_US)
-		snprintf(out.text, sizeof(out.text), "%lluus", ns / ERCNET_US);
-	else if (ns < ERCNET_MS)
-		snprintf(out.text, sizeof(out.text), ".%llums",
-			 ns * 10 / ERCNET_MS);
-	else if (ns < 100 * ERCNET_MS)
-		snprintf(out.text, sizeof(out.text), "%llums", ns / ERCNET_MS);
-	else if (s < 10)
-		snprintf(out.text, sizeof(out.text), "%llu.%llus", s,
-			 ns * 10 / ERCNET_SECOND % 10);
-	else if (s < 1000)
-		snprintf(out.text, sizeof(out.text), "%llus", s);
-	else if (s < 100ULL * 3600)
-		snprintf(out.text, sizeof(out.text),
-			 s < 6000 ? "%llum" : "%lluh",
-			 s / (s < 6000 ? 60 : 3600));
-	else
-		snprintf(out.text, sizeof(out.text), "%llud", s / 86400);
-	return out;
+		return ctl_text("%lluus", ns / ERCNET_US);
+	if (ns < ERCNET_MS)
+		return ctl_text(".%llums", ns * 10 / ERCNET_MS);
+	if (ns < 100 * ERCNET_MS)
+		return ctl_text("%llums", ns / ERCNET_MS);
+	if (s < 10)
+		return ctl_text("%llu.%llus", s, ns * 10 / ERCNET_SECOND % 10);
+	if (s < 1000)
+		return ctl_text("%llus", s);
+	if (s < 6000)
+		return ctl_text("%llum", s / 60);
+	if (s < 100ULL * 3600)
+		return ctl_text("%lluh", s / 3600);
+	return ctl_text("%llud", s / 86400);
 }
 
 static enum ctl_style node_style(unsigned int owner)
@@ -84,8 +79,7 @@ static void draw_node(struct ctl_screen *screen, const struct ctl_view *view,
 
 	if (!wide) {
 		if (!line)
-			snprintf(text.text, sizeof(text.text), "%u%c", node,
-				 node_mark(view, node));
+			text = ctl_text("%u%c", node, node_mark(view, node));
 		ctl_screen_field(screen, style, BRIEF_WIDTH - 1, text.text);
 	} else if (line) {
 		ctl_screen_put(screen, style, "[%-8s %4s]",

@@ -3,7 +3,6 @@
 #include <poll.h>
 #include <unistd.h>
 
-#include "core/text.h"
 #include "screen.h"
 
 #define PLAIN_ROWS 24
