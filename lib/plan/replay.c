@@ -1,4 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
+/*
+ * This is a model of timing alone, beside the simulator, which cannot do its job.
+ * A plan must say how long the round would be for a load that the real protocol
+ * refuses, and for cut-through at speeds that the simulated RED lacks. It must
+ * also try every node as the manager. For 64 nodes that takes about a second
+ * here, while the simulator takes longer than that for each manager. And being
+ * separate, the two check each other in selftests/sim/test_plan_bounds.c.
+ */
 #include "replay.h"
 
 #include <stdlib.h>
