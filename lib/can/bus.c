@@ -13,7 +13,7 @@
  */
 struct queue {
 	u64 head_ns; /* when its oldest frame is, or was, queued */
-	u32 burst; /* its share of a burst */
+	u32 burst; /* its part of a burst */
 	u32 burst_left;
 	unsigned short random[3];
 	u8 data[ERCNET_CAN_DATA_MAX];

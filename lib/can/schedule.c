@@ -229,7 +229,7 @@ static void bound_responses(struct ercnet_can *can)
 	}
 }
 
-/* Step 3. */
+/* Step 3. Adds up how much of the time the bus is busy. */
 static void add_loads(struct ercnet_can *can)
 {
 	const struct ercnet_can_message *m;
@@ -238,12 +238,12 @@ static void add_loads(struct ercnet_can *can)
 		double rate = m->kind == ERCNET_CAN_CONTROL ?
 				      1e9 / (double)(m->k * can->t1_ns) :
 				      m->stream->rate;
-		double share = rate * (double)m->frame_ns / 1e9;
+		double busy = rate * (double)m->frame_ns / 1e9;
 
 		if (m->stream)
-			can->load += share;
+			can->load += busy;
 		else
-			can->sync_load += share;
+			can->sync_load += busy;
 	}
 }
 

@@ -253,13 +253,13 @@ static const struct section_kind {
 	[ERCNET_SECTION_PACKET] = { "packet", describe_packet },
 };
 
-static json_t *describe_sections(const struct ercnet_sighting *sighting)
+static json_t *describe_sections(const struct ercnet_captured *captured)
 {
 	struct ercnet_section section;
 	u32 pos = ERCNET_HEADER_LEN;
 	json_t *list = json_array();
 
-	while (ercnet_section_next(&section, sighting->frame, sighting->len,
+	while (ercnet_section_next(&section, captured->frame, captured->len,
 				   &pos) > 0) {
 		bool known = section.type < ARRAY_SIZE(section_kinds);
 		const struct section_kind *kind =
@@ -377,7 +377,7 @@ static json_t *describe_beacon(const struct ercnet_beacon *beacon)
 	return out;
 }
 
-static json_t *describe_red(const struct ercnet_sighting *sighting)
+static json_t *describe_red(const struct ercnet_captured *captured)
 {
 	static const struct field kick[] = {
 		{ "flags", 1 }, { "watchdog_ms", 2 }, { "turn_kb", 2 }, {}
@@ -397,7 +397,7 @@ static json_t *describe_red(const struct ercnet_sighting *sighting)
 		{ "babble_trips", 4 },
 		{},
 	};
-	struct rest rest = { sighting->frame, sighting->len };
+	struct rest rest = { captured->frame, captured->len };
 	json_t *out = json_object();
 	u8 op;
 
@@ -411,9 +411,9 @@ static json_t *describe_red(const struct ercnet_sighting *sighting)
 	return out;
 }
 
-static void put_header(json_t *out, const struct ercnet_sighting *sighting)
+static void put_header(json_t *out, const struct ercnet_captured *captured)
 {
-	const struct ercnet_header *h = &sighting->h;
+	const struct ercnet_header *h = &captured->h;
 
 	NUMBER(out, h, version);
 	put(out, "type", WORD(frame_words, h->type));
@@ -422,38 +422,38 @@ static void put_header(json_t *out, const struct ercnet_sighting *sighting)
 	NUMBER(out, h, ring);
 	NUMBER(out, h, source);
 	NUMBER(out, h, incarnation);
-	if (sighting->condition == ERCNET_CONDITION_OTHER_VERSION)
+	if (captured->condition == ERCNET_CONDITION_OTHER_VERSION)
 		return;
 	NUMBER(out, h, seq);
 	NUMBER(out, h, len);
 	NUMBER(out, h, flags);
 	NUMBER(out, h, generation);
 	put_number(out, "check",
-		   ercnet_get32(sighting->frame + ERCNET_H_CHECK));
+		   ercnet_get32(captured->frame + ERCNET_H_CHECK));
 }
 
-json_t *ercnet_sighting_describe(const struct ercnet_sighting *sighting)
+json_t *ercnet_captured_describe(const struct ercnet_captured *captured)
 {
 	json_t *out = json_object();
 	struct ercnet_notice notice;
 	struct ercnet_beacon beacon;
 
-	NUMBER(out, sighting, number);
-	put(out, "time_us", json_real((double)sighting->time_ns / ERCNET_US));
-	NUMBER(out, sighting, vlan);
+	NUMBER(out, captured, number);
+	put(out, "time_us", json_real((double)captured->time_ns / ERCNET_US));
+	NUMBER(out, captured, vlan);
 	put(out, "condition",
-	    json_string(ercnet_condition_word(sighting->condition)));
-	if (sighting->len >= ERCNET_HEADER_LEN)
-		put_header(out, sighting);
-	if (sighting->condition != ERCNET_CONDITION_GOOD)
+	    json_string(ercnet_condition_word(captured->condition)));
+	if (captured->len >= ERCNET_HEADER_LEN)
+		put_header(out, captured);
+	if (captured->condition != ERCNET_CONDITION_GOOD)
 		return out;
-	if (sighting->h.type == ERCNET_FRAME_DATA)
-		put(out, "sections", describe_sections(sighting));
-	else if (sighting->h.type == ERCNET_FRAME_RED)
-		put(out, "red", describe_red(sighting));
-	else if (ercnet_sighting_notice(sighting, &notice))
+	if (captured->h.type == ERCNET_FRAME_DATA)
+		put(out, "sections", describe_sections(captured));
+	else if (captured->h.type == ERCNET_FRAME_RED)
+		put(out, "red", describe_red(captured));
+	else if (ercnet_captured_notice(captured, &notice))
 		put(out, "notice", describe_notice(&notice));
-	else if (ercnet_sighting_beacon(sighting, &beacon))
+	else if (ercnet_captured_beacon(captured, &beacon))
 		put(out, "beacon", describe_beacon(&beacon));
 	return out;
 }

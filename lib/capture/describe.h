@@ -5,9 +5,9 @@
 
 #include <jansson.h>
 
-#include "sighting.h"
+#include "captured.h"
 
 /* The caller frees it. A body is only described if its frame is good. */
-json_t *ercnet_sighting_describe(const struct ercnet_sighting *sighting);
+json_t *ercnet_captured_describe(const struct ercnet_captured *captured);
 
 #endif

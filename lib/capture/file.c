@@ -48,7 +48,7 @@ static void count_packet(struct ercnet_capture *capture,
 }
 
 int ercnet_capture_next(struct ercnet_capture *capture,
-			struct ercnet_sighting *sighting,
+			struct ercnet_captured *captured,
 			struct ercnet_problem *problem)
 {
 	struct pcap_pkthdr *header;
@@ -57,12 +57,12 @@ int ercnet_capture_next(struct ercnet_capture *capture,
 
 	while ((result = pcap_next_ex(capture->pcap, &header, &packet)) == 1) {
 		count_packet(capture, header);
-		if (!ercnet_sighting_find(sighting,
+		if (!ercnet_captured_find(captured,
 					  pcap_datalink(capture->pcap), packet,
 					  header->caplen, header->len))
 			continue;
-		sighting->number = capture->packets;
-		sighting->time_ns = capture->span_ns;
+		captured->number = capture->packets;
+		captured->time_ns = capture->span_ns;
 		return 1;
 	}
 	if (result == PCAP_ERROR_BREAK)

@@ -4,7 +4,7 @@
 #define ERCNET_CAPTURE_FILE_H
 
 #include "config/problem.h"
-#include "sighting.h"
+#include "captured.h"
 
 struct pcap;
 
@@ -22,7 +22,7 @@ int ercnet_capture_open(struct ercnet_capture *capture, FILE *file,
 			const char *path, struct ercnet_problem *problem);
 /* Returns 1 for a frame, which lasts until the next call, 0 or -EINVAL. */
 int ercnet_capture_next(struct ercnet_capture *capture,
-			struct ercnet_sighting *sighting,
+			struct ercnet_captured *captured,
 			struct ercnet_problem *problem);
 void ercnet_capture_close(struct ercnet_capture *capture);
 

@@ -8,8 +8,8 @@
 	note_fault(history, now_ns,                                     \
 		   &(struct ercnet_fault){ .kind = ERCNET_FAULT_##what, \
 					   __VA_ARGS__ })
-#define EVENT(history, now_ns, what, ...)                          \
-	note_event(history, now_ns,                                \
+#define LOG(history, now_ns, what, ...)                            \
+	note_entry(history, now_ns,                                \
 		   (struct ercnet_log){ .kind = ERCNET_LOG_##what, \
 					__VA_ARGS__ })
 
@@ -44,12 +44,12 @@ static void note_fault(struct ercnet_history *history, u64 now_ns,
 	episode->last_ns = now_ns;
 }
 
-static void note_event(struct ercnet_history *history, u64 now_ns,
-		       struct ercnet_log event)
+static void note_entry(struct ercnet_history *history, u64 now_ns,
+		       struct ercnet_log entry)
 {
-	event.time_ns = now_ns;
-	if (history->events < ERCNET_HISTORY_EVENTS)
-		history->event[history->events++] = event;
+	entry.time_ns = now_ns;
+	if (history->entries < ERCNET_HISTORY_LOG)
+		history->log[history->entries++] = entry;
 	else
 		history->unlisted++;
 }
@@ -72,19 +72,19 @@ static void note_members(struct ercnet_history *history,
 
 	ercnet_for_each_node(node, token->members & ~old->members) {
 		history->left &= ~ercnet_bit(node);
-		EVENT(history, now_ns, JOINED, .node = (u8)node);
+		LOG(history, now_ns, JOINED, .node = (u8)node);
 	}
 	ercnet_for_each_node(node, old->active & ~token->active &
 					   token->members & ~history->left)
-		EVENT(history, now_ns, PASSED_OVER, .node = (u8)node);
+		LOG(history, now_ns, PASSED_OVER, .node = (u8)node);
 	ercnet_for_each_node(node,
 			     old->members & ~token->members & ~history->left) {
-		/* One that was heard to the last has been refused. */
+		/* A node heard until its removal was refused, and is not faulty. */
 		if (old->active & ercnet_bit(node) &&
 		    (!watchdog_ns ||
 		     now_ns - history->sender[node].heard_ns < watchdog_ns))
 			continue;
-		EVENT(history, now_ns, FAULTY, .node = (u8)node);
+		LOG(history, now_ns, FAULTY, .node = (u8)node);
 		note_faulty(history, node, now_ns);
 	}
 }
@@ -99,10 +99,10 @@ void ercnet_findings_token(struct ercnet_history *history,
 		return;
 	note_members(history, token, now_ns);
 	if (token->manager != old->manager)
-		EVENT(history, now_ns, MANAGER, .node = token->manager,
-		      .other = old->manager);
+		LOG(history, now_ns, MANAGER, .node = token->manager,
+		    .other = old->manager);
 	if (token->channels != old->channels)
-		EVENT(history, now_ns, CHANNEL, .value = { token->channels });
+		LOG(history, now_ns, CHANNEL, .value = { token->channels });
 	if (token->round != old->round &&
 	    token->flags & ERCNET_TOKEN_F_OVERRUN) {
 		history->overruns++;
@@ -111,7 +111,7 @@ void ercnet_findings_token(struct ercnet_history *history,
 	}
 }
 
-/* Nodes bear one missed beacon, and fall silent after two. */
+/* Nodes carry on after one missed beacon, and fall silent after two. */
 void ercnet_findings_beacon(struct ercnet_history *history,
 			    const struct ercnet_beacon *beacon, u64 now_ns)
 {
@@ -174,24 +174,24 @@ static void note_command(struct ercnet_history *history,
 }
 
 void ercnet_findings_frame(struct ercnet_history *history,
-			   const struct ercnet_sighting *sighting)
+			   const struct ercnet_captured *captured)
 {
-	u8 node = sighting->h.source;
+	u8 node = captured->h.source;
 	struct ercnet_notice notice, *known = &history->sender[node].notice;
-	u64 now_ns = sighting->time_ns;
+	u64 now_ns = captured->time_ns;
 
-	if (sighting->h.flags & ERCNET_F_INVALID)
+	if (captured->h.flags & ERCNET_F_INVALID)
 		FAULT(history, now_ns, APPLICATION, .node = node);
-	if (!ercnet_sighting_notice(sighting, &notice))
+	if (!ercnet_captured_notice(captured, &notice))
 		return;
-	/* A refused twin must not lend its name to the member. */
+	/* A refused second PC with this number must not rename the member. */
 	if (notice.active > 1 || known->active <= 1)
 		*known = notice;
 
 	if (notice.op == ERCNET_OP_LEAVE) {
 		/* Under TDMA it says so until the coordinator has heard. */
 		if (!(history->left & ercnet_bit(node)))
-			EVENT(history, now_ns, LEFT, .node = node);
+			LOG(history, now_ns, LEFT, .node = node);
 		history->left |= ercnet_bit(node);
 		return;
 	}

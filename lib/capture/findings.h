@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* The faults and events that a ring's frames speak of. */
+/* The faults and log entries that a ring's frames speak of. */
 #ifndef ERCNET_CAPTURE_FINDINGS_H
 #define ERCNET_CAPTURE_FINDINGS_H
 
@@ -7,7 +7,7 @@
 
 /* Takes the first copy of each frame. */
 void ercnet_findings_frame(struct ercnet_history *history,
-			   const struct ercnet_sighting *sighting);
+			   const struct ercnet_captured *captured);
 /* Takes a token that is about to replace history->token. */
 void ercnet_findings_token(struct ercnet_history *history,
 			   const struct ercnet_token *token, u64 now_ns);

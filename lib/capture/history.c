@@ -115,16 +115,16 @@ static void follow_token(struct ercnet_history *history,
 }
 
 static void add_data(struct ercnet_history *history,
-		     const struct ercnet_sighting *sighting)
+		     const struct ercnet_captured *captured)
 {
-	struct ercnet_sender *sender = &history->sender[sighting->h.source];
-	u64 now_ns = sighting->time_ns;
+	struct ercnet_sender *sender = &history->sender[captured->h.source];
+	u64 now_ns = captured->time_ns;
 	struct ercnet_token token;
 
 	if (!sender->in_turn)
 		sender->turn_ns = now_ns;
-	sender->in_turn = !(sighting->h.flags & ERCNET_F_TOKEN);
-	if (!ercnet_sighting_token(sighting, &token))
+	sender->in_turn = !(captured->h.flags & ERCNET_F_TOKEN);
+	if (!ercnet_captured_token(captured, &token))
 		return;
 	if (token.flags & ERCNET_TOKEN_F_REPEAT)
 		history->tokens_repeated++;
@@ -133,7 +133,7 @@ static void add_data(struct ercnet_history *history,
 	if (!history->token.manager || is_newer(&token, &history->token) ||
 	    (!(token.flags & ERCNET_TOKEN_F_REPEAT) &&
 	     now_ns - history->token_ns > RESTART_NS))
-		follow_token(history, &token, sighting->h.source, now_ns);
+		follow_token(history, &token, captured->h.source, now_ns);
 }
 
 static void add_slot(struct ercnet_history *history, unsigned int source)
@@ -145,20 +145,20 @@ static void add_slot(struct ercnet_history *history, unsigned int source)
 }
 
 static void add_beacon(struct ercnet_history *history,
-		       const struct ercnet_sighting *sighting)
+		       const struct ercnet_captured *captured)
 {
-	u64 now_ns = sighting->time_ns;
+	u64 now_ns = captured->time_ns;
 	struct ercnet_beacon beacon;
 	struct ercnet_token view;
 
-	if (!ercnet_sighting_beacon(sighting, &beacon))
+	if (!ercnet_captured_beacon(captured, &beacon))
 		return;
 	view = (struct ercnet_token){
 		.members = beacon.members,
 		.active = beacon.active,
 		.epoch = beacon.epoch,
 		.round = beacon.number,
-		.manager = sighting->h.source,
+		.manager = captured->h.source,
 		.channels = beacon.channels,
 	};
 	if (history->tdma && view.round == history->token.round + 1)
@@ -172,9 +172,9 @@ static void add_beacon(struct ercnet_history *history,
 }
 
 void ercnet_history_add(struct ercnet_history *history,
-			const struct ercnet_sighting *sighting)
+			const struct ercnet_captured *captured)
 {
-	const struct ercnet_header *h = &sighting->h;
+	const struct ercnet_header *h = &captured->h;
 	struct ercnet_sender *sender = &history->sender[h->source];
 
 	/* These pass between a host and its RED, and are not numbered. */
@@ -185,14 +185,14 @@ void ercnet_history_add(struct ercnet_history *history,
 		return;
 	}
 	history->senders |= ercnet_bit(h->source);
-	sender->heard_ns = sighting->time_ns;
+	sender->heard_ns = captured->time_ns;
 	sender->frames++;
 	sender->bytes += h->len;
-	ercnet_findings_frame(history, sighting);
+	ercnet_findings_frame(history, captured);
 	if (h->type == ERCNET_FRAME_BEACON)
-		add_beacon(history, sighting);
+		add_beacon(history, captured);
 	else if (h->type == ERCNET_FRAME_DATA && h->flags & ERCNET_F_SLOT)
 		add_slot(history, h->source);
 	else if (h->type == ERCNET_FRAME_DATA)
-		add_data(history, sighting);
+		add_data(history, captured);
 }

@@ -3,11 +3,11 @@
 #ifndef ERCNET_CAPTURE_HISTORY_H
 #define ERCNET_CAPTURE_HISTORY_H
 
-#include "sighting.h"
+#include "captured.h"
 #include "sim/range.h"
 
 #define ERCNET_HISTORY_FAULTS 256
-#define ERCNET_HISTORY_EVENTS 1000
+#define ERCNET_HISTORY_LOG 1000
 /* A frame's second copy may come this many frames behind the first. */
 #define ERCNET_STREAM_WINDOW 4096
 
@@ -21,7 +21,7 @@ struct ercnet_stream {
 };
 
 struct ercnet_sender {
-	/* The latest first. A refused twin shares its number with a member. */
+	/* The latest is first. One may be a second PC with the same number. */
 	struct ercnet_stream stream[2];
 	struct ercnet_notice notice; /* its last; zero before the first */
 	u64 frames; /* each counted once, however many copies there were */
@@ -65,13 +65,13 @@ struct ercnet_history {
 
 	struct ercnet_episode episode[ERCNET_HISTORY_FAULTS];
 	unsigned int episodes;
-	struct ercnet_log event[ERCNET_HISTORY_EVENTS];
-	unsigned int events;
-	u64 unlisted; /* events and reports of faults that found no room */
+	struct ercnet_log log[ERCNET_HISTORY_LOG];
+	unsigned int entries;
+	u64 unlisted; /* log entries and reports of faults that found no room */
 };
 
 /* Takes a frame that is good or shortened, and has a whole header. */
 void ercnet_history_add(struct ercnet_history *history,
-			const struct ercnet_sighting *sighting);
+			const struct ercnet_captured *captured);
 
 #endif

@@ -6,12 +6,12 @@
 #include "findings.h"
 
 static int add(struct ercnet_survey *survey,
-	       const struct ercnet_sighting *sighting,
+	       const struct ercnet_captured *captured,
 	       struct ercnet_problem *problem)
 {
-	survey->frames[sighting->condition]++;
-	if (sighting->condition > ERCNET_CONDITION_SHORTENED ||
-	    !sighting->h.source)
+	survey->frames[captured->condition]++;
+	if (captured->condition > ERCNET_CONDITION_SHORTENED ||
+	    !captured->h.source)
 		return 0;
 	for (unsigned int i = 0; i < ERCNET_SURVEY_RINGS; i++) {
 		struct ercnet_history *ring = survey->ring[i];
@@ -20,31 +20,31 @@ static int add(struct ercnet_survey *survey,
 			ring = calloc(1, sizeof(*ring));
 			if (!ring)
 				return ercnet_out_of_memory(problem);
-			ring->ring = sighting->h.ring;
-			ring->vlan = sighting->vlan;
+			ring->ring = captured->h.ring;
+			ring->vlan = captured->vlan;
 			survey->ring[survey->rings++] = ring;
 		}
-		if (ring->ring == sighting->h.ring &&
-		    ring->vlan == sighting->vlan) {
-			ercnet_history_add(ring, sighting);
+		if (ring->ring == captured->h.ring &&
+		    ring->vlan == captured->vlan) {
+			ercnet_history_add(ring, captured);
 			return 0;
 		}
 	}
 	return ercnet_complain(
 		problem,
 		"packet %llu: more than %u rings; filter the capture first",
-		sighting->number, ERCNET_SURVEY_RINGS);
+		captured->number, ERCNET_SURVEY_RINGS);
 }
 
 int ercnet_survey_read(struct ercnet_survey *survey,
 		       struct ercnet_capture *capture,
 		       struct ercnet_problem *problem)
 {
-	struct ercnet_sighting sighting;
+	struct ercnet_captured captured;
 	int err;
 
-	while ((err = ercnet_capture_next(capture, &sighting, problem)) > 0) {
-		err = add(survey, &sighting, problem);
+	while ((err = ercnet_capture_next(capture, &captured, problem)) > 0) {
+		err = add(survey, &captured, problem);
 		if (err) {
 			ercnet_problem_locate(problem, capture->path, 0);
 			break;

@@ -239,7 +239,7 @@ static int set_key(struct ercnet_draft *draft, struct ercnet_config *config,
 	}
 }
 
-/* A node's own section wins over one that it shares, wherever each stands. */
+/* A node's own section wins over one for several nodes, in either order. */
 static int set_node_key(struct reader *reader, unsigned int node,
 			unsigned int key, const struct ercnet_entry *entry)
 {

@@ -84,7 +84,7 @@ static bool is_invisible(u32 c)
 }
 
 /* The ASCII that a word processor or an input method replaced, or 0. */
-static char plain_twin(u32 c)
+static char plain_form(u32 c)
 {
 	switch (c) {
 	case '\r':
@@ -120,8 +120,8 @@ static int tidy(char *text, size_t size, unsigned int *line,
 		if (is_invisible(c) || (c == '\r' && text[at + 1] == '\n') ||
 		    (c == DOS_END_OF_FILE && at + 1 == size))
 			continue;
-		if (plain_twin(c)) {
-			*out++ = plain_twin(c);
+		if (plain_form(c)) {
+			*out++ = plain_form(c);
 		} else if ((c < ' ' && !ercnet_is_blank((char)c)) ||
 			   (c >= 0x7f && c < 0xa0)) {
 			return ercnet_complain(

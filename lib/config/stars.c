@@ -30,7 +30,7 @@ static int check_star(const struct ercnet_plant *plant,
 		      const struct ercnet_load *loads, unsigned int node,
 		      struct ercnet_problem *problem)
 {
-	bool guest = ercnet_tdma_guest(loads, plant->nodes, node);
+	bool imported = ercnet_tdma_guest(loads, plant->nodes, node);
 	unsigned int star = loads[node - 1].star, other;
 
 	if (star && !(plant->nodes & ercnet_bit(star)))
@@ -38,12 +38,12 @@ static int check_star(const struct ercnet_plant *plant,
 			problem,
 			"node %u is behind relay %u, which has no [node] section; add one",
 			node, star);
-	if (guest && !(imports(plant, star) & ercnet_bit(node)))
+	if (imported && !(imports(plant, star) & ercnet_bit(node)))
 		return ercnet_complain(
 			problem,
 			"node %u is behind the one-way relay %u, which does not import it; name it in \"import_fast\" or \"import_slow\"",
 			node, star);
-	if (!guest &&
+	if (!imported &&
 	    ercnet_tdma_level(loads, plant->nodes, node) == ERCNET_LEVELS)
 		return ercnet_complain(
 			problem,

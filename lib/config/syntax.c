@@ -17,7 +17,7 @@ struct walk {
 	unsigned int line;
 };
 
-/* Within a line, '#' starts a comment only between blanks: "Pump #2" is a name. */
+/* In a line, '#' starts a comment only between blanks: "Pump #2" is a name. */
 static char *cut_comment(char *line)
 {
 	const char *equals = strpbrk(line, "=:");

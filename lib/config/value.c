@@ -170,7 +170,7 @@ static int parse_quantity(const struct quantity *quantity, const char *text,
 	const char *end = scan_number(text, &number);
 	const char *rest = ercnet_skip_blanks(end);
 
-	/* Nothing is the same in every unit. */
+	/* Zero is the same in every unit, so it needs none. */
 	if (end != text && !*rest && !number.digits && !number.overflow) {
 		*value = 0;
 		return 0;

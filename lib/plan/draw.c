@@ -162,7 +162,7 @@ static void draw_stars(const struct canvas *c)
 			star_place(c, c->ring->load[node - 1].star, &up_x,
 				   &up_y);
 		star_place(c, node, &x, &y);
-		line(c, ercnet_ring_is_guest(c->ring, node) ? "b" : "a", up_x,
+		line(c, ercnet_ring_imports(c->ring, node) ? "b" : "a", up_x,
 		     up_y, x, y);
 	}
 	ercnet_for_each_node(node, c->ring->nodes) {

@@ -34,7 +34,7 @@ struct ercnet_picnet_paper {
 	/* Rotations, rounded up to whole microseconds. */
 	u64 ttrt4_ns; /* by the general formula */
 	u64 per_item_ns; /* with a frame for each item */
-	u64 admitted_ns; /* ttrt4_ns without what admission has dropped */
+	u64 admitted_ns; /* ttrt4_ns without the classes that were shed */
 	u64 deadline_ns; /* 0: none */
 	enum ercnet_admission admission;
 };

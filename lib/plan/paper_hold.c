@@ -82,22 +82,22 @@ static u64 wire_bytes(const u64 *in, u64 cell, u64 bytes)
 
 static u64 hold_ns(const u64 *in, const struct ercnet_config *config)
 {
-	u64 fast, slow, share, creation_ns;
+	u64 fast, slow, part, creation_ns;
 	struct ercnet_model model;
 	struct ercnet_load load;
 
 	ercnet_model_from_config(&model, config);
 	ercnet_config_load(config, &load);
 	fast = load.area[ERCNET_AREA_FAST];
-	share = ercnet_slow_share(&load, model.cell, 0);
+	part = ercnet_slow_share(&load, model.cell, 0);
 	creation_ns = frames(in, model.cell, fast) * in[FRAME_CREATION];
 	if (in[METHOD] == EXAMPLE) {
 		/* It sends every slow cell, but creates part of a frame. */
 		slow = load.area[ERCNET_AREA_SLOW];
-		creation_ns += share * in[FRAME_CREATION] / in[FRAME_DATA];
+		creation_ns += part * in[FRAME_CREATION] / in[FRAME_DATA];
 	} else {
-		slow = share;
-		creation_ns += frames(in, model.cell, share) *
+		slow = part;
+		creation_ns += frames(in, model.cell, part) *
 			       in[FRAME_CREATION];
 	}
 	return in[RECOGNITION] + creation_ns +

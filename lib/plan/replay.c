@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
- * This is a model of timing alone, beside the simulator, which cannot do its job.
+ * This model of timing alone is kept because the simulator cannot do its job.
  * A plan must say how long the round would be for a load that the real protocol
  * refuses, and for cut-through at speeds that the simulated RED lacks. It must
  * also try every node as the manager. For 64 nodes that takes about a second
@@ -11,20 +11,20 @@
 
 #include <stdlib.h>
 
-#include "train.h"
+#include "frames.h"
 
-/* Where turns cross, this many sweeps are sampled, or frames times hops. */
+/* Where turns overtake, sampling ends at this many sweeps, or frame hops. */
 #define SAMPLES_MAX 400
 #define SAMPLES_WORK_MAX 4000000
-/* Added there for what the samples have missed. */
+/* A sampled round is lengthened by this, for what the samples have missed. */
 #define MARGIN_PERCENT 1
-/* Past this, a bare token's way round by B takes longer than a full frame. */
+/* With more nodes, a bare token on B cannot overtake a full frame on A. */
 #define OVERTAKE_NODES_MAX 17
 
 /* A frame that is ready to leave a place by one channel. */
 struct frame {
 	u64 at_ns;
-	u32 order; /* keeps a train in line when times are equal */
+	u32 order; /* keeps a turn's frames in line when times are equal */
 	u16 bytes;
 	u8 place; /* counts from 0 along channel A */
 	u8 channel;
@@ -35,7 +35,7 @@ struct frame {
 
 struct replay {
 	const struct ercnet_ring_plan *ring;
-	struct ercnet_train worst[ERCNET_MAX_NODES];
+	struct ercnet_turn_frames worst[ERCNET_MAX_NODES];
 	unsigned int count;
 	unsigned int channels;
 	bool red;
@@ -57,7 +57,7 @@ struct replay {
 	u32 turn_order; /* frames from this one on are the holder's */
 	u64 token_ns; /* when the next holder has the token */
 	bool by_b; /* and whether channel B brings it */
-	bool short_cuts; /* it has done so */
+	bool short_cuts; /* channel B has brought some token first */
 };
 
 static bool earlier(const struct frame *a, const struct frame *b)
@@ -157,7 +157,7 @@ static u64 queued_ns(const struct replay *r, u64 bytes)
 {
 	if (!r->red && bytes < ERCNET_BURST)
 		return 0;
-	/* A RED gets them one by one, and the ring's can come in between. */
+	/* Software queues a long turn in batches; a RED gets single frames. */
 	if (!r->red)
 		bytes = (bytes / (ERCNET_BURST / 2) - 1) * (ERCNET_BURST / 2);
 	return wire_ns(r, bytes);
@@ -177,12 +177,12 @@ static void send(struct replay *r, unsigned int node, u64 at_ns, u32 bytes,
 }
 
 /* On a switch no turn waits for an earlier one. */
-static u64 bus_turn(const struct replay *r, const struct ercnet_train *train,
-		    u32 notice)
+static u64 bus_turn(const struct replay *r,
+		    const struct ercnet_turn_frames *frames, u32 notice)
 {
-	u32 longest = (u32)ercnet_max(train->longest, notice);
+	u32 longest = (u32)ercnet_max(frames->longest, notice);
 
-	return wire_ns(r, notice + train->bytes - ERCNET_GAP_BYTES) +
+	return wire_ns(r, notice + frames->bytes - ERCNET_GAP_BYTES) +
 	       ERCNET_CABLE_NS +
 	       ercnet_hop_ns(&r->ring->model, longest - ERCNET_WIRE_OVERHEAD);
 }
@@ -192,43 +192,43 @@ static u32 roll(struct replay *r, u32 sides)
 	return (u32)nrand48(r->random) % sides;
 }
 
-static struct ercnet_train sample(struct replay *r, unsigned int node)
+static struct ercnet_turn_frames sample(struct replay *r, unsigned int node)
 {
 	const struct ercnet_load *load = &r->ring->load[node - 1];
 	u32 events = load->events;
 
 	if (roll(r, 8) < r->lightness)
 		events = roll(r, events + 1);
-	return ercnet_train_with(r->ring, node, events,
-				 roll(r, 2) ? 0 : roll(r, load->slow_every));
+	return ercnet_frames_with(r->ring, node, events,
+				  roll(r, 2) ? 0 : roll(r, load->slow_every));
 }
 
 /* Returns when the node after @node can start its own turn. */
 static u64 turn(struct replay *r, unsigned int node, u64 now_ns, bool notice)
 {
-	struct ercnet_train train = r->sampling ? sample(r, node) :
-						  r->worst[node - 1];
+	struct ercnet_turn_frames frames = r->sampling ? sample(r, node) :
+							 r->worst[node - 1];
 	u32 ahead = notice ? ercnet_wire_bytes(ERCNET_NOTICE_LEN) : 0;
 	u64 turnaround_ns = r->ring->model.turnaround_ns;
 
 	if (r->ring->model.bus || r->count == 1)
-		return now_ns + bus_turn(r, &train, ahead) + turnaround_ns;
+		return now_ns + bus_turn(r, &frames, ahead) + turnaround_ns;
 
-	/* Frames are known to a few bytes, which can decide a race. */
-	if (r->sampling && train.frames > 1 && !roll(r, 8))
+	/* Vary the timing: a length a few bytes off can decide a race. */
+	if (r->sampling && frames.count > 1 && !roll(r, 8))
 		now_ns += wire_ns(r, roll(r, ERCNET_FRAME_MIN));
-	r->work += (u64)train.frames * r->count;
+	r->work += (u64)frames.count * r->count;
 	r->turn_order = r->order;
 	r->token_ns = ERCNET_NEVER - turnaround_ns;
 	/* Software sends a notice back to its source, but not data. */
 	if (notice)
 		send(r, node, now_ns, ahead, r->count, 0);
-	for (u32 i = 0; i < train.frames; i++) {
+	for (u32 i = 0; i < frames.count; i++) {
 		send(r, node, now_ns + queued_ns(r, ahead),
-		     ercnet_train_frame(&train, i), r->count - 1,
-		     i == train.frames - 1 ? ercnet_ring_next(r->ring, node) :
+		     ercnet_frames_length(&frames, i), r->count - 1,
+		     i == frames.count - 1 ? ercnet_ring_next(r->ring, node) :
 					     0);
-		ahead += ercnet_train_frame(&train, i);
+		ahead += ercnet_frames_length(&frames, i);
 	}
 	while (r->frames && r->heap[0].at_ns <= r->token_ns + turnaround_ns)
 		step(r, pop(r));
@@ -323,7 +323,7 @@ int ercnet_replay(struct ercnet_ring_plan *ring, u64 pace_ns)
 	for (unsigned int i = 0; i < r.count; i++) {
 		node = ring->cabling[i];
 		r.place[node] = (u8)i;
-		r.worst[node - 1] = ercnet_train_worst(ring, node);
+		r.worst[node - 1] = ercnet_frames_worst(ring, node);
 	}
 	ring->round_ns = 0;
 	ercnet_for_each_node(node, ring->nodes)

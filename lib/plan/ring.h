@@ -48,8 +48,8 @@ struct ercnet_ring_plan {
 	unsigned int manager; /* under whom that round is the longest */
 	u64 filled_ns; /* with lower classes taking all that they may */
 	u64 period_ns; /* between the starts of two rounds */
-	u64 silence_ns; /* that token_timeout must outlast */
-	u32 spare; /* wire bytes in a round for the lower classes */
+	u64 silence_ns; /* the longest; token_timeout must be longer */
+	u32 spare; /* wire bytes for lower classes; TDMA: each node's share */
 	enum ercnet_admission admission;
 
 	/* With TDMA, where a round is the beacon and the slots that carry data. */

@@ -16,7 +16,7 @@ const char *ercnet_slot_senders(unsigned int slot)
 unsigned int ercnet_ring_slot(const struct ercnet_ring_plan *ring,
 			      unsigned int node)
 {
-	if (ercnet_ring_is_guest(ring, node))
+	if (ercnet_ring_imports(ring, node))
 		node = ring->load[node - 1].star;
 	return ercnet_slot_up(ercnet_tdma_level(ring->load, ring->nodes, node),
 			      ring->load[node - 1].relay);
@@ -84,25 +84,25 @@ static void bound_node(struct ercnet_ring_plan *ring, unsigned int node)
 {
 	const struct ercnet_load *load = &ring->load[node - 1];
 	struct ercnet_turn_plan *turn = &ring->turn[node - 1];
-	bool guest = ercnet_ring_is_guest(ring, node);
+	bool imported = ercnet_ring_imports(ring, node);
 	u64 length_ns = ring->schedule.length_ns, way_ns;
 
-	turn->reserve = ercnet_tdma_bytes(load, ring->model.cell, guest);
+	turn->reserve = ercnet_tdma_bytes(load, ring->model.cell, imported);
 	turn->frames = ercnet_turn_meter(load, ring->model.cell, 0,
 					 ERCNET_MIX_PERIODIC)
 			       .frames;
 	turn->hold_ns = ercnet_wire_ns(&ring->model, turn->reserve);
 	turn->start_ns = ring->schedule.start_ns[ercnet_ring_slot(ring, node)];
 
-	/* A guest's data crosses its own subnet, then waits for the relay's slot. */
+	/* Imported data crosses its subnet, then waits for the relay's slot. */
 	way_ns = ercnet_excess(ring->round_ns, turn->start_ns) +
-		 (guest ? 2 * length_ns : 0);
+		 (imported ? 2 * length_ns : 0);
 	if (load->area[ERCNET_AREA_FAST])
 		turn->worst_ns[ERCNET_PROMISE_FAST] = length_ns + way_ns;
 	if (load->area[ERCNET_AREA_SLOW])
 		turn->worst_ns[ERCNET_PROMISE_SLOW] =
 			(2ULL * load->slow_every - 1) * length_ns + way_ns;
-	if (!guest)
+	if (!imported)
 		bound_events(ring, node);
 }
 

@@ -10,8 +10,9 @@ void ercnet_tdma_plan(struct ercnet_ring_plan *ring);
 /* Who sends in @slot, from 0. */
 const char *ercnet_slot_senders(unsigned int slot);
 
-static inline bool ercnet_ring_is_guest(const struct ercnet_ring_plan *ring,
-					unsigned int node)
+/* Whether a one-way relay brings @node in from another subnet. */
+static inline bool ercnet_ring_imports(const struct ercnet_ring_plan *ring,
+				       unsigned int node)
 {
 	return ercnet_tdma_guest(ring->load, ring->nodes, node);
 }

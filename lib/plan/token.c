@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #include "replay.h"
-#include "train.h"
+#include "frames.h"
 
 /* Frames times hops times managers, beyond which a replay takes seconds. */
 #define REPLAY_WORK_MAX 4000000
@@ -47,20 +47,21 @@ static int replay(struct ercnet_ring_plan *ring,
 static int plan_round(struct ercnet_ring_plan *ring,
 		      const struct ercnet_budget *budget)
 {
-	u64 count = ercnet_popcount(ring->nodes), frames = 0;
+	u64 count = ercnet_popcount(ring->nodes), total = 0;
 	unsigned int node;
 
 	ercnet_for_each_node(node, ring->nodes) {
 		struct ercnet_turn_plan *turn = &ring->turn[node - 1];
-		struct ercnet_train train = ercnet_train_worst(ring, node);
+		struct ercnet_turn_frames frames = ercnet_frames_worst(ring,
+								       node);
 
-		turn->frames = train.frames;
-		turn->reserve = train.bytes;
+		turn->frames = frames.count;
+		turn->reserve = frames.bytes;
 		turn->hold_ns = ring->model.turnaround_ns +
 				ercnet_wire_ns(&ring->model, turn->reserve);
-		frames += turn->frames;
+		total += turn->frames;
 	}
-	if (frames * count * count <= REPLAY_WORK_MAX)
+	if (total * count * count <= REPLAY_WORK_MAX)
 		return replay(ring, budget);
 	plan_by_budget(ring, budget);
 	return 0;
@@ -201,7 +202,10 @@ int ercnet_token_plan(struct ercnet_ring_plan *ring)
 
 	ercnet_round_budget(&budget, &ring->model, &ring->rules, ring->load,
 			    ring->nodes);
-	/* Drivers drop classes by the budget; the plan refuses by its round. */
+	/*
+	 * Drivers shed traffic classes by their budget, so the plan does too.
+	 * Whether the load fits at all is decided below, by the planned round.
+	 */
 	ring->admission = ercnet_min(budget.admission,
 				     soft_yields(ring) ?
 					     ERCNET_ADMIT_DROP_SOFT :
@@ -211,7 +215,7 @@ int ercnet_token_plan(struct ercnet_ring_plan *ring)
 
 	ring->spare = budget.spare;
 	ring->round_ns = ercnet_min(ring->round_ns, budget.reserved_ns);
-	/* No promise rests on samples. */
+	/* Samples may miss the worst round, so promises then use the budget. */
 	ring->filled_ns = budget.spare || ring->sampled ? budget.filled_ns :
 							  ring->round_ns;
 	ring->period_ns = ercnet_max(cycle_ns, ring->filled_ns);

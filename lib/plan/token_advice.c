@@ -14,7 +14,7 @@ static struct ercnet_budget budget_of(const struct ercnet_ring_plan *ring,
 	return budget;
 }
 
-/* The shortest cycle, in steps, at which no more than @admission is dropped. */
+/* The shortest cycle, in steps, that sheds no more than @admission does. */
 static struct ercnet_time_text cycle_for(const struct ercnet_ring_plan *ring,
 					 enum ercnet_admission admission)
 {

@@ -22,7 +22,7 @@
 struct pc {
 	struct ercnet_sim_station *station;
 	unsigned int node;
-	struct pc *next; /* gets its messages */
+	struct pc *next; /* receives the messages that this one sends */
 	struct pc *before;
 	u32 events_owed;
 	u32 events_open;
@@ -98,7 +98,7 @@ static void take_events(struct ercnet_trial *trial, struct pc *pc)
 
 static u32 up_to(struct ercnet_trial *trial, u32 most)
 {
-	/* Half the time the most, since the longest rounds are nearly full. */
+	/* Favour the most, since the longest rounds are nearly full. */
 	if (trial->load.events == ERCNET_EVENTS_RANDOM &&
 	    ercnet_sim_random(trial->sim, 2))
 		return (u32)ercnet_sim_random(trial->sim, most + 1);
@@ -108,7 +108,7 @@ static u32 up_to(struct ercnet_trial *trial, u32 most)
 static void send_events(struct ercnet_trial *trial, struct pc *pc, bool turn)
 {
 	const struct ercnet_load *load = &trial->ring->load[pc->node - 1];
-	/* Behind a large slow area they wait for several turns. */
+	/* Events wait for several turns behind a large slow area. */
 	bool held = load->area[ERCNET_AREA_SLOW] > ERCNET_SLOW_FLUSH_MAX;
 	struct ercnet_event event = {
 		.time_ns = ercnet_sim_now(trial->sim),
@@ -116,7 +116,7 @@ static void send_events(struct ercnet_trial *trial, struct pc *pc, bool turn)
 		.to = ERCNET_TO_ALL,
 	};
 
-	if (turn && !ercnet_ring_is_guest(trial->ring, pc->node))
+	if (turn && !ercnet_ring_imports(trial->ring, pc->node))
 		pc->events_owed = up_to(trial, load->events);
 	if (held && pc->events_open)
 		return;
@@ -188,7 +188,7 @@ static void check_clocks(void *context)
 		const struct ercnet_sim_station *s =
 			trial->pc[node - 1].station;
 
-		if (!ercnet_ring_is_guest(trial->ring, node))
+		if (!ercnet_ring_imports(trial->ring, node))
 			ercnet_range_add(&times, ercnet_map_ring_time(
 							 ercnet_sim_map(s),
 							 ercnet_sim_clock(s)));
@@ -199,19 +199,20 @@ static void check_clocks(void *context)
 	ercnet_sim_after(trial->sim, CLOCK_CHECK_NS, check_clocks, trial);
 }
 
-/* The guests of a one-way relay get a subnet of their own, with the same pace. */
+/* A relay's imported nodes get a subnet of their own, with the same pace. */
 static void move_out(const struct ercnet_plan *plan,
 		     struct ercnet_config *config)
 {
 	const u64 *relay =
 		plan->plant.node[config->value[ERCNET_S_STAR] - 1].value;
-	u64 guests = relay[ERCNET_S_IMPORT_FAST] | relay[ERCNET_S_IMPORT_SLOW];
+	u64 imported = relay[ERCNET_S_IMPORT_FAST] |
+		       relay[ERCNET_S_IMPORT_SLOW];
 	u64 *value = config->value;
 
 	value[ERCNET_S_RING_ID] = relay[ERCNET_S_IMPORT_RING];
-	value[ERCNET_S_COORDINATOR] = ercnet_node_above(guests, 0);
-	value[ERCNET_S_ALLOW] = guests;
-	value[ERCNET_S_EXPECTED] = guests;
+	value[ERCNET_S_COORDINATOR] = ercnet_node_above(imported, 0);
+	value[ERCNET_S_ALLOW] = imported;
+	value[ERCNET_S_EXPECTED] = imported;
 	value[ERCNET_S_STAR] = 0;
 	value[ERCNET_S_SLOT4] += value[ERCNET_S_SLOT1] + value[ERCNET_S_SLOT2];
 	value[ERCNET_S_SLOT1] = 1;
@@ -225,7 +226,7 @@ static struct ercnet_sim_station *add(struct ercnet_trial *trial,
 	struct ercnet_config config = plan->plant.node[node - 1];
 	unsigned int ports = BOTH_PORTS;
 
-	if (ercnet_ring_is_guest(&plan->ring, node))
+	if (ercnet_ring_imports(&plan->ring, node))
 		move_out(plan, &config);
 	if (plan->ring.load[node - 1].relay)
 		ports |= BOTH_PORTS << ERCNET_PORT_LOWER_A;

@@ -6,8 +6,8 @@
 /* A request with room for its attributes and for the reply. */
 struct call {
 	struct ercnet_request request;
-	struct ercnet_request
-		writer; /* its reply is the request's attributes */
+	/* Only for building @attrs, which it takes for its reply. */
+	struct ercnet_request writer;
 	u8 attrs[ERCNET_CONTROL_MAX];
 	u8 reply[ERCNET_CONTROL_MAX];
 };

@@ -5,7 +5,7 @@
  *
  *	sim.c, wire.c, stats.c, slots.c, station.c, client.c, red.c, wiring.c
  *
- * Calls in the other direction go through an event's action or a wire's deliver.
+ * Calls in the other direction go through a task's action or a wire's deliver.
  */
 #ifndef ERCNET_SIM_MODEL_H
 #define ERCNET_SIM_MODEL_H
@@ -13,7 +13,7 @@
 #include "core/budget.h"
 #include "sim.h"
 
-/* In place of ERCNET_CABLE_NS, between a host and its RED. */
+/* The delay of the short cable between a host and its RED. */
 #define SIM_PATCH_NS 300
 
 #define SIM_PPM 1000000
@@ -39,7 +39,7 @@ struct sim_wire {
 	struct ercnet_sim_faults faults;
 	u64 delay_ns;
 	u64 free_ns; /* when the transmitter can start another frame */
-	u32 generation; /* frames of an earlier one died with their sender */
+	u32 generation; /* rises when the sender dies, which voids its frames */
 
 	/* Called at the frame's last bit, or with @early at its first. */
 	void (*deliver)(void *device, unsigned int port,
@@ -49,7 +49,8 @@ struct sim_wire {
 	bool early;
 };
 
-struct sim_event {
+/* Something that is due: an action, or a frame's arrival. */
+struct sim_task {
 	u64 at_ns;
 	u64 order;
 	void (*action)(void *context);
@@ -124,8 +125,8 @@ struct ercnet_sim {
 	u64 now_ns;
 	u64 random;
 	u64 order;
-	struct sim_event *heap;
-	size_t events, room;
+	struct sim_task *heap;
+	size_t tasks, room;
 
 	struct ercnet_sim_hooks hooks;
 	struct ercnet_sim_stats stats;
@@ -139,7 +140,7 @@ struct ercnet_sim {
 void *sim_alloc(size_t size);
 struct sim_frame *sim_frame_new(const u8 *bytes, u32 len);
 void sim_frame_put(struct sim_frame *frame);
-void sim_schedule(struct ercnet_sim *sim, struct sim_event *event);
+void sim_schedule(struct ercnet_sim *sim, struct sim_task *task);
 
 /* wire.c: sends once the wire is free from @ready_ns on, and returns when. */
 u64 sim_wire_send(struct sim_wire *wire, struct sim_frame *frame, u8 hops,

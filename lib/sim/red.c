@@ -12,9 +12,9 @@
 #define INSPECT_NS 2940
 #define TO_HOST_NS 400
 #define FROM_HOST_NS 2380
-/* Until a frame's flags have been seen. */
+/* From a frame's first bit until the RED has seen its flags. */
 #define FLAGS_NS 3500
-/* From a kick's last bit. */
+/* From a kick's last bit until the answer can leave. */
 #define ANSWER_NS 440
 
 #define BYTE_NS 80ULL
@@ -23,7 +23,7 @@
 #define STORED_EXTRA_BYTES 19
 /* From a frame's first bit until its hop count is in. */
 #define SORTED_NS (27 * BYTE_NS)
-/* It catches up by shortening the gap between frames. */
+/* A RED catches up by shortening the gap between frames. */
 #define GAP_SAVED_NS 40
 
 #define HOPS_ORPHAN 64
@@ -165,7 +165,7 @@ static void timer_arm(struct sim_red *red)
 	ercnet_sim_after(red->ring.sim, due_ns - now_of(red), red_timer, red);
 }
 
-/* What may yet have to yield is put on a wire only when it is due. */
+/* A queued frame goes on the wire only when due, as another may go first. */
 static void red_timer(void *context)
 {
 	struct sim_red *red = context;

@@ -6,7 +6,7 @@
 #include "core/red.h"
 #include "model.h"
 
-/* Of the ring's frames; the host's never wait for more than one of those. */
+/* Room for the ring's frames. The host's wait for at most one of those. */
 #define SIM_RED_QUEUE_BYTES 4080
 /* The shortest frames that fit, the one that overflows and a newcomer. */
 #define SIM_RED_QUEUE_FRAMES (SIM_RED_QUEUE_BYTES / 64 + 2)
@@ -33,7 +33,7 @@ struct sim_red {
 	u32 last_check;
 	u64 out_until_ns; /* own frames are out */
 	u64 wary_until_ns;
-	u8 lap_hops; /* with which they come home */
+	u8 lap_hops; /* the hop count with which own frames return */
 
 	enum ercnet_red_state state;
 	u64 expires_ns;

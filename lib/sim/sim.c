@@ -60,36 +60,36 @@ u64 ercnet_sim_random(struct ercnet_sim *sim, u64 limit)
 	return limit ? (z ^ z >> 31) % limit : 0;
 }
 
-static inline bool earlier(const struct sim_event *a, const struct sim_event *b)
+static inline bool earlier(const struct sim_task *a, const struct sim_task *b)
 {
 	return a->at_ns != b->at_ns ? a->at_ns < b->at_ns : a->order < b->order;
 }
 
-void sim_schedule(struct ercnet_sim *sim, struct sim_event *event)
+void sim_schedule(struct ercnet_sim *sim, struct sim_task *task)
 {
 	size_t i;
 
-	if (sim->events == sim->room) {
+	if (sim->tasks == sim->room) {
 		sim->room = sim->room ? 2 * sim->room : 256;
 		sim->heap = or_die(reallocarray(sim->heap, sim->room,
-						sizeof(*event)));
+						sizeof(*task)));
 	}
-	event->order = sim->order++;
-	for (i = sim->events++; i && earlier(event, &sim->heap[(i - 1) / 2]);
+	task->order = sim->order++;
+	for (i = sim->tasks++; i && earlier(task, &sim->heap[(i - 1) / 2]);
 	     i = (i - 1) / 2)
 		sim->heap[i] = sim->heap[(i - 1) / 2];
-	sim->heap[i] = *event;
+	sim->heap[i] = *task;
 }
 
-static struct sim_event take_first(struct ercnet_sim *sim)
+static struct sim_task take_first(struct ercnet_sim *sim)
 {
-	struct sim_event *heap = sim->heap;
-	const struct sim_event *last = &heap[--sim->events];
-	struct sim_event first = heap[0];
+	struct sim_task *heap = sim->heap;
+	const struct sim_task *last = &heap[--sim->tasks];
+	struct sim_task first = heap[0];
 	size_t i = 0, child;
 
-	while ((child = 2 * i + 1) < sim->events) {
-		child += child + 1 < sim->events &&
+	while ((child = 2 * i + 1) < sim->tasks) {
+		child += child + 1 < sim->tasks &&
 			 earlier(&heap[child + 1], &heap[child]);
 		if (!earlier(&heap[child], last))
 			break;
@@ -103,34 +103,34 @@ static struct sim_event take_first(struct ercnet_sim *sim)
 void ercnet_sim_after(struct ercnet_sim *sim, u64 delay_ns,
 		      void (*action)(void *context), void *context)
 {
-	struct sim_event event = { .at_ns = sim->now_ns + delay_ns,
-				   .action = action,
-				   .context = context };
+	struct sim_task task = { .at_ns = sim->now_ns + delay_ns,
+				 .action = action,
+				 .context = context };
 
-	sim_schedule(sim, &event);
+	sim_schedule(sim, &task);
 }
 
-static void arrive(const struct sim_event *event)
+static void arrive(const struct sim_task *task)
 {
-	const struct sim_wire *wire = event->context;
+	const struct sim_wire *wire = task->context;
 
-	if (!wire->faults.cut && event->generation == wire->generation)
-		wire->deliver(wire->device, wire->port, &event->arrival);
-	sim_frame_put(event->arrival.frame);
+	if (!wire->faults.cut && task->generation == wire->generation)
+		wire->deliver(wire->device, wire->port, &task->arrival);
+	sim_frame_put(task->arrival.frame);
 }
 
 void ercnet_sim_run(struct ercnet_sim *sim, u64 duration_ns)
 {
 	u64 end_ns = sim->now_ns + duration_ns;
 
-	while (sim->events && sim->heap[0].at_ns <= end_ns) {
-		struct sim_event event = take_first(sim);
+	while (sim->tasks && sim->heap[0].at_ns <= end_ns) {
+		struct sim_task task = take_first(sim);
 
-		sim->now_ns = event.at_ns;
-		if (event.action)
-			event.action(event.context);
+		sim->now_ns = task.at_ns;
+		if (task.action)
+			task.action(task.context);
 		else
-			arrive(&event);
+			arrive(&task);
 	}
 	sim->now_ns = end_ns;
 }

@@ -25,7 +25,7 @@ struct ercnet_sim_faults {
 	u64 delay_ns;
 };
 
-/* All optional. They may call the simulator, but for the one that says not. */
+/* All are optional. They may call the simulator, except where that is noted. */
 struct ercnet_sim_hooks {
 	void *context;
 	/* A station has put a frame of its own on a wire. Must not call back. */

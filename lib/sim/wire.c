@@ -19,19 +19,19 @@ static void corrupt(struct ercnet_sim *sim, struct sim_arrival *arrival)
 	arrival->hops = bad->bytes[ERCNET_H_HOPS];
 }
 
-static void launch(struct sim_wire *wire, struct sim_event event)
+static void launch(struct sim_wire *wire, struct sim_task task)
 {
 	const struct ercnet_sim_faults *faults = &wire->faults;
 
 	if (chance(wire->sim, faults->loss_ppm))
 		return;
 	if (chance(wire->sim, faults->corrupt_ppm))
-		corrupt(wire->sim, &event.arrival);
+		corrupt(wire->sim, &task.arrival);
 	else
-		event.arrival.frame->users++;
+		task.arrival.frame->users++;
 	if (chance(wire->sim, faults->delay_ppm))
-		event.at_ns += ercnet_sim_random(wire->sim, faults->delay_ns);
-	sim_schedule(wire->sim, &event);
+		task.at_ns += ercnet_sim_random(wire->sim, faults->delay_ns);
+	sim_schedule(wire->sim, &task);
 }
 
 u64 sim_wire_send(struct sim_wire *wire, struct sim_frame *frame, u8 hops,
@@ -40,7 +40,7 @@ u64 sim_wire_send(struct sim_wire *wire, struct sim_frame *frame, u8 hops,
 	u32 bytes = ercnet_wire_bytes(frame->len);
 	u64 start_ns = ercnet_max(ready_ns, wire->free_ns);
 	u64 duration_ns = ercnet_wire_ns(wire->model, bytes - ERCNET_GAP_BYTES);
-	struct sim_event event = {
+	struct sim_task task = {
 		.at_ns = start_ns + wire->delay_ns +
 			 (wire->early ? 0 : duration_ns),
 		.context = wire,
@@ -51,8 +51,8 @@ u64 sim_wire_send(struct sim_wire *wire, struct sim_frame *frame, u8 hops,
 	wire->free_ns = start_ns + ercnet_wire_ns(wire->model, bytes);
 	if (!wire->deliver)
 		return start_ns;
-	launch(wire, event);
+	launch(wire, task);
 	if (chance(wire->sim, wire->faults.duplicate_ppm))
-		launch(wire, event);
+		launch(wire, task);
 	return start_ns;
 }

@@ -27,9 +27,9 @@ static void station_free(struct ercnet_sim_station *station)
 
 void ercnet_sim_destroy(struct ercnet_sim *sim)
 {
-	while (sim->events--)
-		if (!sim->heap[sim->events].action)
-			sim_frame_put(sim->heap[sim->events].arrival.frame);
+	while (sim->tasks--)
+		if (!sim->heap[sim->tasks].action)
+			sim_frame_put(sim->heap[sim->tasks].arrival.frame);
 	while (sim->count--)
 		station_free(sim->station[sim->count]);
 	while (sim->switches) {

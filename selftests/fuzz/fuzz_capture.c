@@ -17,9 +17,9 @@ static bool open_bytes(struct ercnet_capture *capture, const u8 *data,
 				    "f", &problem);
 }
 
-static void describe(const struct ercnet_sighting *sighting)
+static void describe(const struct ercnet_captured *captured)
 {
-	json_t *frame = ercnet_sighting_describe(sighting);
+	json_t *frame = ercnet_captured_describe(captured);
 
 	REQUIRE(json_object_get(frame, "condition"));
 	json_decref(frame);
@@ -30,21 +30,21 @@ static void describe(const struct ercnet_sighting *sighting)
  * that unlike libpcap's buffer has not a byte to spare.
  */
 static void try_sealed(struct ercnet_history *history,
-		       const struct ercnet_sighting *original)
+		       const struct ercnet_captured *original)
 {
 	u32 len = ETH_HLEN + original->len;
-	struct ercnet_sighting sighting;
+	struct ercnet_captured captured;
 	u8 *packet = calloc(1, len);
 
 	ercnet_put16(packet + ETH_HLEN - ETH_TLEN, ERCNET_ETHERTYPE);
 	memcpy(packet + ETH_HLEN, original->frame, original->len);
 	if (original->condition == ERCNET_CONDITION_DAMAGED)
 		ercnet_frame_seal(packet + ETH_HLEN, &original->h);
-	REQUIRE(ercnet_sighting_find(&sighting, DLT_EN10MB, packet, len, len));
-	sighting.time_ns = original->time_ns;
-	describe(&sighting);
-	if (sighting.condition == ERCNET_CONDITION_GOOD)
-		ercnet_history_add(history, &sighting);
+	REQUIRE(ercnet_captured_find(&captured, DLT_EN10MB, packet, len, len));
+	captured.time_ns = original->time_ns;
+	describe(&captured);
+	if (captured.condition == ERCNET_CONDITION_GOOD)
+		ercnet_history_add(history, &captured);
 	free(packet);
 }
 
@@ -52,7 +52,7 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
 	static struct ercnet_history history;
 	struct ercnet_survey survey = {};
-	struct ercnet_sighting sighting;
+	struct ercnet_captured captured;
 	struct ercnet_capture capture;
 	struct ercnet_problem problem;
 
@@ -65,8 +65,8 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 
 	REQUIRE(open_bytes(&capture, data, size));
 	memset(&history, 0, sizeof(history));
-	while (ercnet_capture_next(&capture, &sighting, &problem) > 0)
-		try_sealed(&history, &sighting);
+	while (ercnet_capture_next(&capture, &captured, &problem) > 0)
+		try_sealed(&history, &captured);
 	ercnet_findings_finish(&history);
 	ercnet_capture_close(&capture);
 	return 0;

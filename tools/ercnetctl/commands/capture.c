@@ -26,7 +26,7 @@ static int tap_named(struct ercnet_taps *taps, const char *names)
 	return CTL_GOOD;
 }
 
-/* A port that is out of order is what one captures to look into. */
+/* A port that is down only gets a warning: it may be the reason to capture. */
 static int tap_port(struct ercnet_taps *taps, const char *name, u16 ethertype)
 {
 	struct ercnet_problem problem;

@@ -51,7 +51,7 @@ static json_t *senders_json(const struct ercnet_history *history)
 
 static void add_findings(json_t *out, const struct ercnet_history *history)
 {
-	json_t *faults = json_array(), *events = json_array();
+	json_t *faults = json_array(), *log = json_array();
 	struct ctl_view *view = view_of(history);
 
 	for (unsigned int i = 0; i < history->episodes; i++) {
@@ -62,20 +62,19 @@ static void add_findings(json_t *out, const struct ercnet_history *history)
 		ctl_json_set(fault, "last_us", ctl_json_us(episode->last_ns));
 		json_array_append_new(faults, fault);
 	}
-	for (unsigned int i = 0; i < history->events; i++) {
-		const struct ercnet_log *event = &history->event[i];
+	for (unsigned int i = 0; i < history->entries; i++) {
+		const struct ercnet_log *entry = &history->log[i];
 
 		json_array_append_new(
-			events,
-			json_pack("{s:o, s:s, s:o, s:o}", "time_us",
-				  ctl_json_us(event->time_ns), "kind",
-				  ercnet_log_word(event->kind), "node",
-				  ctl_json_node(event->node), "text",
-				  ctl_json_text(ctl_log_text(view, event)
-							.text)));
+			log, json_pack("{s:o, s:s, s:o, s:o}", "time_us",
+				       ctl_json_us(entry->time_ns), "kind",
+				       ercnet_log_word(entry->kind), "node",
+				       ctl_json_node(entry->node), "text",
+				       ctl_json_text(ctl_log_text(view, entry)
+							     .text)));
 	}
 	ctl_json_set(out, "faults", faults);
-	ctl_json_set(out, "events", events);
+	ctl_json_set(out, "events", log);
 	ctl_json_set(out, "unlisted", ctl_json_u64(history->unlisted));
 	free(view);
 }
@@ -151,11 +150,11 @@ static void print_findings(const struct ercnet_history *history)
 {
 	struct ctl_view *view = view_of(history);
 
-	if (history->events)
+	if (history->entries)
 		puts("\nevents:");
-	for (unsigned int i = 0; i < history->events; i++)
-		ctl_say("  %.6f s: %s", ctl_seconds(history->event[i].time_ns),
-			ctl_log_text(view, &history->event[i]).text);
+	for (unsigned int i = 0; i < history->entries; i++)
+		ctl_say("  %.6f s: %s", ctl_seconds(history->log[i].time_ns),
+			ctl_log_text(view, &history->log[i]).text);
 	if (history->episodes)
 		puts("\nfaults:");
 	for (unsigned int i = 0; i < history->episodes; i++) {
@@ -264,18 +263,18 @@ static void print_section(const json_t *section)
 }
 
 /* Numbers and our own words only, so nothing needs cleaning. */
-static void print_frame(const struct ercnet_sighting *sighting,
+static void print_frame(const struct ercnet_captured *captured,
 			const json_t *frame)
 {
 	const json_t *sections = json_object_get(frame, "sections");
 	const json_t *body = json_object_get(frame, word_at(frame, "type"));
-	const struct ercnet_header *h = &sighting->h;
+	const struct ercnet_header *h = &captured->h;
 
-	printf("%6llu %11.6f %4u %4u %-2s %4u %10u %-6s", sighting->number,
-	       ctl_seconds(sighting->time_ns), h->ring, h->source,
+	printf("%6llu %11.6f %4u %4u %-2s %4u %10u %-6s", captured->number,
+	       ctl_seconds(captured->time_ns), h->ring, h->source,
 	       word_at(frame, "channel"), h->hops, h->seq,
 	       word_at(frame, "type"));
-	if (sighting->condition != ERCNET_CONDITION_GOOD)
+	if (captured->condition != ERCNET_CONDITION_GOOD)
 		printf(" (%s)", word_at(frame, "condition"));
 	for (size_t i = 0; i < json_array_size(sections); i++)
 		print_section(json_array_get(sections, i));
@@ -291,20 +290,20 @@ static void print_frame(const struct ercnet_sighting *sighting,
 static int list_frames(const struct ctl_call *call,
 		       struct ercnet_capture *capture)
 {
-	struct ercnet_sighting sighting;
+	struct ercnet_captured captured;
 	struct ercnet_problem problem;
 	int more;
 
 	if (!call->json)
 		puts("PACKET     SECONDS RING NODE CH HOPS        SEQ TYPE   CONTENT");
-	while ((more = ercnet_capture_next(capture, &sighting, &problem)) > 0 &&
+	while ((more = ercnet_capture_next(capture, &captured, &problem)) > 0 &&
 	       !ferror(stdout)) {
-		json_t *frame = ercnet_sighting_describe(&sighting);
+		json_t *frame = ercnet_captured_describe(&captured);
 
 		if (call->json)
 			ctl_json_print(json_incref(frame));
 		else
-			print_frame(&sighting, frame);
+			print_frame(&captured, frame);
 		json_decref(frame);
 	}
 	return more < 0 ? ctl_error("%s", problem.text) : CTL_GOOD;

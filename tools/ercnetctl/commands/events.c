@@ -9,7 +9,7 @@
 #include "../shared/view.h"
 
 #define BATCH 256
-#define HISTORY_MAX 4096
+#define LOG_MAX 4096
 
 struct reader {
 	const struct ctl_call *call;
@@ -156,16 +156,16 @@ static int follow(struct reader *reader)
 	return CTL_GOOD;
 }
 
-static int print_history(struct reader *reader, u64 lines, bool as_list)
+static int print_log(struct reader *reader, u64 lines, bool as_list)
 {
-	struct ercnet_log *entries = ctl_alloc(HISTORY_MAX * sizeof(*entries));
+	struct ercnet_log *entries = ctl_alloc(LOG_MAX * sizeof(*entries));
 	json_t *list = json_array();
 	int count = 0, got;
 
-	while (count < HISTORY_MAX &&
+	while (count < LOG_MAX &&
 	       (got = ercnet_get_log(reader->call->ring, reader->next,
 				     entries + count, sizeof(*entries),
-				     HISTORY_MAX - count)) > 0) {
+				     LOG_MAX - count)) > 0) {
 		count += got;
 		reader->next = entries[count - 1].serial + 1;
 	}
@@ -189,7 +189,7 @@ static int run_events(const struct ctl_call *call)
 			 ctl_option(call, "on-channels-lost") ||
 			 ctl_option(call, "on-channels-back");
 	struct reader reader = { .call = call };
-	u64 lines = HISTORY_MAX;
+	u64 lines = LOG_MAX;
 
 	if (ctl_option_number(call, "lines", 0, ~0U, &lines))
 		return CTL_FAILED;
@@ -198,7 +198,7 @@ static int run_events(const struct ctl_call *call)
 	if (following)
 		ctl_catch_signals();
 	if (ctl_view_load(&reader.view, call->ring) ||
-	    print_history(&reader, lines, call->json && !following))
+	    print_log(&reader, lines, call->json && !following))
 		return CTL_FAILED;
 	reader.incarnation = reader.view.status.incarnation;
 	return following ? follow(&reader) : CTL_GOOD;
@@ -206,7 +206,7 @@ static int run_events(const struct ctl_call *call)
 
 static const struct ctl_option options[] = {
 	{ "follow", 'f', NULL, "go on printing new entries, until Ctrl-C" },
-	{ "lines", 'n', "N", "print only the last N of the history" },
+	{ "lines", 'n', "N", "print only the last N entries of the log" },
 	{ "on-channels-lost", 0, "COMMAND",
 	  "follow, and start COMMAND whenever this node loses every channel" },
 	{ "on-channels-back", 0, "COMMAND",
@@ -217,7 +217,7 @@ static const struct ctl_option options[] = {
 CTL_COMMAND(
 	events, .group = CTL_GROUP_OBSERVE,
 	.summary = "print what has happened on the ring, and why",
-	.help = "Prints the recent history that this node's driver keeps: joins, faults, changes\n"
+	.help = "Prints the log that this node's driver keeps: recent joins, faults, changes\n"
 		"of manager, channel and settings. For urgent events see \"ercnetctl urgent\".\n"
 		"\n"
 		"A COMMAND runs in /bin/sh for new entries only, and is not waited for. It finds\n"

@@ -96,7 +96,7 @@ static int claim_bytes(struct session *s)
 	if (ercnet_read(s->call->ring, s->own_address, s->saved, s->size,
 			NULL) < 0)
 		return ctl_ring_error();
-	/* What a killed run has left is ours to clear. */
+	/* A probe left by a killed run is not plant data, so clear it. */
 	if (is_probe(s->saved))
 		memset(s->saved, 0, sizeof(struct probe));
 	for (size_t i = 0; i < s->size && !ctl_option(s->call, "force"); i++)

@@ -12,53 +12,55 @@ struct payload {
 };
 
 static int parse_values(const struct ctl_call *call,
-			const struct ercnet_point *point, struct payload *load)
+			const struct ercnet_point *point,
+			struct payload *payload)
 {
 	size_t room = 0;
 
 	for (int i = 1; i < call->argc; i++)
 		room += strlen(call->argv[i]) + ERCNET_POINT_SIZE_MAX;
-	load->bytes = ctl_alloc(room);
-	load->mask = point->type == ERCNET_POINT_BIT ? 1 << point->bit : 0xff;
+	payload->bytes = ctl_alloc(room);
+	payload->mask = point->type == ERCNET_POINT_BIT ? 1 << point->bit :
+							  0xff;
 
 	if (point->type == CTL_TYPE_TEXT) {
 		if (call->argc > 2)
 			return ctl_usage(call, "put the text in quotes");
-		load->size = strlen(call->argv[1]) + 1;
-		memcpy(load->bytes, call->argv[1], load->size);
+		payload->size = strlen(call->argv[1]) + 1;
+		memcpy(payload->bytes, call->argv[1], payload->size);
 		return CTL_GOOD;
 	}
 	for (int i = 1; i < call->argc; i++) {
 		if (point->type == CTL_TYPE_HEX) {
-			if (ctl_hex_bytes(call->argv[i], load->bytes, room,
-					  &load->size))
+			if (ctl_hex_bytes(call->argv[i], payload->bytes, room,
+					  &payload->size))
 				return CTL_FAILED;
 			continue;
 		}
 		if (ercnet_point_parse(point, call->argv[i],
-				       load->bytes + load->size))
+				       payload->bytes + payload->size))
 			return ctl_ring_error();
-		load->size += point->size;
+		payload->size += point->size;
 	}
 	return CTL_GOOD;
 }
 
 static int prepare_address(const struct ctl_call *call, struct ctl_items *items,
-			   struct payload *load)
+			   struct payload *payload)
 {
 	struct ercnet_point point;
 
 	if (ctl_item_type(call, &point))
 		return CTL_FAILED;
 	point.name = call->argv[0];
-	if (parse_values(call, &point, load))
+	if (parse_values(call, &point, payload))
 		return CTL_FAILED;
 	return ctl_items_at(items, call, call->argv[0],
-			    load->size / point.size);
+			    payload->size / point.size);
 }
 
 static int prepare_point(const struct ctl_call *call, struct ctl_items *items,
-			 struct payload *load)
+			 struct payload *payload)
 {
 	if (call->argc > 2)
 		return ctl_usage(call, "a point takes one value");
@@ -69,11 +71,11 @@ static int prepare_point(const struct ctl_call *call, struct ctl_items *items,
 		return ctl_error(
 			"\"%s\" is a pattern; write takes a whole name",
 			call->argv[0]);
-	return parse_values(call, &items->item->point, load);
+	return parse_values(call, &items->item->point, payload);
 }
 
 static int store(const struct ctl_call *call, struct ctl_items *items,
-		 const struct payload *load)
+		 const struct payload *payload)
 {
 	const struct ctl_item *item = items->item;
 	unsigned int owner;
@@ -91,12 +93,12 @@ static int store(const struct ctl_call *call, struct ctl_items *items,
 			ctl_node_text(&items->view, items->view.status.node)
 				.text);
 
-	record = ercnet_begin(call->ring, item->address, load->size);
+	record = ercnet_begin(call->ring, item->address, payload->size);
 	if (!record)
 		return ctl_ring_error();
-	for (size_t i = 0; i < load->size; i++)
-		record[i] = (record[i] & ~load->mask) |
-			    (load->bytes[i] & load->mask);
+	for (size_t i = 0; i < payload->size; i++)
+		record[i] = (record[i] & ~payload->mask) |
+			    (payload->bytes[i] & payload->mask);
 	if (ercnet_commit(call->ring, record) < 0 ||
 	    ercnet_flush(call->ring) < 0)
 		return ctl_ring_error();
@@ -107,27 +109,27 @@ static int store(const struct ctl_call *call, struct ctl_items *items,
 	if (call->json)
 		ctl_json_print(json_pack("{s:o, s:o}", "address",
 					 ctl_json_u64(item->address), "size",
-					 ctl_json_u64(load->size)));
+					 ctl_json_u64(payload->size)));
 	else
-		ctl_say("wrote %zu byte%s at 0x%05zx", load->size,
-			load->size == 1 ? "" : "s", item->address);
+		ctl_say("wrote %zu byte%s at 0x%05zx", payload->size,
+			payload->size == 1 ? "" : "s", item->address);
 	return CTL_GOOD;
 }
 
 static int run_write(const struct ctl_call *call)
 {
 	struct ctl_items items = { 0 };
-	struct payload load = { 0 };
+	struct payload payload = { 0 };
 	int ret;
 
 	if (ctl_is_address(call->argv[0]))
-		ret = prepare_address(call, &items, &load);
+		ret = prepare_address(call, &items, &payload);
 	else
-		ret = prepare_point(call, &items, &load);
+		ret = prepare_point(call, &items, &payload);
 	if (!ret)
-		ret = store(call, &items, &load);
+		ret = store(call, &items, &payload);
 	ctl_items_free(&items);
-	free(load.bytes);
+	free(payload.bytes);
 	return ret;
 }
 

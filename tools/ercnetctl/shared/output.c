@@ -34,7 +34,7 @@ void *ctl_alloc(size_t size)
 static void fill_closed_descriptors(void)
 {
 	for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
-		/* The wrong way round, so that using it still fails. */
+		/* Open it the wrong way round, so that using it still fails. */
 		if (fcntl(fd, F_GETFD) < 0 &&
 		    open("/dev/null", fd ? O_RDONLY : O_WRONLY) != fd)
 			exit(CTL_FAILED);

@@ -59,17 +59,17 @@ void ctl_table_print(struct ctl_table *table)
 	int owed = 0; /* spaces, held back so that no line ends in them */
 
 	for (cell = table->first; cell; cell = next) {
-		int spare = table->width[column] - ctl_width(cell->text);
+		int padding = table->width[column] - ctl_width(cell->text);
 
 		if (table->right[column]) {
-			owed += spare;
-			spare = 0;
+			owed += padding;
+			padding = 0;
 		}
 		if (cell->text[0]) {
 			printf("%*s%s", owed, "", cell->text);
 			owed = 0;
 		}
-		owed += spare + GAP;
+		owed += padding + GAP;
 		next = cell->next;
 		if (++column == table->columns || !next) {
 			putchar('\n');

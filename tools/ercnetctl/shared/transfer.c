@@ -100,7 +100,7 @@ static int store_in_place(const char *path, const void *data, size_t size)
 	return err;
 }
 
-/* That of the file being replaced, or what a new file would get. */
+/* The mode of the file being replaced, or what a new file would get. */
 static mode_t mode_for(const char *path)
 {
 	mode_t mask = umask(0);

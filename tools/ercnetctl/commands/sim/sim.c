@@ -20,7 +20,7 @@ static const struct ctl_option options[] = {
 	{ "manager", 0, "NODE",
 	  "the manager (default: the one with the worst round)" },
 	{ "loss", 0, "PERCENT",
-	  "lose this share of the frames on every fibre" },
+	  "lose this percentage of the frames on every fibre" },
 	{ "drift", 0, "PPM",
 	  "make the clocks in turn this fast and this slow" },
 	{ "cut", 0, "NODES",

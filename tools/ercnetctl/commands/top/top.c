@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* top: the ring, its faults, its timing and its history on one live page. */
+/* top: the ring, its faults, its timing and its log on one live page. */
 #include <unistd.h>
 
 #include "../../shared/clock.h"
@@ -12,7 +12,7 @@
 /* Rows that the ring leaves to the rest. */
 #define OTHER_ROWS 14
 #define HISTOGRAM_ROWS_MAX 10
-#define EVENT_ROWS_MIN 2
+#define LOG_ROWS_MIN 2
 
 struct top {
 	const struct ctl_call *call;
@@ -143,7 +143,7 @@ static void draw_periods(struct top *top)
 						       HISTOGRAM_ROWS_MAX);
 }
 
-static void draw_events(struct top *top)
+static void draw_log(struct top *top)
 {
 	struct ctl_screen *screen = &top->screen;
 
@@ -168,7 +168,7 @@ static void draw(struct top *top)
 
 	ctl_screen_begin(screen);
 	draw_head(top);
-	/* The last picture would pass for the present. */
+	/* Without a driver, the last picture would be mistaken for live. */
 	if (top->answering) {
 		if (roomy)
 			ctl_screen_newline(screen);
@@ -179,8 +179,8 @@ static void draw(struct top *top)
 		gap(screen, OTHER_ROWS - 4);
 		draw_periods(top);
 	}
-	gap(screen, 2 * EVENT_ROWS_MIN);
-	draw_events(top);
+	gap(screen, 2 * LOG_ROWS_MIN);
+	draw_log(top);
 }
 
 static void run_live(struct top *top, u64 interval_ns)

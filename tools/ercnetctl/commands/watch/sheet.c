@@ -55,7 +55,7 @@ static void put_value(const struct ctl_sheet *sheet,
 	if (!item->bytes) {
 		next_field(sheet);
 	} else if (item->point.type == CTL_TYPE_HEX) {
-		/* Bare, 0010 and 1e10 would be taken for numbers. */
+		/* Without the 0x, 0010 and 1e10 would be taken for numbers. */
 		next_field(sheet);
 		printf("0x%s", text);
 	} else if (item->point.type != CTL_TYPE_TEXT &&

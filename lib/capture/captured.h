@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /* An ERCNet frame as a capture saw it. */
-#ifndef ERCNET_CAPTURE_SIGHTING_H
-#define ERCNET_CAPTURE_SIGHTING_H
+#ifndef ERCNET_CAPTURE_CAPTURED_H
+#define ERCNET_CAPTURE_CAPTURED_H
 
 #include "core/frame.h"
 
@@ -14,7 +14,7 @@ enum ercnet_condition {
 	ERCNET_CONDITIONS,
 };
 
-struct ercnet_sighting {
+struct ercnet_captured {
 	u64 number; /* among all packets of the file, from 1 */
 	u64 time_ns; /* since the file's first packet */
 	u16 vlan; /* the innermost tag's id, or 0 */
@@ -24,22 +24,22 @@ struct ercnet_sighting {
 	u32 len; /* what there is of the frame, without padding */
 };
 
-/* Whether ercnet_sighting_find() knows a libpcap link type. */
+/* Whether ercnet_captured_find() knows a libpcap link type. */
 bool ercnet_link_known(int link_type);
 
 /*
  * Looks for a frame in a packet that had @wire_len bytes, of which @len were
- * captured. Sets all of @sighting but its number and time.
+ * captured. Sets all of @captured but its number and time.
  */
-bool ercnet_sighting_find(struct ercnet_sighting *sighting, int link_type,
+bool ercnet_captured_find(struct ercnet_captured *captured, int link_type,
 			  const u8 *packet, u32 len, u32 wire_len);
 
 /* These return false if the frame has none, or none that can be believed. */
-bool ercnet_sighting_token(const struct ercnet_sighting *sighting,
+bool ercnet_captured_token(const struct ercnet_captured *captured,
 			   struct ercnet_token *token);
-bool ercnet_sighting_notice(const struct ercnet_sighting *sighting,
+bool ercnet_captured_notice(const struct ercnet_captured *captured,
 			    struct ercnet_notice *notice);
-bool ercnet_sighting_beacon(const struct ercnet_sighting *sighting,
+bool ercnet_captured_beacon(const struct ercnet_captured *captured,
 			    struct ercnet_beacon *beacon);
 
 const char *ercnet_condition_word(enum ercnet_condition condition);
