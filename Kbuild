@@ -1,8 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 
-# record.c is the client's side of the mapping.
-ercnet-sources := $(filter-out %/record.c, \
-	$(sort $(wildcard $(src)/kernel/*.c $(src)/lib/core/*.c)))
+ercnet-sources := $(sort $(wildcard $(addprefix $(src)/,kernel/*.c \
+	lib/proto/*.c lib/mapping/map.c lib/core/*.c lib/core/*/*.c)))
 
 obj-m := ercnet.o
 ercnet-y := $(patsubst $(src)/%.c,%.o,$(ercnet-sources))

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-// What the RED knows of a frame; lib/core/frame.h and red.h are the source.
+// What the RED knows of a frame; lib/proto/frame.h and red.h are the source.
 // Each *_END is the offset of a field's last byte in an untagged frame.
 `ifndef RED_FRAME_VH
 `define RED_FRAME_VH

@@ -26,7 +26,7 @@
 #include <net/rtnetlink.h>
 
 #include "core/core.h"
-#include "core/text.h"
+#include "proto/text.h"
 
 #define ERCNET_MAX_INSTANCES 256
 

@@ -137,7 +137,7 @@ struct ercnet_memory *ercnet_memory_get(const char *name,
 		return ERR_PTR(ercnet_fail(
 			error, -EEXIST, 0,
 			"/dev/%s is another file; choose another name", name));
-	ercnet_core_layout(config, &layout);
+	ercnet_map_layout(config, &layout);
 
 	mutex_lock(&ercnet_memory_mutex);
 	memory = ercnet_memory_by_name(name);

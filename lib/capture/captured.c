@@ -4,7 +4,7 @@
 #include <linux/if_ether.h>
 #include <pcap/dlt.h>
 
-#include "core/red.h"
+#include "proto/red.h"
 
 #define VLAN_TAG_LEN 4
 #define VLAN_ID_MASK 0x0fff

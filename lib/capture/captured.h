@@ -3,7 +3,7 @@
 #ifndef ERCNET_CAPTURE_CAPTURED_H
 #define ERCNET_CAPTURE_CAPTURED_H
 
-#include "core/frame.h"
+#include "proto/frame.h"
 
 enum ercnet_condition {
 	ERCNET_CONDITION_GOOD,

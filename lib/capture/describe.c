@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "describe.h"
 
-#include "core/red.h"
-#include "core/settings.h"
-#include "core/text.h"
+#include "proto/red.h"
+#include "proto/settings.h"
+#include "proto/text.h"
 
 #define BYTES_SHOWN_MAX ERCNET_EVENT_DATA_MAX
 

@@ -3,7 +3,7 @@
 
 #include <poll.h>
 
-#include "core/frame.h"
+#include "proto/frame.h"
 
 /* Slots are of one size: 10,000 frames, or 0.6 s of a full duplex link. */
 #define BUFFER_SIZE (16 << 20)

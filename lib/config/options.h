@@ -16,7 +16,7 @@
 
 #include <getopt.h>
 
-#include "core/settings.h"
+#include "proto/settings.h"
 #include "problem.h"
 
 /* Options that are no setting. Settings follow, at their id plus the last. */

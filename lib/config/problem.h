@@ -3,7 +3,7 @@
 #ifndef ERCNET_CONFIG_PROBLEM_H
 #define ERCNET_CONFIG_PROBLEM_H
 
-#include "core/base.h"
+#include "proto/base.h"
 
 #define ERCNET_PROBLEM_SIZE 1024
 

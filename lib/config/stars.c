@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* TDMA: the star of stars that a file describes, and the slots that it needs. */
-#include "core/slots.h"
+#include "proto/slots.h"
 #include "stars.h"
 
 void ercnet_plant_loads(const struct ercnet_plant *plant,

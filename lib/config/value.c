@@ -5,7 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "core/text.h"
+#include "proto/text.h"
 #include "source.h"
 
 #define DIGITS "0123456789"

@@ -6,7 +6,7 @@
 #ifndef ERCNET_CONFIG_VALUE_H
 #define ERCNET_CONFIG_VALUE_H
 
-#include "core/settings.h"
+#include "proto/settings.h"
 #include "problem.h"
 
 /*

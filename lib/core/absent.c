@@ -5,7 +5,7 @@
  * once an operator has given it up. So newcomers learn of both, and a lost
  * notice does no harm.
  */
-#include "attr.h"
+#include "proto/attr.h"
 #include "parts.h"
 
 static void forget(struct ercnet_core *core, unsigned int node)

@@ -58,7 +58,7 @@ void ercnet_area_begin_slow(struct ercnet_core *core, bool whole)
 /* The mapping's words are loaded whole, wherever they land in the frame. */
 static inline void load_word(u8 *to, const u8 *from)
 {
-	u64 word = ercnet_load((const u64 *)(const void *)from);
+	u64 word = ercnet_read_once((const u64 *)(const void *)from);
 
 	memcpy(to, &word, sizeof(word));
 }

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Settings that change on a running node: all that are asked for, or none. */
-#include "attr.h"
+#include "proto/attr.h"
 #include "parts.h"
-#include "text.h"
+#include "proto/text.h"
 
 #define LOAD_SETTINGS \
 	((2ULL << ERCNET_S_EVENT_SIZE) - (1ULL << ERCNET_S_OFFSET))

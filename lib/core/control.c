@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Control requests, the same for netlink, the device and the daemon's socket. */
-#include "attr.h"
+#include "proto/attr.h"
 #include "parts.h"
 
 #define REPLY(request, type, object) \

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* A node's life: start, the timers, stop. */
 #include "parts.h"
-#include "text.h"
+#include "proto/text.h"
 
 #define TICK_NS (50 * ERCNET_MS)
 /* A tick may run this early, to share a wake-up with the cycle. */
@@ -90,7 +90,7 @@ static void app_start(struct ercnet_core *core)
 {
 	u64 timeout_ns = core->config.value[ERCNET_S_APP_WATCHDOG];
 
-	core->kicks = ercnet_load(&core->map.shared->kicks);
+	core->kicks = ercnet_read_once(&core->map.shared->kicks);
 	core->kicked_ns = core->now_ns - timeout_ns - 1;
 	core->app_expired = timeout_ns;
 }

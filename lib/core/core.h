@@ -16,7 +16,8 @@
 #ifndef ERCNET_CORE_CORE_H
 #define ERCNET_CORE_CORE_H
 
-#include "settings.h"
+#include "mapping/map.h"
+#include "proto/attr.h"
 
 struct ercnet_core;
 
@@ -39,39 +40,13 @@ struct ercnet_start {
 	const struct ercnet_host_ops *ops;
 	void *host;
 	/*
-	 * ercnet_core_map_size() bytes that clients map: zeroed, or as an
+	 * ercnet_map_size() bytes that clients map: zeroed, or as an
 	 * earlier run with the same layout left them, and then its values stay.
 	 */
 	void *map;
 	unsigned int ports; /* bit p for each enum ercnet_port in use */
 	u32 incarnation; /* random */
 	u8 address[6]; /* of a NIC: tells a restart from a duplicate id */
-};
-
-/* What a control request may do. */
-#define ERCNET_RIGHT_DEVICE 0x01
-#define ERCNET_RIGHT_ADMIN 0x02
-
-struct ercnet_wake {
-	u32 reasons; /* ERCNET_WAKE_* */
-	u64 nodes; /* whose areas ERCNET_WAKE_UPDATE is about */
-};
-
-/* One for each open device or connection: zero it and set the rights. */
-struct ercnet_client {
-	unsigned int rights;
-	struct ercnet_wake wants;
-};
-
-struct ercnet_request {
-	struct ercnet_client *client;
-	unsigned int cmd; /* any enum ercnet_cmd but UP and DOWN */
-	const void *attrs; /* netlink attributes, in the host's own memory */
-	u32 attrs_len;
-	void *reply; /* room for the reply's attributes */
-	u32 reply_room;
-	u32 reply_len; /* out */
-	struct ercnet_error error; /* out */
 };
 
 #define ERCNET_PACKET_MAX 1514
@@ -82,9 +57,6 @@ int ercnet_core_check(const struct ercnet_config *config, unsigned int ports,
 
 /* Much of the core's memory is only touched when a feature is used. */
 size_t ercnet_core_size(const struct ercnet_config *config);
-size_t ercnet_core_map_size(const struct ercnet_config *config);
-void ercnet_core_layout(const struct ercnet_config *config,
-			struct ercnet_layout *layout);
 
 /* @core is ercnet_core_size() zeroed bytes, aligned to 8. Sends nothing. */
 void ercnet_core_start(struct ercnet_core *core,
@@ -127,9 +99,6 @@ int ercnet_core_control(struct ercnet_core *core,
 /* Call when a client goes: frees or gives back its messages. */
 void ercnet_core_release(struct ercnet_core *core,
 			 const struct ercnet_client *client);
-/* Applies the SETTINGS and LABEL among ERCNET_CMD_UP's attributes. */
-int ercnet_config_from_attrs(struct ercnet_config *config, const void *attrs,
-			     u32 len, struct ercnet_error *error);
 
 /* Reports a port's interface names and its MISSING, COALESCING, EEE flags. */
 void ercnet_core_set_port(struct ercnet_core *core,

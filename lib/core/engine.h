@@ -17,11 +17,11 @@
 #ifndef ERCNET_CORE_ENGINE_H
 #define ERCNET_CORE_ENGINE_H
 
-#include "budget.h"
+#include "proto/budget.h"
 #include "core.h"
-#include "map.h"
-#include "red.h"
-#include "slots.h"
+#include "mapping/map.h"
+#include "proto/red.h"
+#include "proto/slots.h"
 
 #define ERCNET_BOTH_CHANNELS 3
 #define ERCNET_SWEEP_NS (100 * ERCNET_MS)

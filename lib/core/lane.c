@@ -17,7 +17,7 @@ static bool lanes_empty(const struct ercnet_map *map)
 	u32 lane;
 
 	for (lane = 0; lane < map->layout.lanes; lane++)
-		if (ercnet_load(&map->lanes[lane].state) & FILL_BITS)
+		if (ercnet_read_once(&map->lanes[lane].state) & FILL_BITS)
 			return false;
 	return true;
 }
@@ -32,7 +32,7 @@ static void lane_seal(const struct ercnet_map *map, u32 lane, u32 epoch,
 	cursor->used = 0;
 	epoch &= ERCNET_LANE_EPOCH_MASK;
 	for (tries = 0; tries < SEAL_TRIES; tries++) {
-		u64 word = ercnet_load(state);
+		u64 word = ercnet_read_once(state);
 		struct ercnet_lane_state s = ercnet_lane_unpack(map, word);
 
 		/* What a driver that died left sealed comes first. */
@@ -62,12 +62,12 @@ static bool cursor_fetch(struct ercnet_core *core,
 	return false;
 }
 
-#define STORE_AS(type, to, from)                     \
-	({                                           \
-		type value_;                         \
-		memcpy(&value_, from, sizeof(type)); \
-		ercnet_store((type *)(to), value_);  \
-		(u32)sizeof(type);                   \
+#define STORE_AS(type, to, from)                         \
+	({                                               \
+		type value_;                             \
+		memcpy(&value_, from, sizeof(type));     \
+		ercnet_write_once((type *)(to), value_); \
+		(u32)sizeof(type);                       \
 	})
 
 /* Local readers of the plain mapping see no aligned value tear either. */

@@ -4,7 +4,7 @@
  * learnt from frames; carrier detection plays no part.
  */
 #include "parts.h"
-#include "text.h"
+#include "proto/text.h"
 
 #define HOST_FLAGS \
 	(ERCNET_PORT_F_MISSING | ERCNET_PORT_F_COALESCING | ERCNET_PORT_F_EEE)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* The node's recent history, and the host's log line for each entry. */
 #include "parts.h"
-#include "text.h"
+#include "proto/text.h"
 
 static bool find_name(const void *context, unsigned int node,
 		      struct ercnet_node_info *info)

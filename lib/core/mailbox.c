@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Clients' requests about messages. A message belongs to one client at a time. */
-#include "attr.h"
+#include "proto/attr.h"
 #include "parts.h"
 
 static int reply_info(struct ercnet_request *request,

@@ -31,9 +31,9 @@ void ercnet_output_end(struct ercnet_core *core,
 		       const struct ercnet_token *token);
 
 /* shared.c: the status words in the mapping. */
-#define ercnet_share(core, field, value)         \
-	ercnet_store(&(core)->map.shared->field, \
-		     ((core)->shared.field = (value)))
+#define ercnet_share(core, field, value)              \
+	ercnet_write_once(&(core)->map.shared->field, \
+			  ((core)->shared.field = (value)))
 void ercnet_copy_words(u8 *to, const u8 *from, u32 len);
 void ercnet_shared_start(struct ercnet_core *core, void *map);
 void ercnet_shared_members(struct ercnet_core *core);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* The other nodes: which incarnation holds a number, and what came from it. */
 #include "parts.h"
-#include "text.h"
+#include "proto/text.h"
 
 /* A node that is alive is heard more often than this, even off the ring. */
 #define RETIRED_NS (250 * ERCNET_MS)

@@ -15,13 +15,13 @@ void ercnet_copy_words(u8 *to, const u8 *from, u32 len)
 	u64 *target = (void *)to;
 
 	for (; len >= 32; len -= 32, source += 4, target += 4) {
-		ercnet_store(&target[0], ercnet_load(&source[0]));
-		ercnet_store(&target[1], ercnet_load(&source[1]));
-		ercnet_store(&target[2], ercnet_load(&source[2]));
-		ercnet_store(&target[3], ercnet_load(&source[3]));
+		ercnet_write_once(&target[0], ercnet_read_once(&source[0]));
+		ercnet_write_once(&target[1], ercnet_read_once(&source[1]));
+		ercnet_write_once(&target[2], ercnet_read_once(&source[2]));
+		ercnet_write_once(&target[3], ercnet_read_once(&source[3]));
 	}
 	for (; len; len -= 8, source++, target++)
-		ercnet_store(target, ercnet_load(source));
+		ercnet_write_once(target, ercnet_read_once(source));
 }
 
 static u8 *layout_place(const struct ercnet_core *core)
@@ -68,16 +68,18 @@ void ercnet_shared_start(struct ercnet_core *core, void *map)
 	struct ercnet_layout layout;
 	unsigned int index;
 
-	ercnet_core_layout(&core->config, &layout);
+	ercnet_map_layout(&core->config, &layout);
 	ercnet_map_locate(&core->map, map, &layout);
 
 	for (index = 0; index < ERCNET_AREAS; index++)
 		area_inherit(core, index);
 	/* Any value will do for these, and open handles count on from them. */
-	core->shared.cycles = ercnet_load(&core->map.shared->cycles);
-	core->shared.event_head = ercnet_load(&core->map.shared->event_head);
-	core->shared.lane_epoch = ercnet_load(&core->map.shared->lane_epoch);
-	core->shared.clock_seq = ercnet_load(&core->map.shared->clock_seq);
+	core->shared.cycles = ercnet_read_once(&core->map.shared->cycles);
+	core->shared.event_head =
+		ercnet_read_once(&core->map.shared->event_head);
+	core->shared.lane_epoch =
+		ercnet_read_once(&core->map.shared->lane_epoch);
+	core->shared.clock_seq = ercnet_read_once(&core->map.shared->clock_seq);
 	core->shared.incarnation = core->incarnation;
 	core->shared.node = core->node;
 	shared_restore(core);
@@ -116,7 +118,7 @@ void ercnet_shared_event(struct ercnet_core *core,
 	struct ercnet_event_slot *slot =
 		&core->map.events[number & (core->map.layout.event_slots - 1)];
 
-	ercnet_store(&slot->number, number);
+	ercnet_write_once(&slot->number, number);
 	/* A reader of the slot's last event must see that it is gone. */
 	ercnet_release();
 	slot->event = *event;
@@ -154,7 +156,7 @@ static void latch_step(struct ercnet_core *core, unsigned int index,
 	area->version = ours->version;
 	/* The copy that seq selects is whole before seq selects it... */
 	ercnet_release();
-	ercnet_store(&area->seq, seq);
+	ercnet_write_once(&area->seq, seq);
 	/* ...and the other changes only once seq has turned from it. */
 	ercnet_release();
 }
@@ -220,7 +222,7 @@ void ercnet_shared_sent(struct ercnet_core *core, unsigned int kind)
 	ours->updated_ns = core->now_ns;
 	ours->updates++;
 	ours->round = core->ring.token.round;
-	ercnet_store(&meta->updated_ns, ours->updated_ns);
-	ercnet_store(&meta->updates, ours->updates);
-	ercnet_store(&meta->round, ours->round);
+	ercnet_write_once(&meta->updated_ns, ours->updated_ns);
+	ercnet_write_once(&meta->updates, ours->updates);
+	ercnet_write_once(&meta->round, ours->round);
 }

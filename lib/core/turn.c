@@ -34,7 +34,7 @@ static bool (*const stages[])(struct ercnet_core *core) = {
 void ercnet_app_check(struct ercnet_core *core)
 {
 	u64 timeout_ns = core->config.value[ERCNET_S_APP_WATCHDOG];
-	u32 kicks = ercnet_load(&core->map.shared->kicks);
+	u32 kicks = ercnet_read_once(&core->map.shared->kicks);
 
 	if (kicks != core->kicks || !timeout_ns) {
 		core->kicks = kicks;

@@ -4,7 +4,7 @@
 #include <net/if.h>
 #include <stdlib.h>
 
-#include "core/settings.h"
+#include "proto/settings.h"
 #include "handle.h"
 
 /* After both, every node has a change to the ring, and we have any rival's. */

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "core/text.h"
+#include "proto/text.h"
 #include "error.h"
 
 static __thread struct erc_error last;

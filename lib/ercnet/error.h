@@ -5,7 +5,7 @@
 
 #include <time.h>
 
-#include "core/base.h"
+#include "proto/base.h"
 #include "ercnet.h"
 
 /* Sets errno and the last error, which may be among the arguments. */

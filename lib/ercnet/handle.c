@@ -146,7 +146,7 @@ const char *ercnet_name(const struct ercnet *ring)
 
 enum ercnet_driver ercnet_get_driver(const struct ercnet *ring)
 {
-	return ercnet_load(&ring->driver);
+	return ercnet_read_once(&ring->driver);
 }
 
 struct erc_view *erc_follow(struct ercnet *ring, bool at_once)
@@ -160,16 +160,16 @@ struct erc_view *erc_follow(struct ercnet *ring, bool at_once)
 			EBADF,
 			"this needs the memory of %s; use ercnet_open(), not ercnet_open_control()",
 			ring->instance.name);
-	if (!at_once && now_ns < ercnet_load(&ring->next_look_ns))
+	if (!at_once && now_ns < ercnet_read_once(&ring->next_look_ns))
 		return view;
-	ercnet_store(&ring->next_look_ns, now_ns + ERC_RETRY_NS);
+	ercnet_write_once(&ring->next_look_ns, now_ns + ERC_RETRY_NS);
 
 	/* Finding no new memory is no failure of the caller's. */
 	erc_error_save(&error);
 	pthread_mutex_lock(&ring->lock);
 	view = erc_view_follow(ring->view, &ring->instance);
 	if (view) {
-		ercnet_store(&ring->driver, view->driver);
+		ercnet_write_once(&ring->driver, view->driver);
 		__atomic_store_n(&ring->view, view, __ATOMIC_RELEASE);
 	}
 	view = ring->view;
@@ -210,10 +210,10 @@ static bool daemon_hangs(struct ercnet *ring)
 	u64 now_ns = erc_now(), until_ns;
 	struct erc_view *view;
 
-	if (!ercnet_load(&ring->view))
+	if (!ercnet_read_once(&ring->view))
 		return false;
 	view = erc_view_at(ring, now_ns, true);
-	until_ns = ercnet_load(&view->map.shared->valid_until_ns);
+	until_ns = ercnet_read_once(&view->map.shared->valid_until_ns);
 	return until_ns && ercnet_excess(now_ns, until_ns) > HUNG_NS;
 }
 

@@ -9,13 +9,13 @@ static const struct ercnet_event_slot *slot_before(const struct ercnet_map *map,
 
 static bool is_filled(const struct ercnet_event_slot *slot, u32 number)
 {
-	return ercnet_load(&slot->number) == number &&
-	       ercnet_load(&slot->event.from);
+	return ercnet_read_once(&slot->number) == number &&
+	       ercnet_read_once(&slot->event.from);
 }
 
 static u32 oldest_kept(const struct ercnet_map *map)
 {
-	u32 head = ercnet_load(&map->shared->event_head);
+	u32 head = ercnet_read_once(&map->shared->event_head);
 	u32 number = head;
 
 	/* Pairs with the release ahead of the driver's store to event_head. */
@@ -28,8 +28,8 @@ static u32 oldest_kept(const struct ercnet_map *map)
 
 void erc_inbox_start(struct erc_inbox *inbox, const struct ercnet_map *map)
 {
-	inbox->incarnation = ercnet_load(&map->shared->incarnation);
-	inbox->cursor = ercnet_load(&map->shared->event_head);
+	inbox->incarnation = ercnet_read_once(&map->shared->incarnation);
+	inbox->cursor = ercnet_read_once(&map->shared->event_head);
 	/* As in oldest_kept(). */
 	ercnet_acquire();
 	inbox->last = *slot_before(map, inbox->cursor);
@@ -47,7 +47,7 @@ static bool continues(const struct erc_inbox *inbox,
 bool erc_inbox_take(struct erc_inbox *inbox, const struct ercnet_map *map,
 		    struct ercnet_event *event)
 {
-	u32 incarnation = ercnet_load(&map->shared->incarnation);
+	u32 incarnation = ercnet_read_once(&map->shared->incarnation);
 
 	/* In any other memory, all events came after the handle was opened. */
 	if (incarnation != inbox->incarnation && !continues(inbox, map))

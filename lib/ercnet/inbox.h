@@ -3,7 +3,7 @@
 #ifndef ERCNET_LIB_INBOX_H
 #define ERCNET_LIB_INBOX_H
 
-#include "core/record.h"
+#include "mapping/record.h"
 
 struct erc_inbox {
 	u32 cursor;

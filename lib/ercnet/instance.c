@@ -7,7 +7,7 @@
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
-#include "core/settings.h"
+#include "proto/settings.h"
 #include "instance.h"
 
 #define LOAD_ADVICE \

@@ -39,7 +39,7 @@ static inline u32 writers_stamp(const struct erc_view *view, unsigned int count)
 	u32 sum = 0, busy = 0;
 
 	for (unsigned int i = 0; i < count; i++) {
-		u32 seq = ercnet_load(&view->writer_seq[i]);
+		u32 seq = ercnet_read_once(&view->writer_seq[i]);
 
 		sum += seq;
 		busy |= seq & 1;
@@ -52,7 +52,7 @@ static inline int read_once(struct erc_view *view, unsigned int writers,
 			    unsigned int area, u32 offset, void *data, u32 size,
 			    struct ercnet_area_meta *meta)
 {
-	u32 generation = ercnet_load(&view->generation);
+	u32 generation = ercnet_read_once(&view->generation);
 	u32 stamp = writers_stamp(view, writers);
 	int err;
 
@@ -64,7 +64,7 @@ static inline int read_once(struct erc_view *view, unsigned int writers,
 				 view->writer, writers);
 	ercnet_acquire();
 	if (writers_stamp(view, writers) != stamp ||
-	    ercnet_load(&view->generation) != generation)
+	    ercnet_read_once(&view->generation) != generation)
 		return -EAGAIN;
 	return err;
 }
@@ -73,7 +73,7 @@ static inline unsigned int writers_of(const struct erc_view *view,
 				      unsigned int area)
 {
 	return area / ERCNET_AREA_KINDS + 1 ==
-			       ercnet_load(&view->map.shared->node) ?
+			       ercnet_read_once(&view->map.shared->node) ?
 		       erc_view_writers(view) :
 		       0;
 }
@@ -88,7 +88,7 @@ static int read_slowly(struct ercnet *ring, struct erc_view *view, u8 *hint,
 
 	for (unsigned int tries = 1;; tries++) {
 		int area = ercnet_area_find(&view->map, offset,
-					    ercnet_load(hint));
+					    ercnet_read_once(hint));
 		int err;
 
 		if (area < 0)
@@ -96,7 +96,7 @@ static int read_slowly(struct ercnet *ring, struct erc_view *view, u8 *hint,
 				ENOENT,
 				"no known area of %s holds offset %#x; see \"ercnetctl cells\"",
 				ring->instance.name, offset);
-		ercnet_store(hint, (u8)area);
+		ercnet_write_once(hint, (u8)area);
 		err = read_once(view, flushed ? 0 : writers_of(view, area),
 				area, offset, data, size, meta);
 		if (!err)
@@ -139,8 +139,8 @@ static inline void describe(struct ercnet_freshness *freshness,
 	};
 	if (!erc_view_alive(view, now_ns))
 		return;
-	freshness->state = ercnet_load(&shared->state);
-	freshness->owner = ercnet_load(&shared->owner[node - 1]);
+	freshness->state = ercnet_read_once(&shared->state);
+	freshness->owner = ercnet_read_once(&shared->owner[node - 1]);
 	/* A node that was passed over is late, which its age shows; no more. */
 	freshness->alive = meta->updated_ns &&
 			   freshness->state == ERCNET_STATE_RUNNING &&
@@ -156,7 +156,7 @@ int ercnet_read(struct ercnet *ring, size_t offset, void *data, size_t size,
 	struct erc_view *view = erc_view_at(ring, now_ns, false);
 	u8 *hint = &ring->hint[(offset >> HINT_SHIFT) % ERC_HINTS];
 	struct ercnet_area_meta meta;
-	int area = ercnet_load(hint);
+	int area = ercnet_read_once(hint);
 	u8 nothing;
 
 	if (!view)
@@ -235,7 +235,7 @@ static int not_ours(const struct ercnet *ring, const struct erc_view *view,
 		EPERM,
 		"%zu bytes at %#zx do not lie in one area of node %d, which may write %u fast bytes at %#x and %u slow ones after them",
 		size, offset, node, fast.size,
-		ercnet_load(&view->map.shared->region_offset), slow.size);
+		ercnet_read_once(&view->map.shared->region_offset), slow.size);
 }
 
 static int too_long(const struct erc_view *view, size_t size)
@@ -308,7 +308,8 @@ void *ercnet_begin(struct ercnet *ring, size_t offset, size_t size)
 	if (ercnet_read(ring, offset, staging->data, size, &freshness)) {
 		if (errno != EAGAIN)
 			not_ours(ring, view, offset, size);
-	} else if (freshness.node != ercnet_load(&view->map.shared->node)) {
+	} else if (freshness.node !=
+		   ercnet_read_once(&view->map.shared->node)) {
 		not_ours(ring, view, offset, size);
 	} else if (size > view->map.layout.record_limit) {
 		too_long(view, size);

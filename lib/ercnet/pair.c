@@ -39,9 +39,9 @@ static struct ercnet *present(struct ercnet_pair *pair, unsigned int which)
 	struct ercnet *ring = __atomic_load_n(&pair->ring[which],
 					      __ATOMIC_ACQUIRE);
 
-	if (ring || erc_now() < ercnet_load(&pair->next_try_ns))
+	if (ring || erc_now() < ercnet_read_once(&pair->next_try_ns))
 		return ring;
-	ercnet_store(&pair->next_try_ns, erc_now() + ERC_RETRY_NS);
+	ercnet_write_once(&pair->next_try_ns, erc_now() + ERC_RETRY_NS);
 	return ercnet_pair_ring(pair, which);
 }
 
@@ -125,11 +125,11 @@ int ercnet_pair_read(struct ercnet_pair *pair, size_t offset, void *data,
 
 	which = known[1];
 	if (known[0] && known[1]) {
-		which = ercnet_load(&pair->chosen[seen[0].node - 1]);
+		which = ercnet_read_once(&pair->chosen[seen[0].node - 1]);
 		if (is_better(&seen[!which], &seen[which]))
 			which = !which;
 	}
-	ercnet_store(&pair->chosen[seen[which].node - 1], (u8)which);
+	ercnet_write_once(&pair->chosen[seen[which].node - 1], (u8)which);
 	if (ercnet_read(rings[which], offset, data, size, freshness))
 		return -1;
 	return (int)which;

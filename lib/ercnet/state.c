@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* What the mapping tells of the ring, its time, and the application watchdog. */
-#include "core/text.h"
+#include "proto/text.h"
 #include "handle.h"
 
 /* Ring time that steps back by more than this is another ring's. */
@@ -41,7 +41,7 @@ static int no_node(unsigned int node)
 
 int erc_own_node(const struct ercnet *ring, const struct erc_view *view)
 {
-	int node = ercnet_load(&view->map.shared->node);
+	int node = ercnet_read_once(&view->map.shared->node);
 
 	if (ercnet_is_node(node))
 		return node;
@@ -62,7 +62,7 @@ int ercnet_get_state(struct ercnet *ring)
 {
 	const struct ercnet_shared *shared = live_words(ring);
 
-	return shared ? ercnet_load(&shared->state) : -1;
+	return shared ? ercnet_read_once(&shared->state) : -1;
 }
 
 int ercnet_get_owner(struct ercnet *ring, unsigned int node)
@@ -71,14 +71,14 @@ int ercnet_get_owner(struct ercnet *ring, unsigned int node)
 
 	if (!ercnet_is_node(node))
 		return no_node(node);
-	return shared ? ercnet_load(&shared->owner[node - 1]) : -1;
+	return shared ? ercnet_read_once(&shared->owner[node - 1]) : -1;
 }
 
 uint64_t ercnet_members(struct ercnet *ring)
 {
 	const struct ercnet_shared *shared = live_words(ring);
 
-	return shared ? ercnet_load(&shared->members) : 0;
+	return shared ? ercnet_read_once(&shared->members) : 0;
 }
 
 void *ercnet_memory(struct ercnet *ring, size_t *size)
@@ -153,7 +153,7 @@ uint32_t ercnet_round(struct ercnet *ring)
 {
 	struct erc_view *view = erc_view(ring);
 
-	return view ? ercnet_load(&view->map.shared->round) : 0;
+	return view ? ercnet_read_once(&view->map.shared->round) : 0;
 }
 
 int ercnet_arm_watchdog(struct ercnet *ring, uint64_t timeout_ns)
@@ -163,18 +163,18 @@ int ercnet_arm_watchdog(struct ercnet *ring, uint64_t timeout_ns)
 
 	if (!view)
 		return -1;
-	incarnation = ercnet_load(&view->map.shared->incarnation);
+	incarnation = ercnet_read_once(&view->map.shared->incarnation);
 	if (erc_tell(ring, ERCNET_CMD_APP_WATCHDOG,
 		     ERC_ATTRS(ERC_ATTR(ERCNET_A_TIMEOUT, timeout_ns))))
 		return -1;
-	ercnet_store(&ring->watchdog_incarnation, incarnation);
-	ercnet_store(&ring->watchdog_ns, timeout_ns);
+	ercnet_write_once(&ring->watchdog_incarnation, incarnation);
+	ercnet_write_once(&ring->watchdog_ns, timeout_ns);
 	return 0;
 }
 
 int ercnet_kick(struct ercnet *ring)
 {
-	u64 timeout_ns = ercnet_load(&ring->watchdog_ns);
+	u64 timeout_ns = ercnet_read_once(&ring->watchdog_ns);
 	struct erc_view *view = erc_view(ring);
 	struct ercnet_shared *shared;
 
@@ -185,8 +185,8 @@ int ercnet_kick(struct ercnet *ring)
 
 	/* A driver that has restarted has forgotten that it was armed. */
 	if (timeout_ns &&
-	    ercnet_load(&shared->incarnation) !=
-		    ercnet_load(&ring->watchdog_incarnation) &&
+	    ercnet_read_once(&shared->incarnation) !=
+		    ercnet_read_once(&ring->watchdog_incarnation) &&
 	    erc_view_alive(view, erc_now()) &&
 	    ercnet_arm_watchdog(ring, timeout_ns) && !erc_driver_absent())
 		return -1;

@@ -115,7 +115,7 @@ void erc_view_forget_writers(struct erc_view *view)
 {
 	for (unsigned int i = 0; i < view->writers; i++)
 		__atomic_or_fetch(&view->writer_seq[i], 1, __ATOMIC_SEQ_CST);
-	ercnet_store(&view->writers, 0);
+	ercnet_write_once(&view->writers, 0);
 	erc_close(&view->lock_fd);
 }
 
@@ -229,7 +229,8 @@ int erc_view_add_writer(struct erc_view *view,
 		return -1;
 
 	ercnet_writer_init(writer, &view->map, (u32)lane, writer->scratch);
-	ercnet_store(&view->writer_seq[index], view->writer_seq[index] | 1);
+	ercnet_write_once(&view->writer_seq[index],
+			  view->writer_seq[index] | 1);
 	__atomic_store_n(&view->writers, index + 1, __ATOMIC_RELEASE);
 	return (int)index;
 }

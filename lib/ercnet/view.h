@@ -3,7 +3,7 @@
 #ifndef ERCNET_LIB_VIEW_H
 #define ERCNET_LIB_VIEW_H
 
-#include "core/record.h"
+#include "mapping/record.h"
 #include "guard.h"
 #include "instance.h"
 
@@ -41,7 +41,7 @@ void erc_view_forget_writers(struct erc_view *view);
 static inline bool erc_view_grab(struct erc_view *view, unsigned int writer)
 {
 	u32 *seq = &view->writer_seq[writer];
-	u32 idle = ercnet_load(seq) & ~1U;
+	u32 idle = ercnet_read_once(seq) & ~1U;
 
 	if (!__atomic_compare_exchange_n(seq, &idle, idle + 1, false,
 					 __ATOMIC_ACQUIRE, __ATOMIC_RELAXED))
@@ -55,7 +55,7 @@ static inline void erc_view_release(struct erc_view *view, unsigned int writer)
 {
 	u32 *seq = &view->writer_seq[writer];
 
-	__atomic_store_n(seq, ercnet_load(seq) + 1, __ATOMIC_RELEASE);
+	__atomic_store_n(seq, ercnet_read_once(seq) + 1, __ATOMIC_RELEASE);
 }
 
 static inline unsigned int erc_view_writers(const struct erc_view *view)
@@ -65,7 +65,7 @@ static inline unsigned int erc_view_writers(const struct erc_view *view)
 
 static inline bool erc_view_alive(const struct erc_view *view, u64 now_ns)
 {
-	return now_ns < ercnet_load(&view->map.shared->valid_until_ns);
+	return now_ns < ercnet_read_once(&view->map.shared->valid_until_ns);
 }
 
 #endif

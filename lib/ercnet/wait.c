@@ -14,7 +14,7 @@ int erc_listen(struct ercnet *ring, struct erc_link *link, u32 wake, u64 nodes)
 	u64 now_ns = erc_now();
 
 	/* A stopped daemon would keep us past the caller's time-out. */
-	if (ercnet_load(&ring->view) &&
+	if (ercnet_read_once(&ring->view) &&
 	    !erc_view_alive(erc_view_at(ring, now_ns, true), now_ns))
 		return 0;
 	if (!erc_connect(ring, link) && !erc_link_subscribe(link, wake, nodes))

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Lee's model of a node's token hold time. The defaults are the paper's. */
-#include "core/budget.h"
+#include "proto/budget.h"
 #include "paper.h"
 
 #define GAP_BYTES 12

@@ -4,7 +4,7 @@
 #define ERCNET_PLAN_RING_H
 
 #include "config/plant.h"
-#include "core/slots.h"
+#include "proto/slots.h"
 
 /* The first two are in the order of enum ercnet_area_kind. */
 enum ercnet_promise {

@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "core/text.h"
+#include "proto/text.h"
 #include "tdma.h"
 
 #define BOTH_PORTS (1U << ERCNET_PORT_A | 1U << ERCNET_PORT_B)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* An application on a station, through the mapping and control requests. */
-#include "core/attr.h"
+#include "proto/attr.h"
 #include "model.h"
 
 /* A request with room for its attributes and for the reply. */

@@ -10,7 +10,7 @@
 #ifndef ERCNET_SIM_MODEL_H
 #define ERCNET_SIM_MODEL_H
 
-#include "core/budget.h"
+#include "proto/budget.h"
 #include "sim.h"
 
 /* The delay of the short cable between a host and its RED. */

@@ -3,7 +3,7 @@
 #ifndef ERCNET_SIM_RANGE_H
 #define ERCNET_SIM_RANGE_H
 
-#include "core/base.h"
+#include "proto/base.h"
 
 struct ercnet_range {
 	u64 count, sum, min, max;

@@ -3,7 +3,7 @@
 #ifndef ERCNET_SIM_RED_H
 #define ERCNET_SIM_RED_H
 
-#include "core/red.h"
+#include "proto/red.h"
 #include "model.h"
 
 /* Room for the ring's frames. The host's wait for at most one of those. */

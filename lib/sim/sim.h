@@ -8,7 +8,7 @@
 #define ERCNET_SIM_SIM_H
 
 #include "core/core.h"
-#include "core/record.h"
+#include "mapping/record.h"
 #include "range.h"
 
 struct ercnet_sim;

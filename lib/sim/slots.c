@@ -4,7 +4,7 @@
  * period that its sender's place in the wiring gives it, by the coordinator's
  * clock.
  */
-#include "core/slots.h"
+#include "proto/slots.h"
 #include "model.h"
 
 static struct sim_subnet *subnet_of(const struct ercnet_sim_station *station)

@@ -60,7 +60,7 @@ struct ercnet_sim_station *ercnet_sim_add(struct ercnet_sim *sim,
 	sim->station[sim->count++] = station;
 
 	ercnet_model_from_config(&station->model, config);
-	ercnet_core_layout(config, &layout);
+	ercnet_map_layout(config, &layout);
 	ercnet_map_locate(&station->map, sim_alloc(layout.total_size), &layout);
 
 	for (p = 0; p < ERCNET_PORTS; p++) {

@@ -8,7 +8,7 @@ KDIR ?= $(patsubst %/Makefile,%,$(firstword \
 	$(sort $(wildcard /lib/modules/*/build/Makefile))))
 MODULE_DIR ?= $(B)/module
 MODULE_SOURCES := Kbuild $(wildcard kernel/*.[ch] kernel/uapi/linux/*.h \
-	lib/core/*.[ch])
+	lib/proto/*.[ch] lib/mapping/map.[ch] lib/core/*.[ch] lib/core/*/*.[ch])
 
 .PHONY: module
 module:

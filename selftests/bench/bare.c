@@ -14,7 +14,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "core/frame.h"
+#include "proto/frame.h"
 
 #define PAYLOAD (ERCNET_FRAME_MAX - ERCNET_HEADER_LEN)
 #define BYTES_MAX 8192

@@ -21,7 +21,7 @@ TARGETS = {
 
 def needs_only_the_core(source):
     folders = set(re.findall(r'#include "(\w+)/', source.read_text()))
-    return folders and folders <= {"core", "sim"}
+    return folders and folders <= {"proto", "mapping", "core", "sim"}
 
 
 # Each program, with the harness's options that pick its tests.

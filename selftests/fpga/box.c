@@ -2,7 +2,7 @@
 /* The RED's time follows the clock while it is idle. It prints its LEDs. */
 #include "box.h"
 
-#include "core/frame.h"
+#include "proto/frame.h"
 
 #include <arpa/inet.h>
 #include <err.h>

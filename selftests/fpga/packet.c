@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "packet.h"
 
-#include "core/frame.h"
+#include "proto/frame.h"
 
 #define VLAN_AT 12
 #define VLAN_LEN 4

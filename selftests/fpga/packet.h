@@ -3,7 +3,7 @@
 #ifndef ERCNET_FPGA_PACKET_H
 #define ERCNET_FPGA_PACKET_H
 
-#include "core/base.h"
+#include "proto/base.h"
 
 #define PS_PER_NS 1000ULL
 #define PS_PER_US 1000000ULL

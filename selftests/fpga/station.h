@@ -4,7 +4,7 @@
 #define ERCNET_FPGA_STATION_H
 
 #include "bench.h"
-#include "core/red.h"
+#include "proto/red.h"
 
 /* The ring's transmit clock is off by ppm, and the others the opposite way. */
 struct station_clocks {

@@ -9,7 +9,7 @@ $(foreach target,$(FUZZ_TARGETS),$(call test-program,$(target), \
 	selftests/fuzz/$(target).c selftests/fuzz/rig.c, \
 	config points plan can capture -fsanitize=fuzzer))
 # Tracing the comparisons of these inner loops costs much and guides nowhere.
-$(call cflags,lib/core/frame.c selftests/fuzz/rig.c, \
+$(call cflags,lib/proto/frame.c selftests/fuzz/rig.c, \
 	-fno-sanitize-coverage=trace-cmp)
 endif
 

@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-#include "core/text.h"
+#include "proto/text.h"
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size);
 

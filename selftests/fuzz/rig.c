@@ -243,7 +243,7 @@ static void start_node(struct snapshot *snapshot,
 	static const struct ercnet_host_ops ops = { .send = send_frame,
 						    .log = take_log,
 						    .packet = take_packet };
-	size_t map_size = ercnet_core_map_size(config);
+	size_t map_size = ercnet_map_size(config);
 	size_t size = ercnet_core_size(config);
 	struct rig_node *node = &rig_nodes[rig_count++];
 	struct ercnet_start start = {

@@ -8,7 +8,7 @@
 #define SELFTESTS_FUZZ_RIG_H
 
 #include "core/core.h"
-#include "core/map.h"
+#include "mapping/map.h"
 #include "fuzz.h"
 
 #define RIG_NODES_MAX 5

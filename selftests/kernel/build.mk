@@ -4,8 +4,8 @@
 ARM_FLAGS = -std=gnu11 -O2 -static -pthread -fno-strict-aliasing $(WARNINGS) \
 	$(WERROR) $(ALL_CPPFLAGS)
 ARM_BIN := $(B)/selftests/kernel/arm
-ARM_LIBRARY := $(wildcard lib/ercnet/*.[ch] lib/core/*.h) \
-	$(addprefix lib/core/,map.c record.c resolve.c settings.c text.c)
+ARM_LIBRARY := $(wildcard lib/ercnet/*.[ch] lib/proto/*.h lib/mapping/*.[ch]) \
+	$(addprefix lib/proto/,resolve.c settings.c text.c)
 
 # The linker's warnings about static name look-ups are of no concern here.
 $(ARM_BIN)/records: selftests/ring/records.c $(ARM_LIBRARY)

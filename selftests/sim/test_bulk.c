@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Messages and packets, in a round's spare time. */
-#include "core/attr.h"
+#include "proto/attr.h"
 #include "kselftest_harness.h"
 #include "scene.h"
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* What the nodes say about faults other than a plain cut under way. */
-#include "core/text.h"
+#include "proto/text.h"
 #include "kselftest_harness.h"
 #include "scene.h"
 

@@ -4,7 +4,7 @@
 SPIN_DIR := $(B)/spin
 SPIN_MODELS := token tdma
 SPIN_BUGS := $(basename $(notdir $(wildcard selftests/spin/bugs/*.patch)))
-SPIN_WORLD := $(call objects,$(wildcard selftests/spin/*.c)) $(B)/obj/libcore.a
+SPIN_WORLD := $(call objects,$(wildcard selftests/spin/*.c)) $(call archives,core)
 SPIN_LINK = $(CC) $(ALL_LDFLAGS) -o $@ $(inputs)
 
 # Spin writes pan.* where it runs. The time goes on our code, not on that.

@@ -62,7 +62,7 @@ void image_add(const struct host *host, u8 *map,
 	struct ercnet_layout layout;
 	struct ercnet_map m;
 
-	ercnet_core_layout(config, &layout);
+	ercnet_map_layout(config, &layout);
 	ercnet_map_locate(&m, map, &layout);
 	memories[host - hosts] = (struct memory){
 		.used = {

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "core/attr.h"
+#include "proto/attr.h"
 #include "host.h"
 #include "world.h"
 
@@ -348,7 +348,7 @@ void world_boot(int tdma)
 	for (unsigned int n = 0; n < NODES; n++) {
 		configure(&configs[n], n + 1, tdma);
 		cores[n] = calloc(1, ercnet_core_size(&configs[n]));
-		maps[n] = calloc(1, ercnet_core_map_size(&configs[n]));
+		maps[n] = calloc(1, ercnet_map_size(&configs[n]));
 		REQUIRE(cores[n] && maps[n]);
 		image_add(&hosts[n], maps[n], &configs[n]);
 	}

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* The codec against bytes written out from docs/wire-format.md. */
-#include "core/frame.h"
-#include "core/text.h"
+#include "proto/frame.h"
+#include "proto/text.h"
 #include "kselftest_harness.h"
 
 static const struct ercnet_header header = {

@@ -6,7 +6,7 @@
 #include <endian.h>
 #include <linux/if_ether.h>
 
-#include "core/frame.h"
+#include "proto/frame.h"
 #include "kselftest_harness.h"
 
 #define SAMPLE "selftests/wire/sample.pcap"

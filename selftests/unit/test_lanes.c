@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "core/core.h"
-#include "core/record.h"
+#include "mapping/record.h"
 #include "kselftest_harness.h"
 
 #define AREA 8192
@@ -36,11 +36,11 @@ FIXTURE_SETUP(lanes)
 	ercnet_config_init(&config);
 	ASSERT_EQ(0, ercnet_config_set(&config, ERCNET_S_NODE, 1, &error));
 	ASSERT_EQ(0, ercnet_config_resolve(&config, 1, &error));
-	start.map = calloc(1, ercnet_core_map_size(&config));
+	start.map = calloc(1, ercnet_map_size(&config));
 	self->core = calloc(1, ercnet_core_size(&config));
 	ercnet_core_start(self->core, &start, 1);
 	ASSERT_EQ(0, ercnet_map_attach(&self->map, start.map,
-				       ercnet_core_map_size(&config)));
+				       ercnet_map_size(&config)));
 	for (u32 i = 0; i < WRITERS; i++)
 		ercnet_writer_init(
 			&self->writer[i], &self->map, i,

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* When the driver kicks its RED, and what it believes of the answers. */
-#include "core/red.h"
+#include "proto/red.h"
 
 #include "kselftest_harness.h"
 

@@ -125,7 +125,7 @@ def the_flags_that_filters_name_are_kept():
 
 @case
 def the_sample_has_every_frame_section_and_command():
-    header = (ROOT / "lib/core/frame.h").read_text()
+    header = (ROOT / "lib/proto/frame.h").read_text()
     fields = [ours(frame) for frame in frames(SAMPLE)]
     for prefix, name in (("FRAME", "type"), ("SECTION", "section.type"),
                          ("OP", "notice.op")):

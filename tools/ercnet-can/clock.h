@@ -4,7 +4,7 @@
 
 #include <time.h>
 
-#include "core/base.h"
+#include "proto/base.h"
 
 static inline u64 clock_ns(void)
 {

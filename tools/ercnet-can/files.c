@@ -184,7 +184,7 @@ static bool send_frames(struct signal *signal, const u8 *data, size_t size)
 	const struct ercnet_can_message *m = signal->message;
 	struct link *link = &signal->gateway->link;
 	u64 gap_ns = (u64)(1e9 / m->stream->rate), due_ns = clock_ns();
-	u32 session = ercnet_load(&link->session);
+	u32 session = ercnet_read_once(&link->session);
 	size_t done = 0;
 
 	for (u32 number = 0; !number || done < size; number++) {
@@ -201,7 +201,7 @@ static bool send_frames(struct signal *signal, const u8 *data, size_t size)
 			due_ns = ercnet_max(due_ns + gap_ns, clock_ns());
 			sleep_until(due_ns);
 		} while (err == -EAGAIN);
-		if (err || ercnet_load(&link->session) != session)
+		if (err || ercnet_read_once(&link->session) != session)
 			return false;
 		done += len;
 	}

@@ -36,7 +36,7 @@ static void change(struct link *link, int fd, const char *trouble)
 	link->fd = fd;
 	link->overruns = 0;
 	link->full_ns = 0;
-	ercnet_store(&link->session, link->session + 1);
+	ercnet_write_once(&link->session, link->session + 1);
 	pthread_mutex_unlock(&link->lock);
 }
 

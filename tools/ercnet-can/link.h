@@ -6,7 +6,7 @@
 #include <linux/can.h>
 #include <pthread.h>
 
-#include "core/base.h"
+#include "proto/base.h"
 
 /* Any thread may send. One does all the rest. */
 struct link {

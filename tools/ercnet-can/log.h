@@ -2,7 +2,7 @@
 #ifndef ERCNET_CAN_LOG_H
 #define ERCNET_CAN_LOG_H
 
-#include "core/base.h"
+#include "proto/base.h"
 
 /* As warnx(), but the line is dropped rather than wait for a reader. */
 __printf(1, 2) void log_line(const char *format, ...);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* ercnetctl: finds the command, runs it, and checks that its output left. */
-#include "core/frame.h"
+#include "proto/frame.h"
 #include "shared/view.h"
 
 static void print_version(bool json)

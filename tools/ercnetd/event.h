@@ -5,7 +5,7 @@
 
 #include <sys/epoll.h>
 
-#include "core/base.h"
+#include "proto/base.h"
 
 /* Lies in the structure that it serves; event_owner() finds that. */
 struct event {

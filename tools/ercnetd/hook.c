@@ -7,7 +7,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "core/text.h"
+#include "proto/text.h"
 #include "hook.h"
 #include "log.h"
 #include "worker.h"

@@ -6,7 +6,7 @@
 #include <net/ethernet.h>
 #include <net/if.h>
 
-#include "core/base.h"
+#include "proto/base.h"
 
 struct iface {
 	int index;

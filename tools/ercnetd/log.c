@@ -6,7 +6,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "core/text.h"
+#include "proto/text.h"
 #include "log.h"
 #include "worker.h"
 

@@ -3,7 +3,7 @@
 #ifndef ERCNETD_LOG_H
 #define ERCNETD_LOG_H
 
-#include "core/base.h"
+#include "proto/base.h"
 
 /* Until this is called, lines are written directly and have no time. */
 int log_start(const char *name);

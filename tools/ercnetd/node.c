@@ -173,7 +173,7 @@ static int node_open(void)
 
 	if (!err && node.args->tap)
 		err = node_open_tap();
-	ercnet_core_layout(node.start.config, &layout);
+	ercnet_map_layout(node.start.config, &layout);
 	if (!err)
 		err = memory_open(&node.memory, &node.dir, &layout);
 	if (!err)

@@ -6,7 +6,7 @@
 #ifndef ERCNETD_NOTIFY_H
 #define ERCNETD_NOTIFY_H
 
-#include "core/base.h"
+#include "proto/base.h"
 
 /* Changes the environment, so it must come before any other thread. */
 void notify_init(void);

@@ -6,7 +6,7 @@
 #include <linux/if_packet.h>
 #include <sys/socket.h>
 
-#include "core/frame.h"
+#include "proto/frame.h"
 
 #define PORT_BATCH 32
 

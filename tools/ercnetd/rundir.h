@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 #include <sys/un.h>
 
-#include "core/base.h"
+#include "proto/base.h"
 
 /* Leaves room in a socket's address for "/control". */
 #define RUNDIR_PATH_SIZE (sizeof(((struct sockaddr_un *)0)->sun_path) - 8)

@@ -8,7 +8,7 @@
 
 #include <pthread.h>
 
-#include "core/base.h"
+#include "proto/base.h"
 
 struct worker {
 	pthread_t thread;

@@ -6,7 +6,7 @@
 #include "../shared/clock.h"
 #include "../shared/transfer.h"
 #include "capture/tap.h"
-#include "core/frame.h"
+#include "proto/frame.h"
 
 struct recording {
 	struct ercnet_taps taps;

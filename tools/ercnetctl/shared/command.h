@@ -18,7 +18,7 @@
 #ifndef ERCNETCTL_COMMAND_H
 #define ERCNETCTL_COMMAND_H
 
-#include "core/settings.h"
+#include "proto/settings.h"
 
 /* Exit codes. Functions that return one have said why on failure. */
 enum ctl_exit {

@@ -6,7 +6,7 @@
 #include <jansson.h>
 
 #include "command.h"
-#include "core/text.h"
+#include "proto/text.h"
 #include "sim/range.h"
 
 /* From now on a closed pipe is a failed write, and lack of memory an exit. */

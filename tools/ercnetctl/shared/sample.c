@@ -3,7 +3,7 @@
 #include <float.h>
 #include <stdlib.h>
 
-#include "core/record.h"
+#include "mapping/record.h"
 #include "items.h"
 
 /* Nodes may move and resize their areas at any time, so each sample asks. */

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Lays the mapping out, and finds its parts again. */
 #include "map.h"
-#include "core.h"
 
 /* The largest page size in use, so that one layout suits every CPU. */
 #define PART_ALIGN 65536
@@ -9,8 +8,8 @@
 /* Beyond the longest record, so that many short ones fit as well. */
 #define BUFFER_EXTRA 16384
 
-void ercnet_core_layout(const struct ercnet_config *config,
-			struct ercnet_layout *layout)
+void ercnet_map_layout(const struct ercnet_config *config,
+		       struct ercnet_layout *layout)
 {
 	struct ercnet_layout l = {
 		.magic = ERCNET_LAYOUT_MAGIC,
@@ -38,11 +37,11 @@ void ercnet_core_layout(const struct ercnet_config *config,
 	*layout = l;
 }
 
-size_t ercnet_core_map_size(const struct ercnet_config *config)
+size_t ercnet_map_size(const struct ercnet_config *config)
 {
 	struct ercnet_layout layout;
 
-	ercnet_core_layout(config, &layout);
+	ercnet_map_layout(config, &layout);
 	return layout.total_size;
 }
 

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /* What driver and client share about the mapping: its parts and lane words. */
-#ifndef ERCNET_CORE_MAP_H
-#define ERCNET_CORE_MAP_H
+#ifndef ERCNET_MAPPING_MAP_H
+#define ERCNET_MAPPING_MAP_H
 
-#include "base.h"
+#include "proto/settings.h"
 
 #define ERCNET_AREAS (ERCNET_MAX_NODES * ERCNET_AREA_KINDS)
 
@@ -25,6 +25,11 @@ static inline unsigned int ercnet_area_index(unsigned int node,
 {
 	return (node - 1) * ERCNET_AREA_KINDS + kind;
 }
+
+/* The mapping that a resolved configuration needs. */
+size_t ercnet_map_size(const struct ercnet_config *config);
+void ercnet_map_layout(const struct ercnet_config *config,
+		       struct ercnet_layout *layout);
 
 /* Points @map at the parts of a mapping whose layout is trusted. */
 void ercnet_map_locate(struct ercnet_map *map, void *base,
@@ -114,9 +119,9 @@ static inline bool ercnet_record_at(struct ercnet_record *record,
 
 	if (pos >= used)
 		return false;
-	record->offset = ercnet_load(&head->offset);
-	record->len = ercnet_load(&head->len);
-	record->ticket = ercnet_load(&head->ticket);
+	record->offset = ercnet_read_once(&head->offset);
+	record->len = ercnet_read_once(&head->len);
+	record->ticket = ercnet_read_once(&head->ticket);
 	return record->len <= used - pos - sizeof(*head);
 }
 

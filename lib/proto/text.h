@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /* The words for states, faults and log entries, for drivers and tools alike. */
-#ifndef ERCNET_CORE_TEXT_H
-#define ERCNET_CORE_TEXT_H
+#ifndef ERCNET_PROTO_TEXT_H
+#define ERCNET_PROTO_TEXT_H
 
 #include "base.h"
 

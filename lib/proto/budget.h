@@ -3,8 +3,8 @@
  * What a turn and a round cost on the wire, and what fits in a cycle. Drivers
  * admit nodes with this arithmetic and the planner builds on it.
  */
-#ifndef ERCNET_CORE_BUDGET_H
-#define ERCNET_CORE_BUDGET_H
+#ifndef ERCNET_PROTO_BUDGET_H
+#define ERCNET_PROTO_BUDGET_H
 
 #include "settings.h"
 

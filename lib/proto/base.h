@@ -3,8 +3,8 @@
  * All that the core takes from its surroundings: integer types, byte copies,
  * formatting into a buffer, 64-bit division and atomic access.
  */
-#ifndef ERCNET_CORE_BASE_H
-#define ERCNET_CORE_BASE_H
+#ifndef ERCNET_PROTO_BASE_H
+#define ERCNET_PROTO_BASE_H
 
 #ifdef __KERNEL__
 
@@ -26,11 +26,11 @@
 #define ercnet_lowest_bit(mask) ((unsigned int)__ffs64(mask))
 /* A 32-bit CPU would take a 64-bit word in two halves. */
 #define ercnet_is_wide(p) (sizeof(*(p)) > sizeof(long))
-#define ercnet_load(p)                                                  \
+#define ercnet_read_once(p)                                             \
 	(ercnet_is_wide(p) ?                                            \
 		 (typeof(*(p)))atomic64_read((const atomic64_t *)(p)) : \
 		 READ_ONCE(*(p)))
-#define ercnet_store(p, v)                                    \
+#define ercnet_write_once(p, v)                               \
 	do {                                                  \
 		if (ercnet_is_wide(p))                        \
 			atomic64_set((atomic64_t *)(p), (v)); \
@@ -67,8 +67,8 @@ typedef __s64 s64;
 #define ercnet_sdiv(a, b) ((s64)(a) / (s64)(b))
 #define ercnet_popcount(mask) ((unsigned int)__builtin_popcountll(mask))
 #define ercnet_lowest_bit(mask) ((unsigned int)__builtin_ctzll(mask))
-#define ercnet_load(p) __atomic_load_n(p, __ATOMIC_RELAXED)
-#define ercnet_store(p, v) __atomic_store_n(p, v, __ATOMIC_RELAXED)
+#define ercnet_read_once(p) __atomic_load_n(p, __ATOMIC_RELAXED)
+#define ercnet_write_once(p, v) __atomic_store_n(p, v, __ATOMIC_RELAXED)
 #define ercnet_cas64(p, old, new) __sync_bool_compare_and_swap(p, old, new)
 #define ercnet_and64(p, mask) __atomic_fetch_and(p, mask, __ATOMIC_RELAXED)
 #define ercnet_acquire() __atomic_thread_fence(__ATOMIC_ACQUIRE)

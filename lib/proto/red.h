@@ -3,8 +3,8 @@
  * The driver's side of a RED: finds it, kicks its watchdog and keeps its last
  * answer. A kick is also the query. docs/red.md describes both frames.
  */
-#ifndef ERCNET_CORE_RED_H
-#define ERCNET_CORE_RED_H
+#ifndef ERCNET_PROTO_RED_H
+#define ERCNET_PROTO_RED_H
 
 #include "frame.h"
 

@@ -31,17 +31,17 @@ void ercnet_writer_init(struct ercnet_writer *writer,
 static inline void meta_load(struct ercnet_area_meta *to,
 			     const struct ercnet_area_meta *from)
 {
-	to->offset = ercnet_load(&from->offset);
-	to->size = ercnet_load(&from->size);
-	to->updated_ns = ercnet_load(&from->updated_ns);
-	to->updates = ercnet_load(&from->updates);
-	to->round = ercnet_load(&from->round);
+	to->offset = ercnet_read_once(&from->offset);
+	to->size = ercnet_read_once(&from->size);
+	to->updated_ns = ercnet_read_once(&from->updated_ns);
+	to->updates = ercnet_read_once(&from->updates);
+	to->round = ercnet_read_once(&from->round);
 }
 
 static inline u32 area_begin(const struct ercnet_area *area,
 			     struct ercnet_area_meta *meta)
 {
-	u32 seq = ercnet_load(&area->seq);
+	u32 seq = ercnet_read_once(&area->seq);
 
 	/* Pairs with the release ahead of the driver's store to seq. */
 	ercnet_acquire();
@@ -53,7 +53,7 @@ static inline bool area_unchanged(const struct ercnet_area *area, u32 seq)
 {
 	/* Pairs with the release after the driver's store to seq. */
 	ercnet_acquire();
-	return ercnet_load(&area->seq) == seq;
+	return ercnet_read_once(&area->seq) == seq;
 }
 
 void ercnet_area_describe(const struct ercnet_map *map, unsigned int index,
@@ -155,7 +155,7 @@ static bool lanes_unchanged(const struct ercnet_writer *own, const u64 *words,
 			    unsigned int count)
 {
 	while (count--)
-		if (ercnet_load(&own->map->lanes[own[count].lane].state) !=
+		if (ercnet_read_once(&own->map->lanes[own[count].lane].state) !=
 		    words[count])
 			return false;
 	return true;
@@ -178,7 +178,8 @@ int ercnet_record_read(const struct ercnet_map *map, unsigned int index,
 		u32 seq;
 
 		for (i = 0; i < own_count; i++)
-			words[i] = ercnet_load(&map->lanes[own[i].lane].state);
+			words[i] = ercnet_read_once(&map->lanes[own[i].lane]
+							     .state);
 		/* The driver empties a lane after it has stored it. */
 		ercnet_acquire();
 		seq = area_begin(area, meta);
@@ -258,7 +259,7 @@ static u32 compact(const struct ercnet_writer *writer, u8 *to, const u8 *from,
 
 static bool writer_owns(const struct ercnet_map *map, u32 offset, u32 len)
 {
-	unsigned int node = ercnet_load(&map->shared->node);
+	unsigned int node = ercnet_read_once(&map->shared->node);
 	unsigned int fast = ercnet_area_index(node, ERCNET_AREA_FAST);
 
 	return ercnet_is_node(node) &&
@@ -294,7 +295,7 @@ int ercnet_record_write(struct ercnet_writer *writer, u32 offset,
 		u32 epoch, spare;
 		u8 *at;
 
-		word = ercnet_load(state);
+		word = ercnet_read_once(state);
 		/* The driver is done with a buffer before it reopens it. */
 		ercnet_acquire();
 		s = ercnet_lane_unpack(map, word);
@@ -303,7 +304,7 @@ int ercnet_record_write(struct ercnet_writer *writer, u32 offset,
 		 * The driver is collecting but has not reached this lane. Keep
 		 * this record out, or it might overtake one in an earlier lane.
 		 */
-		epoch = ercnet_load(&map->shared->lane_epoch);
+		epoch = ercnet_read_once(&map->shared->lane_epoch);
 		if (!((s.epoch + 1 - epoch) & ERCNET_LANE_EPOCH_MASK) &&
 		    !s.sealed_used)
 			ercnet_lane_seal(&s, epoch);
@@ -344,7 +345,7 @@ bool ercnet_event_next(const struct ercnet_map *map, u32 *cursor,
 		       struct ercnet_event *event, u64 *missed)
 {
 	u32 slots = map->layout.event_slots;
-	u32 head = ercnet_load(&map->shared->event_head);
+	u32 head = ercnet_read_once(&map->shared->event_head);
 
 	/* Pairs with the release ahead of the driver's store to event_head. */
 	ercnet_acquire();
@@ -363,7 +364,7 @@ bool ercnet_event_next(const struct ercnet_map *map, u32 *cursor,
 		memcpy(event, &slot->event, sizeof(*event));
 		/* The driver renumbers a slot before it fills it again. */
 		ercnet_acquire();
-		if (ercnet_load(&slot->number) == number &&
+		if (ercnet_read_once(&slot->number) == number &&
 		    event->len <= ERCNET_EVENT_DATA_MAX)
 			return true;
 		++*missed;
@@ -379,11 +380,11 @@ u64 ercnet_map_ring_time(const struct ercnet_map *map, u64 now_ns)
 	u32 seq;
 
 	do {
-		seq = ercnet_load(&shared->clock_seq);
+		seq = ercnet_read_once(&shared->clock_seq);
 		/* Both pair with the releases around the store to clock_seq. */
 		ercnet_acquire();
 		clock = shared->clock[seq & 1];
 		ercnet_acquire();
-	} while (ercnet_load(&shared->clock_seq) != seq && --tries);
+	} while (ercnet_read_once(&shared->clock_seq) != seq && --tries);
 	return ercnet_clock_read(&clock, now_ns);
 }

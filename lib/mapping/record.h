@@ -4,8 +4,8 @@
  * Nothing here waits or makes a system call. libercnet and the simulator use
  * it; the module does not.
  */
-#ifndef ERCNET_CORE_RECORD_H
-#define ERCNET_CORE_RECORD_H
+#ifndef ERCNET_MAPPING_RECORD_H
+#define ERCNET_MAPPING_RECORD_H
 
 #include "map.h"
 

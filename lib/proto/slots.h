@@ -6,8 +6,8 @@
  *
  * docs/tdma.md says who sends in which slot.
  */
-#ifndef ERCNET_CORE_SLOTS_H
-#define ERCNET_CORE_SLOTS_H
+#ifndef ERCNET_PROTO_SLOTS_H
+#define ERCNET_PROTO_SLOTS_H
 
 #include "budget.h"
 

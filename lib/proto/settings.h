@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /* One node's settings. File parser, options, help and netlink use this table. */
-#ifndef ERCNET_CORE_SETTINGS_H
-#define ERCNET_CORE_SETTINGS_H
+#ifndef ERCNET_PROTO_SETTINGS_H
+#define ERCNET_PROTO_SETTINGS_H
 
 #include "frame.h"
 

@@ -3,8 +3,8 @@
  * The frame codec. A "frame" is what follows the Ethernet header. Fields are
  * big-endian; docs/wire-format.md describes them.
  */
-#ifndef ERCNET_CORE_FRAME_H
-#define ERCNET_CORE_FRAME_H
+#ifndef ERCNET_PROTO_FRAME_H
+#define ERCNET_PROTO_FRAME_H
 
 #include "base.h"
 
