@@ -16,10 +16,11 @@ from .host import COMMAND_TIMEOUT_S, Host, LabError
 from .mapping import Mapping, Status
 
 
-def program(name: str) -> Path:
-    """A program from $ERCNET_BUILD, or from the checkout's build folder."""
+def program(name: str, build: Path | None = None) -> Path:
+    """A program from that build, $ERCNET_BUILD or the checkout's build."""
     default = Path(__file__).resolve().parents[2] / "build"
-    path = Path(os.environ.get("ERCNET_BUILD") or default) / "bin" / name
+    folder = build or Path(os.environ.get("ERCNET_BUILD") or default)
+    path = folder / "bin" / name
     if not path.exists():
         raise LabError(f"{path} is not built; run make, or set ERCNET_BUILD")
     return path.resolve()
@@ -35,6 +36,7 @@ class Node(Host, abc.ABC):
         self.run_dir = run_dir
         self.ports: list[str] = []  # the wiring's options
         self.options: list[object] = []  # any others, for every start
+        self.tools: Path | None = None  # another build, for its ercnetctl
         self.stopped = False
         self._mapping: Mapping | None = None
 
@@ -66,7 +68,7 @@ class Node(Host, abc.ABC):
     ) -> "subprocess.CompletedProcess[Any]":
         """Runs ercnetctl on this node."""
         options.setdefault("env", self.environment())
-        command = [program("ercnetctl"), "-d", self.name, *words]
+        command = [program("ercnetctl", self.tools), "-d", self.name, *words]
         return self.run(*command, check=check, **options)
 
     def json(self, *words: object) -> Any:

@@ -22,7 +22,7 @@ $(foreach test,$(C_TESTS),$(eval $(call link-rule,$(test), \
 
 suites-with = $(sort $(notdir $(patsubst %/,%,$(dir \
 	$(wildcard selftests/*/$1_*)))))
-SLOW_SUITES := kernel package fpga sanitize cross
+SLOW_SUITES := kernel package fpga sanitize cross release
 # The longest start first, so that the cores finish together.
 SUITES := $(filter $(call suites-with,test),$(SLOW_SUITES)) \
 	$(filter-out $(SLOW_SUITES),$(call suites-with,test))
@@ -31,7 +31,8 @@ SOAK_SUITES := $(call suites-with,soak)
 SOAK_TIMEOUT_S := 14400
 
 # The groups of packages, and the files, that some suites need.
-groups-for = build demo test $(filter $1 $(if $(filter package,$1),kernel), \
+groups-for = build demo test \
+	$(filter $1 $(if $(filter package release,$1),kernel), \
 	$(basename $(notdir $(wildcard scripts/deps.d/*.list))))
 files-for = test-helpers $(foreach suite,$1,$(TEST_$(suite)) \
 	$(addprefix $(B)/,$(filter selftests/$(suite)/%,$(C_TESTS))))

@@ -120,7 +120,7 @@ class Background:
 
     def __init__(self, node, *words, command=None, **options):
         self.out, self.err = scratch("out"), scratch("err")
-        command = command or [program("ercnetctl"), "-d", node.name]
+        command = command or [program("ercnetctl", node.tools), "-d", node.name]
         with self.out.open("w") as out, self.err.open("w") as err:
             self.process = node.spawn(
                 [*command, *words],
