@@ -2,6 +2,19 @@
 /*
  * The module: a host for the protocol engine of lib/core.
  *
+ * A file calls only those above it, and writes only its own state:
+ *
+ *	spec.c		what a node is to be: struct ercnet_spec
+ *	led.c		the LED trigger
+ *	memory.c	/dev/NAME: struct ercnet_memory
+ *	report.c	log, udev and LED: struct ercnet_report
+ *	engine.c	runs the core: what ercnet_dev.lock guards, and the timer
+ *	file.c		open files
+ *	nic.c		struct ercnet_nic
+ *	instance.c	the list of instances, and their start and stop
+ *	netdev.c	the link kind
+ *	netlink.c, of.c, main.c		the ways to ask for an instance
+ *
  * Locks, outermost first:
  *
  *	RTNL			the list of instances, and their NICs
@@ -14,7 +27,7 @@
  *
  *	ercnet_dev.timer	the core's next deadline
  *	ercnet_report.work	log lines as they come, and the LED
- *	ercnet_nic_work		NICs that change or return; one for all instances
+ *	nic_work		NICs that change or return; one for all instances
  */
 #ifndef ERCNET_DRIVER_H
 #define ERCNET_DRIVER_H
@@ -70,7 +83,7 @@ struct ercnet_line {
 struct ercnet_report {
 	struct delayed_work work;
 	DECLARE_KFIFO_PTR(lines, struct ercnet_line);
-	struct ercnet_line newest; /* off the stack, which is deep by then */
+	struct ercnet_line newest; /* kept here, to save the core's stack */
 	struct ratelimit_state limit;
 	bool lost; /* every channel is lost now */
 	bool was_lost; /* at some time since the work last looked */
@@ -90,14 +103,23 @@ struct ercnet_memory {
 	unsigned int users;
 };
 
+/* An open file, as the engine knows it. */
+struct ercnet_user {
+	struct ercnet_dev __rcu *edev; /* NULL once the instance has gone */
+	struct list_head list;
+	struct ercnet_client client;
+	atomic_t pending; /* ERCNET_WAKE_* since the last read() */
+	wait_queue_head_t wait;
+};
+
 /* An instance: the private part of its netdev. */
 struct ercnet_dev {
-	spinlock_t lock; /* guards from here to "files" */
+	spinlock_t lock; /* guards from here to "users" */
 	struct ercnet_core *core; /* NULL unless it is running */
 	u64 timer_ns; /* when the timer will fire, or ERCNET_NEVER */
 	struct sk_buff_head outbox;
 	bool sending; /* somebody is emptying the outbox */
-	struct list_head files;
+	struct list_head users;
 
 	struct hrtimer timer;
 	struct net_device *netdev;
@@ -133,19 +155,67 @@ static inline void ercnet_engine_unlock(struct ercnet_dev *edev)
 	spin_unlock_bh(&edev->lock);
 }
 
+static inline void ercnet_engine_count(struct ercnet_dev *edev,
+				       enum ercnet_counter counter)
+{
+	struct ercnet_core *core = ercnet_engine_lock(edev);
+
+	if (!core)
+		return;
+	ercnet_core_counters(core)[counter]++;
+	ercnet_engine_unlock(edev);
+}
+
 static inline bool ercnet_needs_admin(unsigned int cmd)
 {
 	return cmd == ERCNET_CMD_UP || cmd == ERCNET_CMD_DOWN ||
 	       cmd == ERCNET_CMD_SET || cmd == ERCNET_CMD_FORGET;
 }
 
-/* instance.c; all under RTNL */
-extern struct list_head ercnet_instances;
-int ercnet_instance_start(struct net_device *netdev, struct ercnet_spec *spec,
+/* spec.c */
+extern const struct nla_policy ercnet_nl_policy[ERCNET_A_MAX + 1];
+unsigned int ercnet_spec_ports(const struct ercnet_spec *spec);
+/* @sides holds west and then east. */
+int ercnet_spec_set_sides(struct ercnet_spec *spec,
+			  const struct ercnet_nic_id *sides,
 			  struct ercnet_error *error);
-void ercnet_instance_stop(struct ercnet_dev *edev);
-void ercnet_instance_remove(struct ercnet_dev *edev);
-struct ercnet_dev *ercnet_instance_find(const char *name);
+int ercnet_spec_from_attrs(struct ercnet_spec *spec, const struct nlattr *attrs,
+			   int len, struct ercnet_error *error);
+int ercnet_spec_from_nest(struct ercnet_spec *spec, const struct nlattr *nest,
+			  struct ercnet_error *error);
+int ercnet_spec_from_parameters(struct ercnet_spec *spec,
+				struct ercnet_error *error);
+bool ercnet_parameters_given(void);
+
+/* led.c; a new one is lit */
+struct ercnet_led *ercnet_led_create(const char *name);
+void ercnet_led_set(struct ercnet_led *led, bool lit);
+void ercnet_led_destroy(struct ercnet_led *led);
+int ercnet_leds_init(void);
+void ercnet_leds_exit(void);
+
+/* memory.c */
+extern struct mutex ercnet_memory_mutex;
+struct ercnet_memory *ercnet_memory_get(const char *name,
+					const struct ercnet_config *config,
+					struct ercnet_error *error);
+void ercnet_memory_set_instance(struct ercnet_memory *memory,
+				struct ercnet_dev *edev);
+int ercnet_memory_init(const struct file_operations *fops);
+void ercnet_memory_exit(void);
+/* These three need ercnet_memory_mutex. */
+struct ercnet_dev *ercnet_memory_instance(unsigned int minor);
+struct ercnet_memory *ercnet_memory_hold(struct ercnet_memory *memory);
+void ercnet_memory_put(struct ercnet_memory *memory);
+
+/* report.c; it hands each log entry to the notify function, which may sleep */
+typedef void ercnet_notify_fn(struct ercnet_dev *edev,
+			      const struct ercnet_log *entry);
+void ercnet_report_set_notify(ercnet_notify_fn *function);
+int ercnet_report_init(struct ercnet_dev *edev, struct gpio_desc *fault_gpio);
+void ercnet_report_log(void *host, const struct ercnet_log *entry,
+		       const char *text);
+void ercnet_report_exit(struct ercnet_dev *edev);
 
 /* engine.c */
 extern const u8 ercnet_group[ETH_ALEN];
@@ -155,79 +225,50 @@ int ercnet_engine_start(struct ercnet_dev *edev,
 u64 ercnet_engine_leave(struct ercnet_dev *edev);
 void ercnet_engine_status(struct ercnet_dev *edev,
 			  struct ercnet_status *status);
-void ercnet_engine_stop(struct ercnet_dev *edev);
 /* Does what is due, unlocks, and sends what that has queued. */
 void ercnet_engine_run_unlock(struct ercnet_dev *edev) __releases(&edev->lock);
 int ercnet_engine_control(struct ercnet_dev *edev,
 			  struct ercnet_request *request);
-void ercnet_engine_count(struct ercnet_dev *edev, enum ercnet_counter counter);
 rx_handler_result_t ercnet_engine_receive(struct sk_buff **pskb);
+/* These three need ercnet_memory_mutex, so that no file closes during a stop. */
+bool ercnet_engine_add_user(struct ercnet_dev *edev, struct ercnet_user *user);
+void ercnet_engine_remove_user(struct ercnet_user *user);
+void ercnet_engine_stop(struct ercnet_dev *edev);
 
-/* nic.c */
+/* file.c */
+extern const struct file_operations ercnet_fops;
+int ercnet_check_version(u32 version, struct ercnet_error *error);
+
+/* nic.c; all under RTNL */
 int ercnet_nics_attach(struct ercnet_dev *edev, const struct ercnet_spec *spec,
 		       struct ercnet_error *error);
 void ercnet_nics_detach(struct ercnet_dev *edev);
 void ercnet_nics_refresh(struct ercnet_dev *edev);
-int ercnet_nics_init(void);
-void ercnet_nics_exit(void);
+bool ercnet_nics_take_event(struct ercnet_dev *edev, struct net_device *netdev,
+			    unsigned long event);
+
+/* instance.c */
+int ercnet_instances_init(void);
+void ercnet_instances_exit(void);
+/* The rest needs RTNL. */
+extern struct list_head ercnet_instances;
+int ercnet_instance_start(struct net_device *netdev, struct ercnet_spec *spec,
+			  struct ercnet_error *error);
+void ercnet_instance_stop(struct ercnet_dev *edev);
+void ercnet_instance_remove(struct ercnet_dev *edev);
+struct ercnet_dev *ercnet_instance_find(const char *name);
 
 /* netdev.c */
-extern struct rtnl_link_ops ercnet_link_ops;
 /* Takes RTNL. @name may hold a %d. */
 int ercnet_netdev_create(struct net *net, const char *name,
 			 struct ercnet_spec *spec, struct ercnet_error *error);
-void ercnet_netdev_deliver(void *host, const u8 *packet, u32 len);
-void ercnet_netdev_update(struct ercnet_dev *edev);
 int ercnet_netdev_init(void);
 /* Removes every instance. */
 void ercnet_netdev_exit(void);
 
-/* memory.c */
-extern struct mutex ercnet_memory_mutex;
-struct ercnet_memory *ercnet_memory_get(const char *name,
-					const struct ercnet_config *config,
-					struct ercnet_error *error);
-/* These two need ercnet_memory_mutex. */
-struct ercnet_memory *ercnet_memory_by_minor(unsigned int minor);
-void ercnet_memory_put(struct ercnet_memory *memory);
-int ercnet_memory_init(void);
-void ercnet_memory_exit(void);
-
-/* file.c; the functions need the instance's lock */
-extern const struct file_operations ercnet_fops;
-void ercnet_files_wake(struct ercnet_dev *edev);
-void ercnet_files_hang_up(struct ercnet_dev *edev);
-
 /* netlink.c */
-int ercnet_nl_check_version(u32 version, struct ercnet_error *error);
-int ercnet_nl_parse_nest(struct ercnet_spec *spec, const struct nlattr *nest,
-			 struct ercnet_error *error);
-void ercnet_nl_notify(struct ercnet_dev *edev, const struct ercnet_log *entry);
 int ercnet_nl_init(void);
 void ercnet_nl_exit(void);
-
-/* report.c */
-int ercnet_report_init(struct ercnet_dev *edev, struct gpio_desc *fault_gpio);
-void ercnet_report_log(void *host, const struct ercnet_log *entry,
-		       const char *text);
-void ercnet_report_exit(struct ercnet_dev *edev);
-
-/* led.c; a new one is lit */
-struct ercnet_led *ercnet_led_create(const char *name);
-void ercnet_led_set(struct ercnet_led *led, bool lit);
-void ercnet_led_destroy(struct ercnet_led *led);
-int ercnet_leds_init(void);
-void ercnet_leds_exit(void);
-
-/* spec.c */
-/* @sides holds west and then east. */
-int ercnet_spec_set_sides(struct ercnet_spec *spec,
-			  const struct ercnet_nic_id *sides,
-			  struct ercnet_error *error);
-unsigned int ercnet_spec_ports(const struct ercnet_spec *spec);
-int ercnet_spec_from_parameters(struct ercnet_spec *spec,
-				struct ercnet_error *error);
-int ercnet_parameters_start(void);
 
 /* of.c */
 extern struct platform_driver ercnet_of_driver;

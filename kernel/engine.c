@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Drives the core: frames in, frames out, and its timer. */
+/* Drives the core: frames and packets in and out, its timer, and wake-ups. */
 
 #include <linux/etherdevice.h>
 #include <linux/if_vlan.h>
 #include <linux/pkt_sched.h>
+#include <linux/poll.h>
 #include <linux/random.h>
 #include <linux/vmalloc.h>
 
@@ -22,16 +23,6 @@ struct outbox_cb {
 #define OUTBOX_CB(skb) ((struct outbox_cb *)(skb)->cb)
 
 const u8 ercnet_group[ETH_ALEN] __aligned(2) = ERCNET_GROUP_ADDRESS;
-
-void ercnet_engine_count(struct ercnet_dev *edev, enum ercnet_counter counter)
-{
-	struct ercnet_core *core = ercnet_engine_lock(edev);
-
-	if (!core)
-		return;
-	ercnet_core_counters(core)[counter]++;
-	ercnet_engine_unlock(edev);
-}
 
 static struct net_device *ercnet_tx_netdev(struct ercnet_dev *edev,
 					   unsigned int port)
@@ -128,6 +119,38 @@ static bool ercnet_may_send(void)
 	return !IS_ENABLED(CONFIG_PREEMPT_RT) || in_serving_softirq();
 }
 
+static void ercnet_wake_users(struct ercnet_dev *edev)
+{
+	struct ercnet_wake wake = ercnet_core_wakeups(edev->core);
+	struct ercnet_user *user;
+	u32 reasons;
+
+	if (!wake.reasons)
+		return;
+	list_for_each_entry(user, &edev->users, list) {
+		reasons = ercnet_client_wants(&user->client, &wake);
+		if (reasons && !atomic_fetch_or(reasons, &user->pending))
+			wake_up_interruptible_poll(&user->wait,
+						   EPOLLIN | EPOLLRDNORM);
+	}
+}
+
+static void ercnet_update_netdev(struct ercnet_dev *edev)
+{
+	struct net_device *netdev = edev->netdev;
+	bool carrier = ercnet_core_carrier(edev->core);
+
+	if (unlikely(carrier != netif_carrier_ok(netdev))) {
+		if (carrier)
+			netif_carrier_on(netdev);
+		else
+			netif_carrier_off(netdev);
+	}
+	if (unlikely(netif_queue_stopped(netdev)) && netif_running(netdev) &&
+	    ercnet_core_packet_room(edev->core))
+		netif_wake_queue(netdev);
+}
+
 static void ercnet_step_unlock(struct ercnet_dev *edev, u64 now_ns)
 	__releases(&edev->lock)
 {
@@ -147,8 +170,8 @@ static void ercnet_step_unlock(struct ercnet_dev *edev, u64 now_ns)
 					      now_ns + TIMER_MIN_NS)),
 			      HRTIMER_MODE_ABS_SOFT);
 	}
-	ercnet_files_wake(edev);
-	ercnet_netdev_update(edev);
+	ercnet_wake_users(edev);
+	ercnet_update_netdev(edev);
 	if (may_send)
 		ercnet_send_unlock(edev);
 	else
@@ -256,11 +279,51 @@ static bool ercnet_send_frame(void *host, unsigned int port, const u8 *frame,
 	return ercnet_post(host, port, skb);
 }
 
+static void ercnet_deliver_packet(void *host, const u8 *packet, u32 len)
+{
+	struct net_device *netdev = ((struct ercnet_dev *)host)->netdev;
+	struct sk_buff *skb;
+
+	if (!netif_running(netdev))
+		return;
+	skb = len >= ETH_HLEN ? netdev_alloc_skb_ip_align(netdev, len) : NULL;
+	if (!skb) {
+		dev_core_stats_rx_dropped_inc(netdev);
+		return;
+	}
+	skb_put_data(skb, packet, len);
+	skb->protocol = eth_type_trans(skb, netdev);
+	netif_rx(skb);
+}
+
 static const struct ercnet_host_ops host_ops = {
 	.send = ercnet_send_frame,
 	.log = ercnet_report_log,
-	.packet = ercnet_netdev_deliver,
+	.packet = ercnet_deliver_packet,
 };
+
+bool ercnet_engine_add_user(struct ercnet_dev *edev, struct ercnet_user *user)
+{
+	if (!ercnet_engine_lock(edev))
+		return false;
+	init_waitqueue_head(&user->wait);
+	RCU_INIT_POINTER(user->edev, edev);
+	list_add_tail(&user->list, &edev->users);
+	ercnet_engine_unlock(edev);
+	return true;
+}
+
+void ercnet_engine_remove_user(struct ercnet_user *user)
+{
+	struct ercnet_dev *edev = rcu_dereference_protected(
+		user->edev, lockdep_is_held(&ercnet_memory_mutex));
+
+	if (!edev || !ercnet_engine_lock(edev))
+		return;
+	list_del(&user->list);
+	ercnet_core_release(edev->core, &user->client);
+	ercnet_engine_run_unlock(edev);
+}
 
 int ercnet_engine_control(struct ercnet_dev *edev,
 			  struct ercnet_request *request)
@@ -308,7 +371,7 @@ void ercnet_engine_init(struct ercnet_dev *edev)
 {
 	spin_lock_init(&edev->lock);
 	__skb_queue_head_init(&edev->outbox);
-	INIT_LIST_HEAD(&edev->files);
+	INIT_LIST_HEAD(&edev->users);
 	hrtimer_init(&edev->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
 	edev->timer.function = ercnet_timer_fired;
 	edev->timer_ns = ERCNET_NEVER;
@@ -338,20 +401,25 @@ int ercnet_engine_start(struct ercnet_dev *edev,
 	return 0;
 }
 
-/* Needs ercnet_memory_mutex, which keeps the files from closing. */
 void ercnet_engine_stop(struct ercnet_dev *edev)
 {
 	struct ercnet_core *core = ercnet_engine_lock(edev);
+	struct ercnet_user *user, *next;
 
+	lockdep_assert_held(&ercnet_memory_mutex);
 	if (!core)
 		return;
 	ercnet_core_stop(core, ktime_get_ns());
 	edev->core = NULL;
-	ercnet_files_hang_up(edev);
+	list_for_each_entry_safe(user, next, &edev->users, list) {
+		list_del(&user->list);
+		RCU_INIT_POINTER(user->edev, NULL);
+		wake_up_interruptible_all(&user->wait);
+	}
 	ercnet_send_unlock(edev);
 
 	hrtimer_cancel(&edev->timer);
-	/* Another CPU may be sending the farewell, or calling from a file. */
+	/* Another CPU may be sending the last notice, or serving an ioctl. */
 	synchronize_net();
 	vfree(core);
 }

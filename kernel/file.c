@@ -19,74 +19,34 @@ struct call_buffers {
 
 struct ercnet_file {
 	struct ercnet_memory *memory;
-	struct ercnet_dev __rcu *edev; /* NULL once the instance has gone */
-	struct list_head list;
-	struct ercnet_client client;
-	atomic_t pending; /* ERCNET_WAKE_* since the last read() */
-	wait_queue_head_t wait;
-	struct mutex call_mutex; /* guards buffers and client.rights */
+	struct ercnet_user user;
+	struct mutex call_mutex; /* guards buffers and the client's rights */
 	struct call_buffers *buffers; /* from the first call on */
 };
 
-void ercnet_files_wake(struct ercnet_dev *edev)
-{
-	struct ercnet_wake wake = ercnet_core_wakeups(edev->core);
-	struct ercnet_file *efile;
-	u32 reasons;
-
-	if (!wake.reasons)
-		return;
-	list_for_each_entry(efile, &edev->files, list) {
-		reasons = ercnet_client_wants(&efile->client, &wake);
-		if (reasons && !atomic_fetch_or(reasons, &efile->pending))
-			wake_up_interruptible_poll(&efile->wait,
-						   EPOLLIN | EPOLLRDNORM);
-	}
-}
-
-void ercnet_files_hang_up(struct ercnet_dev *edev)
-{
-	struct ercnet_file *efile, *next;
-
-	lockdep_assert_held(&ercnet_memory_mutex);
-	list_for_each_entry_safe(efile, next, &edev->files, list) {
-		list_del(&efile->list);
-		RCU_INIT_POINTER(efile->edev, NULL);
-		wake_up_interruptible_all(&efile->wait);
-	}
-}
-
 static bool ercnet_is_hung_up(const struct ercnet_file *efile)
 {
-	return !rcu_access_pointer(efile->edev);
+	return !rcu_access_pointer(efile->user.edev);
 }
 
 static int ercnet_file_open(struct inode *inode, struct file *file)
 {
 	struct ercnet_file *efile = kzalloc(sizeof(*efile), GFP_KERNEL_ACCOUNT);
-	struct ercnet_memory *memory;
 	struct ercnet_dev *edev;
 
 	if (!efile)
 		return -ENOMEM;
-	init_waitqueue_head(&efile->wait);
 	mutex_init(&efile->call_mutex);
 
 	mutex_lock(&ercnet_memory_mutex);
-	memory = ercnet_memory_by_minor(iminor(inode));
-	edev = memory ? memory->edev : NULL;
-	if (!edev || !ercnet_engine_lock(edev)) {
-		mutex_unlock(&ercnet_memory_mutex);
+	edev = ercnet_memory_instance(iminor(inode));
+	if (edev && ercnet_engine_add_user(edev, &efile->user))
+		efile->memory = ercnet_memory_hold(edev->memory);
+	mutex_unlock(&ercnet_memory_mutex);
+	if (!efile->memory) {
 		kfree(efile);
 		return -ENODEV;
 	}
-	RCU_INIT_POINTER(efile->edev, edev);
-	list_add_tail(&efile->list, &edev->files);
-	ercnet_engine_unlock(edev);
-	efile->memory = memory;
-	memory->users++;
-	mutex_unlock(&ercnet_memory_mutex);
-
 	file->private_data = efile;
 	return 0;
 }
@@ -94,18 +54,9 @@ static int ercnet_file_open(struct inode *inode, struct file *file)
 static int ercnet_file_release(struct inode *inode, struct file *file)
 {
 	struct ercnet_file *efile = file->private_data;
-	struct ercnet_core *core;
-	struct ercnet_dev *edev;
 
 	mutex_lock(&ercnet_memory_mutex);
-	edev = rcu_dereference_protected(efile->edev,
-					 lockdep_is_held(&ercnet_memory_mutex));
-	core = edev ? ercnet_engine_lock(edev) : NULL;
-	if (core) {
-		list_del(&efile->list);
-		ercnet_core_release(core, &efile->client);
-		ercnet_engine_run_unlock(edev);
-	}
+	ercnet_engine_remove_user(&efile->user);
 	ercnet_memory_put(efile->memory);
 	mutex_unlock(&ercnet_memory_mutex);
 
@@ -118,7 +69,7 @@ static int ercnet_file_mmap(struct file *file, struct vm_area_struct *vma)
 {
 	struct ercnet_file *efile = file->private_data;
 
-	/* Its stores would go into a copy, and never reach the ring. */
+	/* Stores to a private mapping would never reach the ring. */
 	if (!(vma->vm_flags & VM_MAYSHARE) && (vma->vm_flags & VM_WRITE))
 		return -EINVAL;
 	return remap_vmalloc_range(vma, efile->memory->map, vma->vm_pgoff);
@@ -136,10 +87,10 @@ static __poll_t ercnet_file_poll(struct file *file, poll_table *table)
 {
 	struct ercnet_file *efile = file->private_data;
 
-	poll_wait(file, &efile->wait, table);
+	poll_wait(file, &efile->user.wait, table);
 	if (ercnet_is_hung_up(efile))
 		return EPOLLHUP | EPOLLERR;
-	return atomic_read(&efile->pending) ? EPOLLIN | EPOLLRDNORM : 0;
+	return atomic_read(&efile->user.pending) ? EPOLLIN | EPOLLRDNORM : 0;
 }
 
 static ssize_t ercnet_file_read(struct file *file, char __user *buffer,
@@ -153,24 +104,25 @@ static ssize_t ercnet_file_read(struct file *file, char __user *buffer,
 	for (;;) {
 		if (ercnet_is_hung_up(efile))
 			return -ENODEV;
-		reasons = atomic_xchg(&efile->pending, 0);
+		reasons = atomic_xchg(&efile->user.pending, 0);
 		if (reasons)
 			break;
 		if (file->f_flags & O_NONBLOCK)
 			return -EAGAIN;
-		if (wait_event_interruptible(efile->wait,
-					     atomic_read(&efile->pending) ||
+		if (wait_event_interruptible(efile->user.wait,
+					     atomic_read(&efile->user
+								  .pending) ||
 						     ercnet_is_hung_up(efile)))
 			return -ERESTARTSYS;
 	}
 	if (copy_to_user(buffer, &reasons, sizeof(reasons))) {
-		atomic_or(reasons, &efile->pending);
+		atomic_or(reasons, &efile->user.pending);
 		return -EFAULT;
 	}
 	return sizeof(reasons);
 }
 
-/* Who may only read the memory may wait for it, but not send. */
+/* A file that is open only for reading may wait for wake-ups, but not send. */
 static unsigned int ercnet_rights_for(const struct file *file, u32 cmd)
 {
 	unsigned int rights = 0;
@@ -180,6 +132,17 @@ static unsigned int ercnet_rights_for(const struct file *file, u32 cmd)
 	if (ercnet_needs_admin(cmd) && capable(CAP_NET_ADMIN))
 		rights |= ERCNET_RIGHT_ADMIN;
 	return rights;
+}
+
+int ercnet_check_version(u32 version, struct ercnet_error *error)
+{
+	if (version == ERCNET_GENL_VERSION)
+		return 0;
+	return ercnet_fail(
+		error, -EPROTONOSUPPORT, 0,
+		"the module has interface version %u and this program has %u; upgrade the %s",
+		ERCNET_GENL_VERSION, version,
+		version > ERCNET_GENL_VERSION ? "module" : "program");
 }
 
 static int ercnet_check_call(const struct ercnet_call *call,
@@ -212,8 +175,8 @@ static int ercnet_serve(struct file *file, const struct ercnet_call *call,
 			   call->request_len))
 		return -EFAULT;
 
-	efile->client.rights = ercnet_rights_for(file, call->cmd);
-	request->client = &efile->client;
+	efile->user.client.rights = ercnet_rights_for(file, call->cmd);
+	request->client = &efile->user.client;
 	request->cmd = call->cmd;
 	request->attrs = buffers->request;
 	request->attrs_len = call->request_len;
@@ -221,7 +184,7 @@ static int ercnet_serve(struct file *file, const struct ercnet_call *call,
 	request->reply_room = min_t(u32, call->reply_len, ERCNET_CONTROL_MAX);
 
 	rcu_read_lock();
-	edev = rcu_dereference(efile->edev);
+	edev = rcu_dereference(efile->user.edev);
 	err = edev ? ercnet_engine_control(edev, request) : -ENODEV;
 	rcu_read_unlock();
 
@@ -235,17 +198,17 @@ static long ercnet_file_ioctl(struct file *file, unsigned int cmd,
 			      unsigned long arg)
 {
 	struct ercnet_file *efile = file->private_data;
-	void __user *user = (void __user *)arg;
+	void __user *argp = (void __user *)arg;
 	struct ercnet_request request = {};
 	struct ercnet_call call;
 	int err;
 
 	if (cmd != ERCNET_IOC_CALL)
 		return -ENOTTY;
-	if (copy_from_user(&call, user, sizeof(call)))
+	if (copy_from_user(&call, argp, sizeof(call)))
 		return -EFAULT;
 
-	err = ercnet_nl_check_version(call.version, &request.error);
+	err = ercnet_check_version(call.version, &request.error);
 	if (!err)
 		err = ercnet_check_call(&call, &request.error);
 	if (!err) {
@@ -258,7 +221,7 @@ static long ercnet_file_ioctl(struct file *file, unsigned int cmd,
 	call.reply_len = err ? 0 : request.reply_len;
 	strscpy_pad(call.reason, err ? request.error.text : "",
 		    sizeof(call.reason));
-	return copy_to_user(user, &call, sizeof(call)) ? -EFAULT : err;
+	return copy_to_user(argp, &call, sizeof(call)) ? -EFAULT : err;
 }
 
 const struct file_operations ercnet_fops = {

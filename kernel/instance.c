@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Puts an instance together, and takes it apart. */
+/* Puts instances together, tells them of changes to NICs, and takes them apart. */
 
 #include <linux/delay.h>
 #include <linux/etherdevice.h>
@@ -7,8 +7,25 @@
 #include "driver.h"
 
 #define LEAVE_POLL_MS 20
+/* No notifier tells of a change in a NIC's coalescing or EEE. */
+#define REFRESH_PERIOD (5 * HZ)
 
 LIST_HEAD(ercnet_instances);
+
+static void ercnet_refresh_all(struct work_struct *work)
+{
+	struct ercnet_dev *edev;
+
+	rtnl_lock();
+	list_for_each_entry(edev, &ercnet_instances, list)
+		ercnet_nics_refresh(edev);
+	if (!list_empty(&ercnet_instances))
+		queue_delayed_work(system_power_efficient_wq,
+				   to_delayed_work(work), REFRESH_PERIOD);
+	rtnl_unlock();
+}
+
+static DECLARE_DELAYED_WORK(nic_work, ercnet_refresh_all);
 
 struct ercnet_dev *ercnet_instance_find(const char *name)
 {
@@ -116,9 +133,9 @@ int ercnet_instance_start(struct net_device *netdev, struct ercnet_spec *spec,
 	list_add_tail(&edev->list, &ercnet_instances);
 	/* This gives the core its first run. */
 	ercnet_nics_refresh(edev);
-	mutex_lock(&ercnet_memory_mutex);
-	memory->edev = edev;
-	mutex_unlock(&ercnet_memory_mutex);
+	queue_delayed_work(system_power_efficient_wq, &nic_work,
+			   REFRESH_PERIOD);
+	ercnet_memory_set_instance(memory, edev);
 	return 0;
 
 stop:
@@ -137,8 +154,8 @@ void ercnet_instance_stop(struct ercnet_dev *edev)
 		return;
 	list_del_init(&edev->list);
 
+	ercnet_memory_set_instance(edev->memory, NULL);
 	mutex_lock(&ercnet_memory_mutex);
-	edev->memory->edev = NULL;
 	ercnet_engine_stop(edev);
 	mutex_unlock(&ercnet_memory_mutex);
 
@@ -176,4 +193,54 @@ void ercnet_instance_remove(struct ercnet_dev *edev)
 		rtnl_lock();
 	}
 	put_device(&netdev->dev);
+}
+
+static int ercnet_netdev_event(struct notifier_block *block,
+			       unsigned long event, void *info)
+{
+	struct net_device *netdev = netdev_notifier_info_to_dev(info);
+	struct ercnet_dev *edev;
+
+	switch (event) {
+	case NETDEV_PRE_TYPE_CHANGE:
+		if (rcu_access_pointer(netdev->rx_handler) ==
+		    ercnet_engine_receive)
+			return NOTIFY_BAD;
+		return NOTIFY_DONE;
+	case NETDEV_REGISTER:
+	case NETDEV_UNREGISTER:
+	case NETDEV_UP:
+	case NETDEV_DOWN:
+	case NETDEV_CHANGE:
+	case NETDEV_CHANGEMTU:
+	case NETDEV_CHANGENAME:
+		break;
+	default:
+		return NOTIFY_DONE;
+	}
+
+	list_for_each_entry(edev, &ercnet_instances, list) {
+		/* Refuse a new name, since /dev/NAME cannot follow it. */
+		if (netdev == edev->netdev && event == NETDEV_CHANGENAME &&
+		    strcmp(netdev->name, edev->memory->name))
+			return notifier_from_errno(-EBUSY);
+		if (ercnet_nics_take_event(edev, netdev, event))
+			mod_delayed_work(system_power_efficient_wq, &nic_work,
+					 0);
+	}
+	return NOTIFY_DONE;
+}
+
+static struct notifier_block notifier = { .notifier_call =
+						  ercnet_netdev_event };
+
+int __init ercnet_instances_init(void)
+{
+	return register_netdevice_notifier(&notifier);
+}
+
+void ercnet_instances_exit(void)
+{
+	unregister_netdevice_notifier(&notifier);
+	cancel_delayed_work_sync(&nic_work);
 }

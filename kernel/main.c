@@ -2,10 +2,37 @@
 /* Loading and unloading. */
 
 #include <linux/module.h>
+#include <linux/nsproxy.h>
 #include <linux/platform_device.h>
 #include <net/genetlink.h>
 
 #include "driver.h"
+
+static char name[IFNAMSIZ] = KBUILD_MODNAME "0";
+module_param_string(name, name, sizeof(name), 0444);
+MODULE_PARM_DESC(name, "of the interface and the device (default: ercnet0)");
+
+/* Starts the node that insmod asked for, if any, in insmod's namespace. */
+static int __init ercnet_parameters_start(void)
+{
+	struct ercnet_error error;
+	struct ercnet_spec *spec;
+	int err;
+
+	if (!ercnet_parameters_given())
+		return 0;
+	spec = kzalloc(sizeof(*spec), GFP_KERNEL);
+	if (!spec)
+		return -ENOMEM;
+	err = ercnet_spec_from_parameters(spec, &error);
+	if (!err)
+		err = ercnet_netdev_create(current->nsproxy->net_ns, name, spec,
+					   &error);
+	if (err)
+		pr_err(KBUILD_MODNAME ": %s\n", error.text);
+	kfree(spec);
+	return err;
+}
 
 static int __init ercnet_init(void)
 {
@@ -14,15 +41,15 @@ static int __init ercnet_init(void)
 	err = ercnet_leds_init();
 	if (err)
 		return err;
-	err = ercnet_memory_init();
+	err = ercnet_memory_init(&ercnet_fops);
 	if (err)
 		goto exit_leds;
-	err = ercnet_nics_init();
+	err = ercnet_instances_init();
 	if (err)
 		goto exit_memory;
 	err = ercnet_nl_init();
 	if (err)
-		goto exit_nics;
+		goto exit_instances;
 	err = ercnet_netdev_init();
 	if (err)
 		goto exit_netlink;
@@ -35,8 +62,8 @@ static int __init ercnet_init(void)
 	ercnet_netdev_exit();
 exit_netlink:
 	ercnet_nl_exit();
-exit_nics:
-	ercnet_nics_exit();
+exit_instances:
+	ercnet_instances_exit();
 exit_memory:
 	ercnet_memory_exit();
 exit_leds:
@@ -49,7 +76,7 @@ static void __exit ercnet_exit(void)
 	platform_driver_unregister(&ercnet_of_driver);
 	ercnet_netdev_exit();
 	ercnet_nl_exit();
-	ercnet_nics_exit();
+	ercnet_instances_exit();
 	ercnet_memory_exit();
 	ercnet_leds_exit();
 }

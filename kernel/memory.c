@@ -32,10 +32,12 @@ static struct class class = {
 	.devnode = ercnet_memory_devnode,
 };
 
-struct ercnet_memory *ercnet_memory_by_minor(unsigned int minor)
+struct ercnet_dev *ercnet_memory_instance(unsigned int minor)
 {
 	lockdep_assert_held(&ercnet_memory_mutex);
-	return minor < ARRAY_SIZE(memories) ? memories[minor] : NULL;
+	if (minor >= ARRAY_SIZE(memories) || !memories[minor])
+		return NULL;
+	return memories[minor]->edev;
 }
 
 static struct ercnet_memory *ercnet_memory_by_name(const char *name)
@@ -80,7 +82,7 @@ static int ercnet_memory_add_device(struct ercnet_memory *memory,
 	unsigned int minor = 0;
 	struct device *device;
 
-	while (ercnet_memory_by_minor(minor))
+	while (minor < ARRAY_SIZE(memories) && memories[minor])
 		minor++;
 	if (minor == ARRAY_SIZE(memories))
 		return ercnet_fail(error, -ENOSPC, 0,
@@ -123,6 +125,13 @@ ercnet_memory_create(const char *name, const struct ercnet_layout *layout,
 	return ERR_PTR(err);
 }
 
+struct ercnet_memory *ercnet_memory_hold(struct ercnet_memory *memory)
+{
+	lockdep_assert_held(&ercnet_memory_mutex);
+	memory->users++;
+	return memory;
+}
+
 /* The caller has made sure that no instance runs under @name. */
 struct ercnet_memory *ercnet_memory_get(const char *name,
 					const struct ercnet_config *config,
@@ -147,10 +156,7 @@ struct ercnet_memory *ercnet_memory_get(const char *name,
 			ercnet_memory_remove_device(memory);
 			err = ercnet_memory_add_device(memory, error);
 		}
-		if (err)
-			memory = ERR_PTR(err);
-		else
-			memory->users++;
+		memory = err ? ERR_PTR(err) : ercnet_memory_hold(memory);
 	} else {
 		if (memory)
 			ercnet_memory_remove_device(memory);
@@ -158,6 +164,14 @@ struct ercnet_memory *ercnet_memory_get(const char *name,
 	}
 	mutex_unlock(&ercnet_memory_mutex);
 	return memory;
+}
+
+void ercnet_memory_set_instance(struct ercnet_memory *memory,
+				struct ercnet_dev *edev)
+{
+	mutex_lock(&ercnet_memory_mutex);
+	memory->edev = edev;
+	mutex_unlock(&ercnet_memory_mutex);
 }
 
 void ercnet_memory_put(struct ercnet_memory *memory)
@@ -170,14 +184,14 @@ void ercnet_memory_put(struct ercnet_memory *memory)
 	kfree(memory);
 }
 
-int __init ercnet_memory_init(void)
+int __init ercnet_memory_init(const struct file_operations *fops)
 {
 	int err = class_register(&class);
 
 	if (err)
 		return err;
 	major = __register_chrdev(0, 0, ERCNET_MAX_INSTANCES, KBUILD_MODNAME,
-				  &ercnet_fops);
+				  fops);
 	if (major >= 0)
 		return 0;
 	class_unregister(&class);

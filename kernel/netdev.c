@@ -12,42 +12,8 @@
 
 #define QUEUE_LEN 100
 
-/* Under RTNL. A link made at any other time would outlive the module. */
+/* Under RTNL. A link made while this is false would outlive the module. */
 static bool registered;
-
-void ercnet_netdev_deliver(void *host, const u8 *packet, u32 len)
-{
-	struct net_device *netdev = ((struct ercnet_dev *)host)->netdev;
-	struct sk_buff *skb;
-
-	if (!netif_running(netdev))
-		return;
-	skb = len >= ETH_HLEN ? netdev_alloc_skb_ip_align(netdev, len) : NULL;
-	if (!skb) {
-		dev_core_stats_rx_dropped_inc(netdev);
-		return;
-	}
-	skb_put_data(skb, packet, len);
-	skb->protocol = eth_type_trans(skb, netdev);
-	netif_rx(skb);
-}
-
-/* Called with the instance's lock, after each run of the core. */
-void ercnet_netdev_update(struct ercnet_dev *edev)
-{
-	struct net_device *netdev = edev->netdev;
-	bool carrier = ercnet_core_carrier(edev->core);
-
-	if (unlikely(carrier != netif_carrier_ok(netdev))) {
-		if (carrier)
-			netif_carrier_on(netdev);
-		else
-			netif_carrier_off(netdev);
-	}
-	if (unlikely(netif_queue_stopped(netdev)) && netif_running(netdev) &&
-	    ercnet_core_packet_room(edev->core))
-		netif_wake_queue(netdev);
-}
 
 /* The packet waits in the core for this node's turn. */
 static netdev_tx_t ercnet_start_xmit(struct sk_buff *skb,
@@ -198,7 +164,7 @@ static int ercnet_newlink(struct net *source, struct net_device *netdev,
 		return -ENOMEM;
 	nest = nla_find_nested(tb[IFLA_LINKINFO], IFLA_INFO_DATA);
 	if (nest && nla_len(nest))
-		err = ercnet_nl_parse_nest(spec, nest, &error);
+		err = ercnet_spec_from_nest(spec, nest, &error);
 	else
 		err = ercnet_spec_from_parameters(spec, &error);
 	if (!err)
@@ -214,7 +180,7 @@ static int ercnet_newlink(struct net *source, struct net_device *netdev,
 	return err;
 }
 
-struct rtnl_link_ops ercnet_link_ops __read_mostly = {
+static struct rtnl_link_ops ercnet_link_ops __read_mostly = {
 	.kind = KBUILD_MODNAME,
 	.priv_size = sizeof(struct ercnet_dev),
 	.setup = ercnet_setup,

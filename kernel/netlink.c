@@ -9,96 +9,6 @@
 
 static struct genl_family family;
 
-static const struct nla_policy settings_policy[ERCNET_S_MAX + 1] = {
-	[1 ... ERCNET_S_MAX] = { .type = NLA_U64 },
-};
-
-static const struct nla_policy ercnet_nl_policy[ERCNET_A_MAX + 1] = {
-	[ERCNET_A_NAME] = { .type = NLA_NUL_STRING, .len = IFNAMSIZ - 1 },
-	[ERCNET_A_LABEL] = { .type = NLA_NUL_STRING },
-	[ERCNET_A_SETTINGS] = NLA_POLICY_NESTED(settings_policy),
-	[ERCNET_A_PORT] = NLA_POLICY_MIN_LEN(sizeof(struct ercnet_port_info)),
-	[ERCNET_A_SERIAL] = { .type = NLA_U32 },
-	[ERCNET_A_NODES] = { .type = NLA_U64 },
-};
-
-int ercnet_nl_check_version(u32 version, struct ercnet_error *error)
-{
-	if (version == ERCNET_GENL_VERSION)
-		return 0;
-	return ercnet_fail(
-		error, -EPROTONOSUPPORT, 0,
-		"the module has interface version %u and this program has %u; upgrade the %s",
-		ERCNET_GENL_VERSION, version,
-		version > ERCNET_GENL_VERSION ? "module" : "program");
-}
-
-static bool ercnet_nl_copy_name(struct ercnet_nic_id *id, const char *name)
-{
-	return strscpy(id->name, name, IFNAMSIZ) > 0 &&
-	       dev_valid_name(id->name);
-}
-
-static int ercnet_nl_parse_port(struct ercnet_spec *spec,
-				const struct ercnet_port_info *info,
-				struct ercnet_error *error)
-{
-	if (info->port >= ERCNET_PORTS)
-		return ercnet_fail(error, -EINVAL, 0, "there is no port %u",
-				   info->port);
-	if (info->reserved)
-		return ercnet_fail(error, -EINVAL, 0,
-				   "port %u has its reserved byte set",
-				   info->port);
-	if (ercnet_spec_ports(spec) & BIT(info->port))
-		return ercnet_fail(error, -EINVAL, 0, "port %u is given twice",
-				   info->port);
-	if (!ercnet_nl_copy_name(&spec->nic[info->port][ERCNET_RX], info->rx) ||
-	    !ercnet_nl_copy_name(&spec->nic[info->port][ERCNET_TX], info->tx))
-		return ercnet_fail(
-			error, -EINVAL, 0,
-			"port %u needs the names of two interfaces, to receive and to send",
-			info->port);
-	return 0;
-}
-
-/* @spec is zeroed, and @attrs have passed ercnet_nl_policy. */
-static int ercnet_nl_parse_spec(struct ercnet_spec *spec,
-				const struct nlattr *attrs, int len,
-				struct ercnet_error *error)
-{
-	const struct nlattr *attr;
-	int left, err;
-
-	ercnet_config_init(&spec->config);
-	nla_for_each_attr(attr, attrs, len, left) {
-		if (nla_type(attr) != ERCNET_A_PORT)
-			continue;
-		err = ercnet_nl_parse_port(spec, nla_data(attr), error);
-		if (err)
-			return err;
-	}
-	return ercnet_config_from_attrs(&spec->config, attrs, len, error);
-}
-
-/*
- * The same from rtnetlink. Its own check would let unknown attributes pass, and
- * looks only at the last of several nests.
- */
-int ercnet_nl_parse_nest(struct ercnet_spec *spec, const struct nlattr *nest,
-			 struct ercnet_error *error)
-{
-	struct netlink_ext_ack extack = {};
-	int err;
-
-	err = nla_validate_nested(nest, ERCNET_A_MAX, ercnet_nl_policy,
-				  &extack);
-	if (err)
-		return ercnet_fail(error, err, 0, "bad IFLA_INFO_DATA: %s",
-				   extack._msg ?: "invalid");
-	return ercnet_nl_parse_spec(spec, nla_data(nest), nla_len(nest), error);
-}
-
 static const char *ercnet_nl_name_in(const struct genl_info *info)
 {
 	return nla_data(info->attrs[ERCNET_A_NAME]);
@@ -124,8 +34,8 @@ static int ercnet_nl_up(struct genl_info *info, struct ercnet_request *request)
 
 	if (!spec)
 		return -ENOMEM;
-	err = ercnet_nl_parse_spec(spec, request->attrs, request->attrs_len,
-				   &request->error);
+	err = ercnet_spec_from_attrs(spec, request->attrs, request->attrs_len,
+				     &request->error);
 	if (!err)
 		err = ercnet_netdev_create(genl_info_net(info),
 					   ercnet_nl_name_in(info), spec,
@@ -194,7 +104,7 @@ static int ercnet_nl_serve(struct sk_buff *skb, struct genl_info *info,
 		return ercnet_fail(&request->error, -EINVAL, 0,
 				   "the request names no instance");
 	if (ercnet_needs_admin(cmd)) {
-		/* GENL_ADMIN_PERM would refuse the same, but without a word. */
+		/* GENL_ADMIN_PERM would refuse too, but give no reason. */
 		if (!netlink_capable(skb, CAP_NET_ADMIN))
 			return ercnet_fail(
 				&request->error, -EPERM, 0,
@@ -219,7 +129,7 @@ static int ercnet_nl_doit(struct sk_buff *skb, struct genl_info *info)
 	};
 	int err;
 
-	err = ercnet_nl_check_version(info->genlhdr->version, &request.error);
+	err = ercnet_check_version(info->genlhdr->version, &request.error);
 	if (!err)
 		err = ercnet_nl_serve(skb, info, &request);
 	if (!err || !request.error.text[0])
@@ -255,17 +165,15 @@ static int ercnet_nl_dump_one(struct sk_buff *skb, struct netlink_callback *cb,
 	return 0;
 }
 
-/* It goes by minor, so no instance is missed or repeated as others change. */
+/* Goes by minor number, so that changes to others make it miss or repeat none. */
 static int ercnet_nl_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 {
-	struct ercnet_memory *memory;
 	struct ercnet_dev *edev;
 	int err = 0;
 
 	mutex_lock(&ercnet_memory_mutex);
 	for (; cb->args[0] < ERCNET_MAX_INSTANCES; cb->args[0]++) {
-		memory = ercnet_memory_by_minor(cb->args[0]);
-		edev = memory ? memory->edev : NULL;
+		edev = ercnet_memory_instance(cb->args[0]);
 		if (edev && net_eq(dev_net(edev->netdev), sock_net(skb->sk)))
 			err = ercnet_nl_dump_one(skb, cb, edev);
 		if (err)
@@ -275,7 +183,8 @@ static int ercnet_nl_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 	return skb->len ?: err;
 }
 
-void ercnet_nl_notify(struct ercnet_dev *edev, const struct ercnet_log *entry)
+static void ercnet_nl_notify(struct ercnet_dev *edev,
+			     const struct ercnet_log *entry)
 {
 	struct net *net = dev_net(edev->netdev);
 	struct sk_buff *skb;
@@ -335,6 +244,7 @@ static struct genl_family family __ro_after_init = {
 
 int __init ercnet_nl_init(void)
 {
+	ercnet_report_set_notify(ercnet_nl_notify);
 	return genl_register_family(&family);
 }
 

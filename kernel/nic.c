@@ -10,12 +10,6 @@
 #include "compat.h"
 #include "driver.h"
 
-/* No notifier tells of a change in coalescing or EEE. */
-#define REFRESH_PERIOD (5 * HZ)
-
-static void ercnet_nic_refresh_all(struct work_struct *work);
-static DECLARE_DELAYED_WORK(ercnet_nic_work, ercnet_nic_refresh_all);
-
 static bool ercnet_nic_is_wanted(const struct ercnet_nic *nic)
 {
 	return nic->edev;
@@ -46,11 +40,12 @@ static struct net_device *ercnet_nic_find(const struct ercnet_nic *nic)
 	return NULL;
 }
 
-static int ercnet_nic_check(const struct net_device *netdev,
+static int ercnet_nic_check(const struct ercnet_nic *nic,
+			    const struct net_device *netdev,
 			    struct ercnet_error *error)
 {
 	if (netdev->type != ARPHRD_ETHER ||
-	    netdev->rtnl_link_ops == &ercnet_link_ops)
+	    netdev->rtnl_link_ops == nic->edev->netdev->rtnl_link_ops)
 		return ercnet_fail(error, -EINVAL, 0,
 				   "%s is not an Ethernet NIC", netdev->name);
 	if (netdev->mtu < ERCNET_FRAME_MAX)
@@ -104,7 +99,7 @@ static int ercnet_nic_attach(struct ercnet_nic *nic, struct ercnet_error *error)
 			error, -ENODEV, 0,
 			"there is no interface %s; \"ip link\" lists them",
 			nic->id.name);
-	err = ercnet_nic_check(netdev, error);
+	err = ercnet_nic_check(nic, netdev, error);
 	if (!err && nic->direction == ERCNET_RX)
 		err = ercnet_nic_listen_on(nic, netdev, error);
 	if (!err)
@@ -161,8 +156,6 @@ int ercnet_nics_attach(struct ercnet_dev *edev, const struct ercnet_spec *spec,
 	}
 	for (nic = edev->nics; nic < edev->nics + ERCNET_NICS; nic++)
 		ercnet_nic_set_up(nic);
-	queue_delayed_work(system_power_efficient_wq, &ercnet_nic_work,
-			   REFRESH_PERIOD);
 	return 0;
 }
 
@@ -267,22 +260,9 @@ void ercnet_nics_refresh(struct ercnet_dev *edev)
 	ercnet_engine_run_unlock(edev);
 }
 
-static void ercnet_nic_refresh_all(struct work_struct *work)
-{
-	struct ercnet_dev *edev;
-
-	rtnl_lock();
-	list_for_each_entry(edev, &ercnet_instances, list)
-		ercnet_nics_refresh(edev);
-	if (!list_empty(&ercnet_instances))
-		queue_delayed_work(system_power_efficient_wq, &ercnet_nic_work,
-				   REFRESH_PERIOD);
-	rtnl_unlock();
-}
-
-/* Whether @netdev is one of the instance's NICs, or might become one. */
-static bool ercnet_nic_concerns(struct ercnet_dev *edev,
-				struct net_device *netdev, unsigned long event)
+/* Returns whether @netdev is one of the instance's NICs, or might become one. */
+bool ercnet_nics_take_event(struct ercnet_dev *edev, struct net_device *netdev,
+			    unsigned long event)
 {
 	struct ercnet_nic *nic;
 	bool found = false;
@@ -296,54 +276,4 @@ static bool ercnet_nic_concerns(struct ercnet_dev *edev,
 			ercnet_nic_detach(nic);
 	}
 	return found;
-}
-
-static int ercnet_nic_netdev_event(struct notifier_block *block,
-				   unsigned long event, void *info)
-{
-	struct net_device *netdev = netdev_notifier_info_to_dev(info);
-	struct ercnet_dev *edev;
-
-	switch (event) {
-	case NETDEV_PRE_TYPE_CHANGE:
-		if (rcu_access_pointer(netdev->rx_handler) ==
-		    ercnet_engine_receive)
-			return NOTIFY_BAD;
-		return NOTIFY_DONE;
-	case NETDEV_REGISTER:
-	case NETDEV_UNREGISTER:
-	case NETDEV_UP:
-	case NETDEV_DOWN:
-	case NETDEV_CHANGE:
-	case NETDEV_CHANGEMTU:
-	case NETDEV_CHANGENAME:
-		break;
-	default:
-		return NOTIFY_DONE;
-	}
-
-	list_for_each_entry(edev, &ercnet_instances, list) {
-		/* /dev/NAME could not follow. */
-		if (netdev == edev->netdev && event == NETDEV_CHANGENAME &&
-		    strcmp(netdev->name, edev->memory->name))
-			return notifier_from_errno(-EBUSY);
-		if (ercnet_nic_concerns(edev, netdev, event))
-			mod_delayed_work(system_power_efficient_wq,
-					 &ercnet_nic_work, 0);
-	}
-	return NOTIFY_DONE;
-}
-
-static struct notifier_block notifier = { .notifier_call =
-						  ercnet_nic_netdev_event };
-
-int __init ercnet_nics_init(void)
-{
-	return register_netdevice_notifier(&notifier);
-}
-
-void ercnet_nics_exit(void)
-{
-	unregister_netdevice_notifier(&notifier);
-	cancel_delayed_work_sync(&ercnet_nic_work);
 }

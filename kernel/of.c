@@ -88,7 +88,7 @@ static int ercnet_of_read_config(struct device_node *np,
 	return 0;
 }
 
-/* The link may have been deleted by then. */
+/* Looks the link up, since the operator may have deleted it already. */
 static void ercnet_of_remove_link(void *dev)
 {
 	struct ercnet_dev *edev;

@@ -15,6 +15,13 @@
 /* Some faults come or go without a log line. */
 #define LED_PERIOD (HZ / 2)
 
+static ercnet_notify_fn *notify __ro_after_init;
+
+void __init ercnet_report_set_notify(ercnet_notify_fn *function)
+{
+	notify = function;
+}
+
 static void ercnet_show_fault(struct ercnet_report *report, bool faulty)
 {
 	if (faulty == report->faulty)
@@ -54,7 +61,7 @@ static void ercnet_print_lines(struct ercnet_dev *edev)
 	struct ercnet_line line;
 
 	while (kfifo_out(&report->lines, &line, 1)) {
-		ercnet_nl_notify(edev, &line.entry);
+		notify(edev, &line.entry);
 		if (___ratelimit(&report->limit, edev->memory->name))
 			pr_info("%s: %s\n", edev->memory->name, line.text);
 		else
@@ -110,7 +117,7 @@ int ercnet_report_init(struct ercnet_dev *edev, struct gpio_desc *fault_gpio)
 	INIT_DELAYED_WORK(&report->work, ercnet_report_work);
 	ratelimit_state_init(&report->limit, LOG_PERIOD, LOG_BURST);
 	report->fault_gpio = fault_gpio;
-	/* Until it is on a ring. */
+	/* A node counts as faulty until it is on a ring. */
 	report->faulty = true;
 
 	err = kfifo_alloc(&report->lines, LINES, GFP_KERNEL);
@@ -122,7 +129,7 @@ int ercnet_report_init(struct ercnet_dev *edev, struct gpio_desc *fault_gpio)
 	return PTR_ERR_OR_ZERO(report->led);
 }
 
-/* The core has stopped. */
+/* Call this once the core has stopped. */
 void ercnet_report_exit(struct ercnet_dev *edev)
 {
 	struct ercnet_report *report = &edev->report;

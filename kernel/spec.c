@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* What a node is to be, and the module's parameters that describe one. */
+/* What a node is to be, from netlink attributes or the module's parameters. */
 
 #include <linux/module.h>
-#include <linux/nsproxy.h>
+#include <net/netlink.h>
 
 #include "driver.h"
 
@@ -12,10 +12,6 @@
 static unsigned int node;
 module_param(node, uint, 0644);
 MODULE_PARM_DESC(node, "this node's number, 1 to 64; without it none starts");
-
-static char name[IFNAMSIZ] = KBUILD_MODNAME "0";
-module_param_string(name, name, sizeof(name), 0444);
-MODULE_PARM_DESC(name, "of the interface and the device (default: ercnet0)");
 
 static char west[PARAMETER_SIZE];
 module_param_string(west, west, sizeof(west), 0644);
@@ -36,6 +32,19 @@ MODULE_PARM_DESC(b, "channel B's interface, or RX,TX");
 static char topology[PARAMETER_SIZE];
 module_param_string(topology, topology, sizeof(topology), 0644);
 MODULE_PARM_DESC(topology, "ring (default), or bus if a switch forwards");
+
+static const struct nla_policy settings_policy[ERCNET_S_MAX + 1] = {
+	[1 ... ERCNET_S_MAX] = { .type = NLA_U64 },
+};
+
+const struct nla_policy ercnet_nl_policy[ERCNET_A_MAX + 1] = {
+	[ERCNET_A_NAME] = { .type = NLA_NUL_STRING, .len = IFNAMSIZ - 1 },
+	[ERCNET_A_LABEL] = { .type = NLA_NUL_STRING },
+	[ERCNET_A_SETTINGS] = NLA_POLICY_NESTED(settings_policy),
+	[ERCNET_A_PORT] = NLA_POLICY_MIN_LEN(sizeof(struct ercnet_port_info)),
+	[ERCNET_A_SERIAL] = { .type = NLA_U32 },
+	[ERCNET_A_NODES] = { .type = NLA_U64 },
+};
 
 static bool ercnet_is_given(const struct ercnet_nic_id *id)
 {
@@ -70,6 +79,72 @@ int ercnet_spec_set_sides(struct ercnet_spec *spec,
 	spec->nic[ERCNET_PORT_B][ERCNET_RX] = *east_id;
 	spec->nic[ERCNET_PORT_B][ERCNET_TX] = *west_id;
 	return 0;
+}
+
+static bool ercnet_copy_name(struct ercnet_nic_id *id, const char *name)
+{
+	return strscpy(id->name, name, IFNAMSIZ) > 0 &&
+	       dev_valid_name(id->name);
+}
+
+static int ercnet_parse_port(struct ercnet_spec *spec,
+			     const struct ercnet_port_info *info,
+			     struct ercnet_error *error)
+{
+	if (info->port >= ERCNET_PORTS)
+		return ercnet_fail(error, -EINVAL, 0, "there is no port %u",
+				   info->port);
+	if (info->reserved)
+		return ercnet_fail(error, -EINVAL, 0,
+				   "port %u has its reserved byte set",
+				   info->port);
+	if (ercnet_spec_ports(spec) & BIT(info->port))
+		return ercnet_fail(error, -EINVAL, 0, "port %u is given twice",
+				   info->port);
+	if (!ercnet_copy_name(&spec->nic[info->port][ERCNET_RX], info->rx) ||
+	    !ercnet_copy_name(&spec->nic[info->port][ERCNET_TX], info->tx))
+		return ercnet_fail(
+			error, -EINVAL, 0,
+			"port %u needs the names of two interfaces, to receive and to send",
+			info->port);
+	return 0;
+}
+
+/* @spec is zeroed, and @attrs have passed ercnet_nl_policy. */
+int ercnet_spec_from_attrs(struct ercnet_spec *spec, const struct nlattr *attrs,
+			   int len, struct ercnet_error *error)
+{
+	const struct nlattr *attr;
+	int left, err;
+
+	ercnet_config_init(&spec->config);
+	nla_for_each_attr(attr, attrs, len, left) {
+		if (nla_type(attr) != ERCNET_A_PORT)
+			continue;
+		err = ercnet_parse_port(spec, nla_data(attr), error);
+		if (err)
+			return err;
+	}
+	return ercnet_config_from_attrs(&spec->config, attrs, len, error);
+}
+
+/*
+ * The same from rtnetlink. Its own check would let unknown attributes pass, and
+ * looks only at the last of several nests.
+ */
+int ercnet_spec_from_nest(struct ercnet_spec *spec, const struct nlattr *nest,
+			  struct ercnet_error *error)
+{
+	struct netlink_ext_ack extack = {};
+	int err;
+
+	err = nla_validate_nested(nest, ERCNET_A_MAX, ercnet_nl_policy,
+				  &extack);
+	if (err)
+		return ercnet_fail(error, err, 0, "bad IFLA_INFO_DATA: %s",
+				   extack._msg ?: "invalid");
+	return ercnet_spec_from_attrs(spec, nla_data(nest), nla_len(nest),
+				      error);
 }
 
 /* Fills @count of @ids from names between commas; one name fills them all. */
@@ -151,25 +226,7 @@ int ercnet_spec_from_parameters(struct ercnet_spec *spec,
 	return err;
 }
 
-/* Starts the node that insmod asked for, if any, in insmod's namespace. */
-int __init ercnet_parameters_start(void)
+bool __init ercnet_parameters_given(void)
 {
-	struct ercnet_error error;
-	struct ercnet_spec *spec;
-	int err;
-
-	if (!node && !*west && !*east && !*channel_a && !*channel_b &&
-	    !*topology)
-		return 0;
-	spec = kzalloc(sizeof(*spec), GFP_KERNEL);
-	if (!spec)
-		return -ENOMEM;
-	err = ercnet_spec_from_parameters(spec, &error);
-	if (!err)
-		err = ercnet_netdev_create(current->nsproxy->net_ns, name, spec,
-					   &error);
-	if (err)
-		pr_err(KBUILD_MODNAME ": %s\n", error.text);
-	kfree(spec);
-	return err;
+	return node || *west || *east || *channel_a || *channel_b || *topology;
 }
