@@ -275,14 +275,14 @@ static int await_areas(struct ercnet *ring, u64 cycle_ns)
 {
 	struct ercnet_node_info *nodes =
 		erc_alloc(ERCNET_MAX_NODES * sizeof(*nodes));
-	u64 deadline_ns = erc_now() + patience_ns(cycle_ns);
+	u64 deadline_ns = os_now_ns() + patience_ns(cycle_ns);
 	int result;
 
 	if (!nodes)
 		return -1;
 	while (!(result = areas_in_force(ring, nodes)) &&
-	       erc_now() < deadline_ns)
-		erc_poll(-1, erc_now() + SPREAD_POLL_NS);
+	       os_now_ns() < deadline_ns)
+		os_sleep_until(os_now_ns() + SPREAD_POLL_NS);
 	free(nodes);
 	if (!result)
 		return no_turn(ring);
@@ -298,7 +298,7 @@ static u32 turns_of(const struct ercnet_status *status)
 /* The change is made, so a signal must not lose its outcome. */
 static int await_spread(struct ercnet *ring, u64 cycle_ns)
 {
-	u64 start_ns = erc_now();
+	u64 start_ns = os_now_ns();
 	struct ercnet_status status;
 	u32 first;
 
@@ -306,14 +306,14 @@ static int await_spread(struct ercnet *ring, u64 cycle_ns)
 		return -1;
 	first = turns_of(&status);
 	while (ercnet_popcount(status.members) > 1) {
-		u64 waited_ns = erc_now() - start_ns;
+		u64 waited_ns = os_now_ns() - start_ns;
 
 		if (turns_of(&status) - first >= SPREAD_TURNS &&
 		    waited_ns >= SPREAD_NS)
 			break;
 		if (waited_ns > patience_ns(cycle_ns))
 			return no_turn(ring);
-		erc_poll(-1, erc_now() + SPREAD_POLL_NS);
+		os_sleep_until(os_now_ns() + SPREAD_POLL_NS);
 		if (ercnet_get_status(ring, &status, sizeof(status)))
 			return -1;
 	}

@@ -79,13 +79,10 @@ void erc_close(int *fd)
 
 int erc_poll(int fd, u64 deadline_ns)
 {
-	u64 left_ns = ercnet_min(ercnet_excess(deadline_ns, erc_now()),
+	u64 left_ns = ercnet_min(ercnet_excess(deadline_ns, os_now_ns()),
 				 INT32_MAX * ERCNET_SECOND);
 	struct pollfd poller = { .fd = fd, .events = POLLIN };
-	struct timespec left = {
-		.tv_sec = (time_t)(left_ns / ERCNET_SECOND),
-		.tv_nsec = (long)(left_ns % ERCNET_SECOND),
-	};
+	struct timespec left = os_timespec(left_ns);
 	int ready = ppoll(&poller, 1,
 			  deadline_ns == ERCNET_NEVER ? NULL : &left, NULL);
 

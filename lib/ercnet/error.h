@@ -3,10 +3,8 @@
 #ifndef ERCNET_LIB_ERROR_H
 #define ERCNET_LIB_ERROR_H
 
-#include <time.h>
-
-#include "proto/base.h"
 #include "ercnet.h"
+#include "os/os.h"
 
 /* Sets errno and the last error, which may be among the arguments. */
 __printf(2, 3) void erc_set_error(int code, const char *format, ...);
@@ -42,22 +40,9 @@ struct erc_error {
 void erc_error_save(struct erc_error *error);
 void erc_error_restore(const struct erc_error *error);
 
-static inline u64 erc_clock(clockid_t clock)
-{
-	struct timespec now;
-
-	clock_gettime(clock, &now);
-	return (u64)now.tv_sec * ERCNET_SECOND + (u64)now.tv_nsec;
-}
-
-static inline u64 erc_now(void)
-{
-	return erc_clock(CLOCK_MONOTONIC);
-}
-
 static inline u64 erc_deadline(int64_t timeout_ns)
 {
-	return timeout_ns < 0 ? ERCNET_NEVER : erc_now() + (u64)timeout_ns;
+	return timeout_ns < 0 ? ERCNET_NEVER : os_now_ns() + (u64)timeout_ns;
 }
 
 /* 1 if @fd (-1: none) is readable, 0 at the deadline, or -1. */

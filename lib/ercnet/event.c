@@ -48,7 +48,7 @@ static int take_event(struct ercnet *ring, struct ercnet_event *event)
 {
 	bool found;
 
-	if (!erc_view_at(ring, erc_now(), true))
+	if (!erc_view_at(ring, os_now_ns(), true))
 		return -1;
 	pthread_mutex_lock(&ring->lock);
 	found = erc_inbox_take(&ring->inbox, &ring->view->map, event);

@@ -115,7 +115,7 @@ void ercnet_close(struct ercnet *ring)
 	erc_error_save(&error);
 	/* Should this fail, the driver still finds them at its next turn. */
 	if (ring->view && erc_view_writers(ring->view) &&
-	    erc_view_alive(ring->view, erc_now()))
+	    erc_view_alive(ring->view, os_now_ns()))
 		ercnet_flush(ring);
 
 	pthread_mutex_lock(&handles_lock);
@@ -152,7 +152,7 @@ enum ercnet_driver ercnet_get_driver(const struct ercnet *ring)
 struct erc_view *erc_follow(struct ercnet *ring, bool at_once)
 {
 	struct erc_view *view = __atomic_load_n(&ring->view, __ATOMIC_ACQUIRE);
-	u64 now_ns = erc_clock(CLOCK_MONOTONIC_COARSE);
+	u64 now_ns = os_clock_ns(CLOCK_MONOTONIC_COARSE);
 	struct erc_error error;
 
 	if (!view)
@@ -207,7 +207,7 @@ void erc_give_link(struct ercnet *ring, struct erc_link *link)
 
 static bool daemon_hangs(struct ercnet *ring)
 {
-	u64 now_ns = erc_now(), until_ns;
+	u64 now_ns = os_now_ns(), until_ns;
 	struct erc_view *view;
 
 	if (!ercnet_read_once(&ring->view))

@@ -61,7 +61,7 @@ static inline struct erc_view *erc_view_at(struct ercnet *ring, u64 now_ns,
 /* The coarse clock is the cheaper one, and good enough to notice a restart. */
 static inline struct erc_view *erc_view(struct ercnet *ring)
 {
-	return erc_view_at(ring, erc_clock(CLOCK_MONOTONIC_COARSE), false);
+	return erc_view_at(ring, os_clock_ns(CLOCK_MONOTONIC_COARSE), false);
 }
 
 /* This node's number, or -1 while the memory has none. */

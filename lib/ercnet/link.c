@@ -195,7 +195,7 @@ static int call_device(struct erc_link *link, struct nlmsghdr *request)
 static ssize_t receive(struct erc_link *link, void *buffer, size_t room)
 {
 	u64 control[CMSG_SPACE(sizeof(int)) / sizeof(u64) + 1];
-	u64 deadline_ns = erc_now() + ERC_ANSWER_TIMEOUT_NS;
+	u64 deadline_ns = os_now_ns() + ERC_ANSWER_TIMEOUT_NS;
 	struct iovec part = { buffer, room };
 	struct msghdr msg = {
 		.msg_iov = &part,

@@ -26,13 +26,6 @@ static inline bool in_memory(const struct erc_view *view, size_t offset,
 	return offset < memory_size && size <= memory_size - offset;
 }
 
-static void nap(long ns)
-{
-	struct timespec pause = { .tv_nsec = ns };
-
-	nanosleep(&pause, NULL);
-}
-
 /* Changes whenever one of the handle's threads writes; odd while one does. */
 static inline u32 writers_stamp(const struct erc_view *view, unsigned int count)
 {
@@ -83,7 +76,7 @@ static int read_slowly(struct ercnet *ring, struct erc_view *view, u8 *hint,
 		       u32 offset, void *data, u32 size,
 		       struct ercnet_area_meta *meta)
 {
-	u64 deadline_ns = erc_now() + PATIENCE_NS;
+	u64 deadline_ns = os_now_ns() + PATIENCE_NS;
 	bool flushed = false;
 
 	for (unsigned int tries = 1;; tries++) {
@@ -109,16 +102,16 @@ static int read_slowly(struct ercnet *ring, struct erc_view *view, u8 *hint,
 				meta->offset, meta->offset + meta->size - 1);
 		if (tries < SPINS)
 			continue;
-		if (tries > 2 * SPINS && erc_now() > deadline_ns)
+		if (tries > 2 * SPINS && os_now_ns() > deadline_ns)
 			return erc_fail(
 				EAGAIN,
 				"the area at %#x keeps changing; try again",
 				offset);
 		/* Once the driver has the records, their lanes do not matter. */
-		if (tries == SPINS && erc_view_alive(view, erc_now()))
+		if (tries == SPINS && erc_view_alive(view, os_now_ns()))
 			flushed = !ercnet_flush(ring);
 		else
-			nap(NAP_NS);
+			os_sleep_until(os_now_ns() + NAP_NS);
 	}
 }
 
@@ -151,8 +144,8 @@ static inline void describe(struct ercnet_freshness *freshness,
 int ercnet_read(struct ercnet *ring, size_t offset, void *data, size_t size,
 		struct ercnet_freshness *freshness)
 {
-	u64 now_ns = erc_clock(freshness ? CLOCK_MONOTONIC :
-					   CLOCK_MONOTONIC_COARSE);
+	u64 now_ns = os_clock_ns(freshness ? CLOCK_MONOTONIC :
+					     CLOCK_MONOTONIC_COARSE);
 	struct erc_view *view = erc_view_at(ring, now_ns, false);
 	u8 *hint = &ring->hint[(offset >> HINT_SHIFT) % ERC_HINTS];
 	struct ercnet_area_meta meta;
@@ -215,7 +208,7 @@ static int grab_slowly(struct ercnet *ring, struct erc_view **view)
 		pthread_mutex_unlock(&ring->lock);
 		if (writer >= 0 || !count)
 			return writer;
-		nap(NAP_NS);
+		os_sleep_until(os_now_ns() + NAP_NS);
 	}
 }
 
@@ -251,7 +244,7 @@ int ercnet_write(struct ercnet *ring, size_t offset, const void *data,
 {
 	/* At once, or the record might go into a memory that nobody reads. */
 	struct erc_view *view =
-		erc_view_at(ring, erc_clock(CLOCK_MONOTONIC_COARSE), true);
+		erc_view_at(ring, os_clock_ns(CLOCK_MONOTONIC_COARSE), true);
 	int writer, err;
 
 	if (!view)
@@ -277,7 +270,7 @@ int ercnet_write(struct ercnet *ring, size_t offset, const void *data,
 			return too_long(view, size);
 		if (err != -ENOSPC)
 			return not_ours(ring, view, offset, size);
-		if (!erc_view_alive(view, erc_now()))
+		if (!erc_view_alive(view, os_now_ns()))
 			return erc_fail(
 				ENOBUFS,
 				"the driver of %s is down and no more records can wait for it; start it again",
@@ -289,7 +282,7 @@ int ercnet_write(struct ercnet *ring, size_t offset, const void *data,
 
 void *ercnet_begin(struct ercnet *ring, size_t offset, size_t size)
 {
-	struct erc_view *view = erc_view_at(ring, erc_now(), true);
+	struct erc_view *view = erc_view_at(ring, os_now_ns(), true);
 	struct ercnet_freshness freshness;
 	struct staging *staging;
 
@@ -342,15 +335,15 @@ void ercnet_abort(struct ercnet *ring, void *record)
 
 int ercnet_flush(struct ercnet *ring)
 {
-	u64 deadline_ns = erc_now() + ERC_ANSWER_TIMEOUT_NS;
+	u64 deadline_ns = os_now_ns() + ERC_ANSWER_TIMEOUT_NS;
 
 	/* The driver leaves an area alone while it is sending it. */
 	while (erc_tell(ring, ERCNET_CMD_FLUSH, NULL)) {
 		if (errno != EAGAIN)
 			return -1;
-		if (erc_now() > deadline_ns)
+		if (os_now_ns() > deadline_ns)
 			return erc_fail(ETIMEDOUT, "%s", ercnet_last_error());
-		nap(FLUSH_RETRY_NS);
+		os_sleep_until(os_now_ns() + FLUSH_RETRY_NS);
 	}
 	return 0;
 }

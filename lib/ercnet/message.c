@@ -65,7 +65,7 @@ static int create(const struct erc_transfer *transfer, struct erc_link *link,
 	    erc_link_subscribe(link, ERCNET_WAKE_MESSAGE, ERCNET_ALL_NODES))
 		return -1;
 	while (call_with(link, ERCNET_CMD_MSG_CREATE, info)) {
-		u64 now_ns = erc_now();
+		u64 now_ns = os_now_ns();
 
 		if (errno != ENOBUFS)
 			return -1;
@@ -262,7 +262,7 @@ static int await_claim(const struct erc_transfer *transfer,
 		int result = erc_connect(transfer->ring, link) ?
 				     -1 :
 				     claim(transfer, link, info, &shared);
-		u64 now_ns = erc_now();
+		u64 now_ns = os_now_ns();
 
 		if (result > 0)
 			return 0;

@@ -39,9 +39,9 @@ static struct ercnet *present(struct ercnet_pair *pair, unsigned int which)
 	struct ercnet *ring = __atomic_load_n(&pair->ring[which],
 					      __ATOMIC_ACQUIRE);
 
-	if (ring || erc_now() < ercnet_read_once(&pair->next_try_ns))
+	if (ring || os_now_ns() < ercnet_read_once(&pair->next_try_ns))
 		return ring;
-	ercnet_write_once(&pair->next_try_ns, erc_now() + ERC_RETRY_NS);
+	ercnet_write_once(&pair->next_try_ns, os_now_ns() + ERC_RETRY_NS);
 	return ercnet_pair_ring(pair, which);
 }
 

@@ -25,7 +25,7 @@ const char *ercnet_owner_name(unsigned int owner)
 static const struct ercnet_shared *live_words(struct ercnet *ring)
 {
 	static const struct ercnet_shared down;
-	u64 now_ns = erc_now();
+	u64 now_ns = os_now_ns();
 	struct erc_view *view = erc_view_at(ring, now_ns, false);
 
 	if (!view)
@@ -83,7 +83,7 @@ uint64_t ercnet_members(struct ercnet *ring)
 
 void *ercnet_memory(struct ercnet *ring, size_t *size)
 {
-	struct erc_view *view = erc_view_at(ring, erc_now(), true);
+	struct erc_view *view = erc_view_at(ring, os_now_ns(), true);
 
 	if (!view)
 		return NULL;
@@ -140,7 +140,7 @@ uint64_t ercnet_time_ns(struct ercnet *ring)
 		return 0;
 	/* The clock is read after last_ns, so a step back is never a race. */
 	do {
-		time_ns = ercnet_map_ring_time(&view->map, erc_now());
+		time_ns = ercnet_map_ring_time(&view->map, os_now_ns());
 		if (last_ns - time_ns < OTHER_RING_NS)
 			return last_ns;
 	} while (!__atomic_compare_exchange_n(&ring->time_ns, &last_ns, time_ns,
@@ -158,7 +158,7 @@ uint32_t ercnet_round(struct ercnet *ring)
 
 int ercnet_arm_watchdog(struct ercnet *ring, uint64_t timeout_ns)
 {
-	struct erc_view *view = erc_view_at(ring, erc_now(), true);
+	struct erc_view *view = erc_view_at(ring, os_now_ns(), true);
 	u32 incarnation;
 
 	if (!view)
@@ -187,7 +187,7 @@ int ercnet_kick(struct ercnet *ring)
 	if (timeout_ns &&
 	    ercnet_read_once(&shared->incarnation) !=
 		    ercnet_read_once(&ring->watchdog_incarnation) &&
-	    erc_view_alive(view, erc_now()) &&
+	    erc_view_alive(view, os_now_ns()) &&
 	    ercnet_arm_watchdog(ring, timeout_ns) && !erc_driver_absent())
 		return -1;
 	return 0;

@@ -11,7 +11,7 @@
 
 int erc_listen(struct ercnet *ring, struct erc_link *link, u32 wake, u64 nodes)
 {
-	u64 now_ns = erc_now();
+	u64 now_ns = os_now_ns();
 
 	/* A stopped daemon would keep us past the caller's time-out. */
 	if (ercnet_read_once(&ring->view) &&
@@ -25,7 +25,7 @@ int erc_listen(struct ercnet *ring, struct erc_link *link, u32 wake, u64 nodes)
 int erc_await(struct ercnet *ring, struct erc_link *link, u32 wake,
 	      u64 deadline_ns)
 {
-	u64 now_ns = erc_now();
+	u64 now_ns = os_now_ns();
 	int result;
 
 	if (now_ns >= deadline_ns)
@@ -206,6 +206,6 @@ int ercnet_wait(struct ercnet *ring, int64_t timeout_ns)
 		pthread_mutex_lock(&waiter->lock);
 		result = collect(ring);
 		pthread_mutex_unlock(&waiter->lock);
-	} while (!result && erc_now() < deadline_ns);
+	} while (!result && os_now_ns() < deadline_ns);
 	return result;
 }

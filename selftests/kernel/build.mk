@@ -4,7 +4,8 @@
 ARM_FLAGS = -std=gnu11 -O2 -static -pthread -fno-strict-aliasing $(WARNINGS) \
 	$(WERROR) $(ALL_CPPFLAGS)
 ARM_BIN := $(B)/selftests/kernel/arm
-ARM_LIBRARY := $(wildcard lib/ercnet/*.[ch] lib/proto/*.h lib/mapping/*.[ch]) \
+ARM_LIBRARY := $(wildcard lib/ercnet/*.[ch] lib/os/*.h lib/proto/*.h \
+	lib/mapping/*.[ch]) \
 	$(addprefix lib/proto/,resolve.c settings.c text.c)
 
 # The linker's warnings about static name look-ups are of no concern here.

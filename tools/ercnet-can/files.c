@@ -36,13 +36,6 @@ struct transfer {
 	sem_t room, filled;
 };
 
-static void sleep_until(u64 ns)
-{
-	struct timespec until = to_timespec(ns);
-
-	clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &until, NULL);
-}
-
 /* A file's record holds its size. */
 static void file_passed(struct signal *signal, size_t size)
 {
@@ -158,7 +151,7 @@ static void deliver(struct signal *signal, const struct file *file)
 			log_line("a file from 0x%03x waits: %s", m->id,
 				 ercnet_last_error());
 		told = true;
-		sleep_until(clock_ns() + RETRY_NS);
+		os_sleep_until(os_now_ns() + RETRY_NS);
 	}
 	file_passed(signal, file->size);
 }
@@ -183,7 +176,7 @@ static bool send_frames(struct signal *signal, const u8 *data, size_t size)
 {
 	const struct ercnet_can_message *m = signal->message;
 	struct link *link = &signal->gateway->link;
-	u64 gap_ns = (u64)(1e9 / m->stream->rate), due_ns = clock_ns();
+	u64 gap_ns = (u64)(1e9 / m->stream->rate), due_ns = os_now_ns();
 	u32 session = ercnet_read_once(&link->session);
 	size_t done = 0;
 
@@ -198,8 +191,8 @@ static bool send_frames(struct signal *signal, const u8 *data, size_t size)
 		memcpy(frame + HEAD_LEN, data + done, len);
 		do {
 			err = link_send(link, m->id, frame, HEAD_LEN + len);
-			due_ns = ercnet_max(due_ns + gap_ns, clock_ns());
-			sleep_until(due_ns);
+			due_ns = ercnet_max(due_ns + gap_ns, os_now_ns());
+			os_sleep_until(due_ns);
 		} while (err == -EAGAIN);
 		if (err || ercnet_read_once(&link->session) != session)
 			return false;
@@ -226,7 +219,7 @@ static void *files_to_bus(void *context)
 			ercnet_message_free(file);
 		} else {
 			ercnet_message_return(file);
-			sleep_until(clock_ns() + RETRY_NS);
+			os_sleep_until(os_now_ns() + RETRY_NS);
 		}
 	}
 	return NULL;

@@ -6,9 +6,9 @@
 #include <ercnet.h>
 
 #include "can/can.h"
-#include "clock.h"
 #include "link.h"
 #include "log.h"
+#include "os/os.h"
 
 enum record_state {
 	RECORD_NEVER,

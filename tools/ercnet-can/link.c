@@ -10,8 +10,8 @@
 #include <linux/can/netlink.h>
 #include <linux/can/raw.h>
 
-#include "clock.h"
 #include "log.h"
+#include "os/os.h"
 
 #define SOCKET_FLAGS (SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC)
 #define RECEIVE_BUFFER (1 << 20)
@@ -199,7 +199,7 @@ bool link_receive(struct link *link, struct can_frame *frame)
  */
 static int note_full(struct link *link)
 {
-	u64 now_ns = clock_ns();
+	u64 now_ns = os_now_ns();
 
 	if (!link->full_ns)
 		link->full_ns = now_ns;

@@ -2,9 +2,7 @@
 /* ercnet-can: options, start-up and the loop that keeps the slots. */
 #include <err.h>
 #include <poll.h>
-#include <signal.h>
 #include <stdlib.h>
-#include <sys/signalfd.h>
 
 #include "config/flags.h"
 #include "gateway.h"
@@ -97,7 +95,7 @@ static void parse_options(struct options *options, int argc, char **argv)
 		     ERCNET_IFNAME_SIZE - 1);
 }
 
-static void load(struct ercnet_can *can, const char *path)
+static void read_plan(struct ercnet_can *can, const char *path)
 {
 	struct ercnet_section_handler handlers[] = { ercnet_can_handler(can),
 						     {} };
@@ -121,7 +119,6 @@ static void load(struct ercnet_can *can, const char *path)
 static int set_up(struct gateway *gateway, const struct options *options)
 {
 	const struct ercnet_can *can = &gateway->can;
-	sigset_t stop;
 	int err, fd;
 
 	if (!can->feasible)
@@ -143,17 +140,9 @@ static int set_up(struct gateway *gateway, const struct options *options)
 		     "cannot open a CAN socket: %s; the kernel needs can and can-raw",
 		     strerror(-err));
 
-	signal(SIGPIPE, SIG_IGN);
-	sigemptyset(&stop);
-	sigaddset(&stop, SIGINT);
-	sigaddset(&stop, SIGTERM);
-	/* Unless nohup had it ignored. */
-	if (signal(SIGHUP, SIG_IGN) != SIG_IGN)
-		sigaddset(&stop, SIGHUP);
-	sigprocmask(SIG_BLOCK, &stop, NULL);
-	fd = signalfd(-1, &stop, SFD_CLOEXEC);
+	fd = os_open_stop_signals();
 	records_init(gateway);
-	err = fd < 0 ? -errno : files_start(gateway);
+	err = fd < 0 ? fd : files_start(gateway);
 	if (err)
 		errx(EXIT_FAILED, "cannot start: %s", strerror(-err));
 	return fd;
@@ -198,11 +187,11 @@ static void run(struct gateway *gateway, int stop_fd, bool kick)
 		{ .fd = ercnet_get_fd(gateway->ring), .events = POLLIN },
 		{ .events = POLLIN },
 	};
-	struct slots slots = { .origin_ns = clock_ns() };
+	struct slots slots = { .origin_ns = os_now_ns() };
 	u64 tend_ns = 0;
 
 	while (!fds[0].revents) {
-		u64 now_ns = clock_ns(), wake_ns;
+		u64 now_ns = os_now_ns(), wake_ns;
 		struct timespec timeout;
 		bool events_wait;
 
@@ -222,7 +211,7 @@ static void run(struct gateway *gateway, int stop_fd, bool kick)
 		wake_ns = ercnet_min(wake_ns, tend_ns);
 		if (events_wait)
 			wake_ns = ercnet_min(wake_ns, now_ns + EVENT_RETRY_NS);
-		timeout = to_timespec(ercnet_excess(wake_ns, clock_ns()));
+		timeout = os_timespec(ercnet_excess(wake_ns, os_now_ns()));
 		fds[2].fd = gateway->link.fd;
 		if (ppoll(fds, ARRAY_SIZE(fds), &timeout, NULL) < 0 &&
 		    errno != EINTR)
@@ -236,7 +225,7 @@ int main(int argc, char **argv)
 	struct options options = {};
 
 	parse_options(&options, argc, argv);
-	load(&gateway.can, options.config);
+	read_plan(&gateway.can, options.config);
 	gateway.ring = ercnet_open(options.device);
 	if (!gateway.ring)
 		errx(EXIT_FAILED, "%s", ercnet_last_error());

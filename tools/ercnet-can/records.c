@@ -95,7 +95,7 @@ void records_refresh(struct gateway *gateway)
 
 void records_expire(struct gateway *gateway, bool all)
 {
-	u64 now_ns = clock_ns();
+	u64 now_ns = os_now_ns();
 
 	for (unsigned int i = 0; i < gateway->can.messages; i++) {
 		const struct ercnet_can_message *m = &gateway->can.message[i];
@@ -121,7 +121,7 @@ void signal_passed(struct signal *signal, const void *data, u32 length)
 	record->state = RECORD_FRESH;
 	record->time_ns = htole64(ercnet_time_ns(signal->gateway->ring));
 	record->count = htole32(le32toh(record->count) + 1);
-	signal->seen_ns = clock_ns();
+	signal->seen_ns = os_now_ns();
 	publish(signal);
 	pthread_mutex_unlock(&signal->gateway->lock);
 }

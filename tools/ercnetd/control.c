@@ -122,7 +122,7 @@ static int client_serve(struct client *client, struct ercnet_request *request,
 	request->client = &client->core;
 	ercnet_core_counters(control.core)[ERCNET_C_LOG_DROPPED] =
 		log_dropped();
-	err = ercnet_core_control(control.core, request, event_now_ns());
+	err = ercnet_core_control(control.core, request, os_now_ns());
 	if (!err && request->cmd == ERCNET_CMD_SUBSCRIBE && client->wake_fd < 0)
 		err = client_open_pipe(client, error, passed);
 	return err;

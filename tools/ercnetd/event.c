@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <sys/timerfd.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "event.h"
@@ -11,14 +10,6 @@
 static int epoll_fd;
 static int timer_fd;
 static u64 armed_ns;
-
-u64 event_now_ns(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return (u64)now.tv_sec * ERCNET_SECOND + (u64)now.tv_nsec;
-}
 
 int event_init(void)
 {
@@ -57,10 +48,7 @@ void event_close(int *fd)
  */
 static void event_arm(u64 deadline_ns, u64 now_ns)
 {
-	struct itimerspec when = {
-		.it_value.tv_sec = (time_t)(deadline_ns / ERCNET_SECOND),
-		.it_value.tv_nsec = (long)(deadline_ns % ERCNET_SECOND),
-	};
+	struct itimerspec when = { .it_value = os_timespec(deadline_ns) };
 
 	if (armed_ns <= deadline_ns &&
 	    armed_ns > now_ns + (deadline_ns - now_ns) / 2)
@@ -72,7 +60,7 @@ static void event_arm(u64 deadline_ns, u64 now_ns)
 void event_wait(u64 deadline_ns)
 {
 	struct epoll_event items[EVENT_BATCH];
-	u64 now_ns = event_now_ns();
+	u64 now_ns = os_now_ns();
 	bool sleep = deadline_ns > now_ns;
 	int count;
 

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* The main thread's clock and its one place of waiting. */
+/* The main thread's one place of waiting. */
 #ifndef ERCNETD_EVENT_H
 #define ERCNETD_EVENT_H
 
 #include <sys/epoll.h>
 
-#include "proto/base.h"
+#include "os/os.h"
 
 /* Lies in the structure that it serves; event_owner() finds that. */
 struct event {
@@ -15,7 +15,6 @@ struct event {
 #define event_owner(event, type, member) \
 	((type *)(void *)((char *)(event)-offsetof(type, member)))
 
-u64 event_now_ns(void);
 int event_init(void);
 /* Watches @fd, or changes what for. With no @event it only ends the wait. */
 int event_watch(int fd, u32 epoll_events, struct event *event);

@@ -2,9 +2,7 @@
 /* ercnetd: an ERCNet node on packet sockets. See docs/man/ercnetd.8. */
 #include <fcntl.h>
 #include <sched.h>
-#include <signal.h>
 #include <stdlib.h>
-#include <sys/signalfd.h>
 #include <unistd.h>
 
 #include "event.h"
@@ -24,24 +22,6 @@ static void occupy_standard_descriptors(void)
 		fd = open("/dev/null", O_RDWR);
 	} while (fd >= 0 && fd <= STDERR_FILENO);
 	close(fd);
-}
-
-static int open_signals(void)
-{
-	struct sigaction hangup;
-	sigset_t signals;
-	int fd;
-
-	signal(SIGPIPE, SIG_IGN);
-	sigemptyset(&signals);
-	sigaddset(&signals, SIGTERM);
-	sigaddset(&signals, SIGINT);
-	/* A blocked signal is delivered even if nohup had it ignored. */
-	if (!sigaction(SIGHUP, NULL, &hangup) && hangup.sa_handler != SIG_IGN)
-		sigaddset(&signals, SIGHUP);
-	sigprocmask(SIG_BLOCK, &signals, NULL);
-	fd = signalfd(-1, &signals, SFD_CLOEXEC);
-	return fd < 0 ? -errno : fd;
 }
 
 static int start_services(const struct args *args)
@@ -81,7 +61,7 @@ static int tune(const struct args *args)
 
 static int serve(const struct args *args)
 {
-	int signal_fd = open_signals();
+	int signal_fd = os_open_stop_signals();
 	int err = signal_fd < 0 ? signal_fd : start_services(args);
 
 	if (err)

@@ -126,10 +126,10 @@ static int node_start_core(void)
 		return log_fail(-ENOMEM, "cannot allocate %zu bytes", size);
 	madvise(core, size, MADV_NOHUGEPAGE);
 	if (getrandom(incarnation, sizeof(*incarnation), GRND_NONBLOCK) < 0)
-		*incarnation = (u32)event_now_ns();
+		*incarnation = (u32)os_now_ns();
 	node.core = core;
 	node.start.map = node.memory.base;
-	ercnet_core_start(node.core, &node.start, event_now_ns());
+	ercnet_core_start(node.core, &node.start, os_now_ns());
 	while ((port = node_next_port(port))) {
 		const struct ercnet_port_info *link =
 			&node.links[port - node.ports];
@@ -154,7 +154,7 @@ static void node_flush(void)
 
 static void node_stop_core(void)
 {
-	ercnet_core_stop(node.core, event_now_ns());
+	ercnet_core_stop(node.core, os_now_ns());
 	node_flush();
 }
 
@@ -264,7 +264,7 @@ static void node_receive(struct port *port, const struct port_frame *frame,
 static u64 node_drain(void)
 {
 	for (u32 left = node.drain_limit;; left--) {
-		u64 now_ns = event_now_ns();
+		u64 now_ns = os_now_ns();
 		struct port_frame frame;
 		struct port *port = node_oldest_frame(&frame);
 
@@ -280,7 +280,7 @@ static bool node_poll(u64 until_ns)
 	struct port_frame frame;
 
 	while (!node_oldest_frame(&frame))
-		if (!until_ns || event_now_ns() >= until_ns)
+		if (!until_ns || os_now_ns() >= until_ns)
 			return false;
 	return true;
 }
@@ -292,7 +292,7 @@ static bool node_has_left(void)
 
 	if (!node.leave_by_ns)
 		return false;
-	now_ns = event_now_ns();
+	now_ns = os_now_ns();
 	ercnet_core_status(node.core, &status, now_ns);
 	return status.state == ERCNET_STATE_DOWN || now_ns >= node.leave_by_ns;
 }
@@ -325,7 +325,7 @@ static int node_step(void)
 /* A TDMA node goes on until its coordinator has acknowledged the leave. */
 static int node_leave(void)
 {
-	u64 now_ns = event_now_ns();
+	u64 now_ns = os_now_ns();
 	int err = 0;
 
 	node.leave_by_ns = now_ns + ercnet_core_leave(node.core, now_ns);

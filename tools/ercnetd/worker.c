@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <fcntl.h>
-#include <signal.h>
-#include <time.h>
 #include <unistd.h>
 
+#include "os/os.h"
 #include "worker.h"
 
 #define WORKER_STACK_BYTES ((size_t)256 * 1024)
@@ -54,10 +53,8 @@ int worker_latest(struct worker *worker)
 
 void worker_stop(struct worker *worker)
 {
-	struct timespec limit;
+	struct timespec limit = os_timespec(os_now_ns() + ERCNET_SECOND);
 
 	close(__atomic_exchange_n(&worker->post, -1, __ATOMIC_RELAXED));
-	clock_gettime(CLOCK_MONOTONIC, &limit);
-	limit.tv_sec++;
 	pthread_clockjoin_np(worker->thread, NULL, CLOCK_MONOTONIC, &limit);
 }
