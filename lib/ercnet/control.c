@@ -7,7 +7,10 @@
 #include "proto/settings.h"
 #include "handle.h"
 
-/* After both, every node has a change to the ring, and we have any rival's. */
+/*
+ * Once both have passed, our change has reached every node, and one that another
+ * node made at the same time has reached us.
+ */
 #define SPREAD_TURNS 4
 #define SPREAD_NS (200 * ERCNET_MS)
 #define SPREAD_POLL_NS (10 * ERCNET_MS)
@@ -29,7 +32,7 @@ static int add_name(struct names *names, const char *name)
 	return 0;
 }
 
-/* One that we may not use is listed too; what a dead daemon left is not. */
+/* Lists a daemon that we may not use too, but not the files of a dead one. */
 static int list_daemons(struct names *names)
 {
 	DIR *dir = opendir(erc_run_dir());
@@ -106,7 +109,7 @@ char **ercnet_list(void)
 static int check_settings(const struct ercnet_setting_value *settings,
 			  size_t count)
 {
-	/* The driver judges those that an attribute's type can hold. */
+	/* An id must fit an attribute's type; the driver checks the rest. */
 	for (size_t i = 0; i < count; i++)
 		if (!settings[i].id || settings[i].id > UINT8_MAX)
 			return erc_fail(EINVAL, "%llu is none of ERCNET_S_*",
@@ -158,25 +161,11 @@ int ercnet_down(struct ercnet *ring)
 	return 0;
 }
 
-static int get_list(struct ercnet *ring, unsigned int cmd,
-		    const struct erc_attr *attrs, unsigned int type, void *out,
-		    size_t size, size_t room)
-{
-	struct erc_link *link = erc_ask(ring, cmd, attrs);
-	int count;
-
-	if (!link)
-		return -1;
-	count = erc_reply_list(link, type, out, size, room);
-	erc_give_link(ring, link);
-	return count;
-}
-
 /* A part of the reply to ERCNET_CMD_GET. What is missing reads as zero. */
 static int get_part(struct ercnet *ring, unsigned int type, void *out,
 		    size_t size)
 {
-	int count = get_list(ring, ERCNET_CMD_GET, NULL, type, out, size, 1);
+	int count = erc_get(ring, ERCNET_CMD_GET, NULL, type, out, size, 1);
 
 	if (!count)
 		memset(out, 0, size);
@@ -220,7 +209,7 @@ int ercnet_get_settings(struct ercnet *ring, uint64_t *values, size_t count)
 	return 0;
 }
 
-/* Whether any node may change it for all, and so two at the same time. */
+/* Whether it is one for the whole ring, which two nodes may change at once. */
 static bool is_common(u64 id)
 {
 	return id == ERCNET_S_CYCLE || id == ERCNET_S_REDUNDANCY ||
@@ -295,7 +284,7 @@ static u32 turns_of(const struct ercnet_status *status)
 	return status->slot ? status->round : (u32)status->period_count;
 }
 
-/* The change is made, so a signal must not lose its outcome. */
+/* Waits on through signals: the change is made, and its outcome is needed. */
 static int await_spread(struct ercnet *ring, u64 cycle_ns)
 {
 	u64 start_ns = os_now_ns();
@@ -381,29 +370,29 @@ int ercnet_forget(struct ercnet *ring, uint64_t nodes)
 int ercnet_get_ports(struct ercnet *ring, struct ercnet_port_info *ports,
 		     size_t size, size_t room)
 {
-	return get_list(ring, ERCNET_CMD_GET, NULL, ERCNET_A_PORT, ports, size,
-			room);
+	return erc_get(ring, ERCNET_CMD_GET, NULL, ERCNET_A_PORT, ports, size,
+		       room);
 }
 
 int ercnet_get_reds(struct ercnet *ring, struct ercnet_red_info *reds,
 		    size_t size, size_t room)
 {
-	return get_list(ring, ERCNET_CMD_GET, NULL, ERCNET_A_RED, reds, size,
-			room);
+	return erc_get(ring, ERCNET_CMD_GET, NULL, ERCNET_A_RED, reds, size,
+		       room);
 }
 
 int ercnet_get_nodes(struct ercnet *ring, struct ercnet_node_info *nodes,
 		     size_t size, size_t room)
 {
-	return get_list(ring, ERCNET_CMD_NODES, NULL, ERCNET_A_NODE, nodes,
-			size, room);
+	return erc_get(ring, ERCNET_CMD_NODES, NULL, ERCNET_A_NODE, nodes, size,
+		       room);
 }
 
 int ercnet_get_faults(struct ercnet *ring, struct ercnet_fault *faults,
 		      size_t size, size_t room)
 {
-	return get_list(ring, ERCNET_CMD_DIAGNOSE, NULL, ERCNET_A_FAULT, faults,
-			size, room);
+	return erc_get(ring, ERCNET_CMD_DIAGNOSE, NULL, ERCNET_A_FAULT, faults,
+		       size, room);
 }
 
 int ercnet_get_log(struct ercnet *ring, uint32_t serial,
@@ -412,6 +401,6 @@ int ercnet_get_log(struct ercnet *ring, uint32_t serial,
 	const struct erc_attr first = { ERCNET_A_SERIAL, &serial,
 					sizeof(serial), serial != 0 };
 
-	return get_list(ring, ERCNET_CMD_LOG, ERC_ATTRS(first), ERCNET_A_LOG,
-			entries, size, room);
+	return erc_get(ring, ERCNET_CMD_LOG, ERC_ATTRS(first), ERCNET_A_LOG,
+		       entries, size, room);
 }

@@ -69,7 +69,7 @@ int ercnet_receive_event(struct ercnet *ring, struct ercnet_event *event,
 	link = erc_take_link(ring);
 	if (!link)
 		return -1;
-	/* Its last user may have taken the wake-up for one that came since. */
+	/* Look again: the link's last user may have taken an event's wake-up. */
 	while (!(result = take_event(ring, event))) {
 		result = erc_await(ring, link, ERCNET_WAKE_EVENT, deadline_ns);
 		if (result <= 0)

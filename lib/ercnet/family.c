@@ -55,8 +55,8 @@ static bool names(struct nlmsghdr *note, int type, const char *name)
 }
 
 /*
- * Unloading the module empties its groups, and only the controller tells. After
- * ENOBUFS that word may be lost, so that counts too.
+ * Unloading the module empties its groups, and only netlink's controller says
+ * so. ENOBUFS may have lost that message, so it counts as an unloading too.
  */
 int erc_family_drain(int fd, const char *name, void *buffer, size_t size)
 {

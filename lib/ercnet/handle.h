@@ -1,5 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* The handle: a view that follows the driver, and a pool of links to it. */
+/*
+ * The handle: a view that follows the driver, and a pool of links to it.
+ *
+ * A file of the library calls only those named before it: error, instance,
+ * guard, view, inbox, family, link, handle, then the services wait, state,
+ * memory, event, message, remote and control, and last open and pair. open.c
+ * makes and frees a handle; in between, only wait.c writes its waiter.
+ */
 #ifndef ERCNET_LIB_HANDLE_H
 #define ERCNET_LIB_HANDLE_H
 
@@ -17,11 +24,11 @@
 struct erc_waiter {
 	pthread_mutex_t lock;
 	int epoll_fd; /* holds the two below */
-	int timer_fd; /* runs while the link is not subscribed, or we owe */
+	int timer_fd; /* runs while there is no driver, or wake-ups are owed */
 	struct erc_link *link;
 	u32 wake;
 	u64 nodes;
-	bool lost; /* the driver's going was reported */
+	bool lost; /* the caller was told that the driver has gone */
 	u32 owed; /* wake-ups for what may have come before the subscription */
 };
 
@@ -29,7 +36,7 @@ struct ercnet {
 	struct erc_view *view; /* NULL after ercnet_open_control() */
 	/* These are atomic, and i386 would align a u64 to 4 bytes only. */
 	__aligned_u64 next_look_ns;
-	__aligned_u64 time_ns; /* the latest given out */
+	__aligned_u64 time_ns; /* the latest ring time that was returned */
 	__aligned_u64 watchdog_ns;
 	u32 watchdog_incarnation; /* of the driver that was armed */
 	u8 hint[ERC_HINTS]; /* the area that a cell was last found in */
@@ -64,6 +71,8 @@ static inline struct erc_view *erc_view(struct ercnet *ring)
 	return erc_view_at(ring, os_clock_ns(CLOCK_MONOTONIC_COARSE), false);
 }
 
+/* Fails with EINVAL, saying which numbers a node can have. */
+int erc_no_node(unsigned int node);
 /* This node's number, or -1 while the memory has none. */
 int erc_own_node(const struct ercnet *ring, const struct erc_view *view);
 
@@ -71,14 +80,16 @@ int erc_own_node(const struct ercnet *ring, const struct erc_view *view);
 struct erc_link *erc_take_link(struct ercnet *ring);
 /* Keeps errno. */
 void erc_give_link(struct ercnet *ring, struct erc_link *link);
-/* Connects it. With no driver it fails with ENOTCONN, whichever that was. */
+/* Connects it. Fails with ENOTCONN if neither daemon nor module is there. */
 int erc_connect(struct ercnet *ring, struct erc_link *link);
 /* Makes one request, and lends the link that has the reply. */
 struct erc_link *erc_ask(struct ercnet *ring, unsigned int cmd,
 			 const struct erc_attr *attrs);
-/* The same where the reply says nothing. */
-int erc_tell(struct ercnet *ring, unsigned int cmd,
-	     const struct erc_attr *attrs);
+/* The same, but copies the reply out and returns as erc_reply_list(). */
+int erc_get(struct ercnet *ring, unsigned int cmd, const struct erc_attr *attrs,
+	    unsigned int type, void *out, size_t size, size_t room);
+/* The same where the reply says nothing. Returns 0. */
+#define erc_tell(ring, cmd, attrs) erc_get(ring, cmd, attrs, 0, NULL, 0, 0)
 
 /* Whether errno says that there is no driver now, which waiting may mend. */
 static inline bool erc_driver_absent(void)

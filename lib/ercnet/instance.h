@@ -18,7 +18,7 @@ struct erc_instance {
 const char *erc_run_dir(void);
 int erc_instance_init(struct erc_instance *instance, const char *name);
 
-/* Who has left files for it, or 0. */
+/* The driver whose files are there for this instance, or 0. */
 enum ercnet_driver erc_instance_driver(const struct erc_instance *instance);
 /* Returns a socket to the daemon. */
 int erc_instance_connect(const struct erc_instance *instance);

@@ -90,7 +90,7 @@ int erc_link_connect(struct erc_link *link)
 	erc_link_disconnect(link);
 	if (errno != ENOENT && errno != ENOTCONN)
 		return -1;
-	/* For the reason that the device gave. */
+	/* Opens the device again, so as to fail with the reason that it gives. */
 	return adopt(link, erc_instance_open(instance, driver), ERC_DEVICE);
 }
 
@@ -207,7 +207,7 @@ static ssize_t receive(struct erc_link *link, void *buffer, size_t room)
 	ssize_t len;
 	int ready;
 
-	/* The request has left, so a signal must not lose its answer. */
+	/* The request has been sent, so wait on through signals for its answer. */
 	do
 		ready = erc_poll(link->fd, deadline_ns);
 	while (ready < 0 && errno == EINTR);
@@ -297,7 +297,7 @@ static int call_socket(struct erc_link *link, struct nlmsghdr *request)
 	}
 }
 
-/* Netlink does not do for the commands that the protocol marks "device". */
+/* The commands that <linux/ercnet.h> marks "device" cannot go by netlink. */
 static int require_device(struct erc_link *link)
 {
 	if (link->transport != ERC_NETLINK)

@@ -11,7 +11,7 @@
 #define FLUSH_RETRY_NS (250 * ERCNET_US)
 #define PATIENCE_NS (100 * ERCNET_MS)
 
-/* What ercnet_begin() hands out the data of. */
+/* A record in the making. ercnet_begin() returns a pointer to its data. */
 struct staging {
 	size_t offset;
 	size_t size;
@@ -134,7 +134,7 @@ static inline void describe(struct ercnet_freshness *freshness,
 		return;
 	freshness->state = ercnet_read_once(&shared->state);
 	freshness->owner = ercnet_read_once(&shared->owner[node - 1]);
-	/* A node that was passed over is late, which its age shows; no more. */
+	/* A node that was passed over is only late, and its age shows that. */
 	freshness->alive = meta->updated_ns &&
 			   freshness->state == ERCNET_STATE_RUNNING &&
 			   (freshness->owner == ERCNET_OWNER_ALIVE ||
@@ -242,7 +242,7 @@ static int too_long(const struct erc_view *view, size_t size)
 int ercnet_write(struct ercnet *ring, size_t offset, const void *data,
 		 size_t size)
 {
-	/* At once, or the record might go into a memory that nobody reads. */
+	/* Follow a restart at once, or the record may go into the old memory. */
 	struct erc_view *view =
 		erc_view_at(ring, os_clock_ns(CLOCK_MONOTONIC_COARSE), true);
 	int writer, err;

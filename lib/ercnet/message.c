@@ -3,7 +3,7 @@
 
 #include "message.h"
 
-/* Other receivers' messages that one look gets past. */
+/* How many messages for other receivers one search may step over. */
 #define LEFT_MAX 64
 #define LEFT_RETRY_NS (5 * ERCNET_MS)
 
@@ -22,7 +22,7 @@ static int call_on(struct erc_link *link, unsigned int cmd, u32 id)
 	return erc_link_call(link, cmd, ERC_ATTRS(ERC_ATTR(ERCNET_A_ID, id)));
 }
 
-/* Where that fails, hanging up has the driver tidy up. */
+/* Ends a claim. If that fails we hang up, which makes the driver end it. */
 static void settle(struct erc_link *link, unsigned int cmd, u32 id)
 {
 	struct erc_error error;
@@ -95,7 +95,7 @@ static int fill(struct erc_link *link, struct ercnet_message_info *info,
 	return 0;
 }
 
-/* Also for an ending that only a later driver knows. */
+/* A state that only a later driver knows counts as a lost node. */
 static int undelivered(const struct ercnet_message_info *info)
 {
 	if (info->state == ERCNET_MESSAGE_REFUSED)
@@ -109,8 +109,8 @@ static int undelivered(const struct ercnet_message_info *info)
 		info->node, info->done, info->size);
 }
 
-static int see_off(const struct erc_transfer *transfer, struct erc_link *link,
-		   u32 id)
+static int await_delivery(const struct erc_transfer *transfer,
+			  struct erc_link *link, u32 id)
 {
 	struct ercnet_message_info info;
 	int result;
@@ -168,7 +168,7 @@ int erc_message_send(const struct erc_transfer *transfer, const void *data,
 	if (!result) {
 		result = fill(link, &info, data);
 		if (!result && !transfer->posted)
-			result = see_off(transfer, link, info.id);
+			result = await_delivery(transfer, link, info.id);
 		settle(link,
 		       !result && transfer->posted ? ERCNET_CMD_MSG_RETURN :
 						     ERCNET_CMD_MSG_FREE,
@@ -218,7 +218,7 @@ static int verdict_on(const struct erc_transfer *transfer,
  * then @info describes one that is arriving, or has size 0.
  */
 static int claim(const struct erc_transfer *transfer, struct erc_link *link,
-		 struct ercnet_message_info *info, bool *shared)
+		 struct ercnet_message_info *info, bool *skipped)
 {
 	unsigned int count = 0;
 	u32 left[LEFT_MAX];
@@ -248,7 +248,7 @@ static int claim(const struct erc_transfer *transfer, struct erc_link *link,
 		if (verdict < 0)
 			result = -1;
 	}
-	*shared = count;
+	*skipped = count;
 	while (count)
 		settle(link, ERCNET_CMD_MSG_RETURN, left[--count]);
 	return result;
@@ -258,10 +258,10 @@ static int await_claim(const struct erc_transfer *transfer,
 		       struct erc_link *link, struct ercnet_message_info *info)
 {
 	for (;;) {
-		bool shared = false;
+		bool skipped = false;
 		int result = erc_connect(transfer->ring, link) ?
 				     -1 :
-				     claim(transfer, link, info, &shared);
+				     claim(transfer, link, info, &skipped);
 		u64 now_ns = os_now_ns();
 
 		if (result > 0)
@@ -279,7 +279,7 @@ static int await_claim(const struct erc_transfer *transfer,
 			return -1;
 
 		/* Giving a message back wakes us too, so do not spin on it. */
-		if (shared)
+		if (skipped)
 			result = erc_poll(-1, now_ns + LEFT_RETRY_NS);
 		else
 			result = await(transfer, link);
@@ -343,9 +343,7 @@ void erc_message_settle(struct ercnet_message *message, unsigned int cmd)
 static int check_address(unsigned int node, unsigned int port)
 {
 	if (node > ERCNET_MAX_NODES)
-		return erc_fail(EINVAL,
-				"there is no node %u; nodes are 1 to %d", node,
-				ERCNET_MAX_NODES);
+		return erc_no_node(node);
 	if (port > ERCNET_MESSAGE_PORT_MAX)
 		return erc_fail(EINVAL,
 				"there is no port %u; ports are 0 to %d", port,

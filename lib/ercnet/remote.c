@@ -92,7 +92,7 @@ static const struct head *head_of(const struct ercnet_message *message)
 	return (const struct head *)message->bytes;
 }
 
-/* Out of the queue at once: a server that dies must not do the deed twice. */
+/* Dequeues it at once, so that a server that restarts does not run it twice. */
 static struct ercnet_message *receive(const struct erc_transfer *transfer)
 {
 	struct ercnet_message *message = erc_message_receive(transfer);

@@ -21,7 +21,7 @@ const char *ercnet_owner_name(unsigned int owner)
 	return ercnet_owner_word(owner);
 }
 
-/* The driver's words, or zeros while they are stale. NULL with no mapping. */
+/* What the driver publishes, or zeros once that is stale. NULL if unmapped. */
 static const struct ercnet_shared *live_words(struct ercnet *ring)
 {
 	static const struct ercnet_shared down;
@@ -33,7 +33,7 @@ static const struct ercnet_shared *live_words(struct ercnet *ring)
 	return erc_view_alive(view, now_ns) ? view->map.shared : &down;
 }
 
-static int no_node(unsigned int node)
+int erc_no_node(unsigned int node)
 {
 	return erc_fail(EINVAL, "there is no node %u; nodes are 1 to %d", node,
 			ERCNET_MAX_NODES);
@@ -70,7 +70,7 @@ int ercnet_get_owner(struct ercnet *ring, unsigned int node)
 	const struct ercnet_shared *shared = live_words(ring);
 
 	if (!ercnet_is_node(node))
-		return no_node(node);
+		return erc_no_node(node);
 	return shared ? ercnet_read_once(&shared->owner[node - 1]) : -1;
 }
 
@@ -108,7 +108,7 @@ int ercnet_get_area(struct ercnet *ring, unsigned int node,
 		node = (unsigned int)own;
 	}
 	if (!ercnet_is_node(node))
-		return no_node(node);
+		return erc_no_node(node);
 	if ((unsigned int)kind >= ERCNET_AREA_KINDS)
 		return erc_fail(
 			EINVAL,

@@ -44,7 +44,7 @@ int erc_await(struct ercnet *ring, struct erc_link *link, u32 wake,
 	return result < 0 ? -1 : 1;
 }
 
-/* With 0 it stops. Either way it is no longer readable. */
+/* A delay of 0 stops the timer. Any call clears an expiry that was not read. */
 static void set_timer(struct erc_waiter *waiter, u64 delay_ns)
 {
 	struct itimerspec timer = { .it_value.tv_nsec = (long)delay_ns };
@@ -115,13 +115,13 @@ static int subscribe(struct ercnet *ring)
 		link->wake = 0;
 		result = erc_fail_errno("wait for", ring->instance.name);
 	}
-	/* What is queued already would otherwise wait for the next to come. */
+	/* Events and messages that are already queued cause no wake-up. */
 	waiter->owed = result > 0 ? waiter->wake & QUEUED_WAKES : 0;
 	set_timer(waiter, result > 0 ? !!waiter->owed : ERC_RETRY_NS);
 	return result;
 }
 
-static int pay(struct erc_waiter *waiter)
+static int take_owed(struct erc_waiter *waiter)
 {
 	u32 owed = waiter->owed;
 
@@ -142,7 +142,7 @@ static int collect(struct ercnet *ring)
 	if (waiter->link->wake) {
 		result = erc_link_wakeups(waiter->link);
 		if (result >= 0)
-			return result | pay(waiter);
+			return result | take_owed(waiter);
 		waiter->lost = true;
 		set_timer(waiter, ERC_RETRY_NS);
 	} else {
@@ -194,7 +194,7 @@ int ercnet_wait(struct ercnet *ring, int64_t timeout_ns)
 {
 	struct erc_waiter *waiter = &ring->waiter;
 	u64 deadline_ns = erc_deadline(timeout_ns);
-	/* Sleeping first saves a call where, as mostly, nothing is there yet. */
+	/* Mostly nothing is there yet, so sleeping first saves a system call. */
 	int fd = timeout_ns ? ercnet_get_fd(ring) : 0;
 	int result;
 
