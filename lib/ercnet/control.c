@@ -54,26 +54,39 @@ static int list_daemons(struct names *names)
 	return result;
 }
 
+static int tell_module(const struct erc_instance *instance, unsigned int cmd,
+		       const struct erc_attr *attrs)
+{
+	struct erc_link *link = erc_link_new(instance);
+	int result;
+
+	if (!link)
+		return -1;
+	result = erc_link_connect_netlink(link) ?
+			 -1 :
+			 erc_link_call(link, cmd, attrs);
+	erc_link_free(link);
+	return result;
+}
+
 /* The module's instances are among this namespace's interfaces. */
 static int list_module(struct names *names)
 {
-	struct erc_instance instance = { 0 };
-	struct erc_link *link = erc_link_new(&instance);
-	struct if_nameindex *all = link ? if_nameindex() : NULL;
-	int result = link ? 0 : -1;
+	struct if_nameindex *all = if_nameindex();
+	struct erc_instance instance;
+	int result = 0;
 
-	for (size_t i = 0; all && !result && all[i].if_name; i++) {
-		if (link->transport == ERC_CLOSED &&
-		    erc_link_connect_netlink(link))
-			break;
-		if (!erc_instance_init(&instance, all[i].if_name) &&
-		    !erc_link_call(link, ERCNET_CMD_GET, NULL))
+	if (!all)
+		return 0;
+	for (size_t i = 0; !result && all[i].if_name; i++) {
+		if (erc_instance_init(&instance, all[i].if_name))
+			continue;
+		if (!tell_module(&instance, ERCNET_CMD_GET, NULL))
 			result = add_name(names, instance.name);
+		else if (errno == ENOENT) /* the module is not loaded */
+			break;
 	}
-	if (all)
-		if_freenameindex(all);
-	if (link)
-		erc_link_free(link);
+	if_freenameindex(all);
 	return result;
 }
 
@@ -115,21 +128,6 @@ static int check_settings(const struct ercnet_setting_value *settings,
 			return erc_fail(EINVAL, "%llu is none of ERCNET_S_*",
 					(unsigned long long)settings[i].id);
 	return 0;
-}
-
-static int tell_module(const struct erc_instance *instance, unsigned int cmd,
-		       const struct erc_attr *attrs)
-{
-	struct erc_link *link = erc_link_new(instance);
-	int result;
-
-	if (!link)
-		return -1;
-	result = erc_link_connect_netlink(link) ?
-			 -1 :
-			 erc_link_call(link, cmd, attrs);
-	erc_link_free(link);
-	return result;
 }
 
 int ercnet_up(const char *name, const char *label,
