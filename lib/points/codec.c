@@ -31,7 +31,7 @@ static bool is_plain_integer(const struct ercnet_point *point)
 }
 
 /* The stored word, with its sign extended. */
-static u64 load(const struct ercnet_point *point, const u8 *bytes)
+static u64 get_word(const struct ercnet_point *point, const u8 *bytes)
 {
 	bool negative = kind_of(point) == ERCNET_NUMBER_SIGNED &&
 			bytes[point->size - 1] & 0x80;
@@ -44,7 +44,7 @@ static u64 load(const struct ercnet_point *point, const u8 *bytes)
 	return point->type == ERCNET_POINT_BOOL ? !!word : word;
 }
 
-static void store(const struct ercnet_point *point, u8 *bytes, u64 word)
+static void put_word(const struct ercnet_point *point, u8 *bytes, u64 word)
 {
 	if (point->type == ERCNET_POINT_BIT)
 		word = (bytes[0] & ~(1U << point->bit)) | word << point->bit;
@@ -71,7 +71,7 @@ static int store_integer(const struct ercnet_point *point, u8 *bytes,
 		limit = kind_of(point) == ERCNET_NUMBER_SIGNED ? limit + 1 : 0;
 	if (magnitude > limit)
 		return -ERANGE;
-	store(point, bytes, negative ? -magnitude : magnitude);
+	put_word(point, bytes, negative ? -magnitude : magnitude);
 	return 0;
 }
 
@@ -86,7 +86,7 @@ static int encode(const struct ercnet_point *point, double value, u8 *bytes)
 
 		if (isfinite(value) && isinf(single ? narrow.real : number))
 			return -ERANGE;
-		store(point, bytes, single ? narrow.word : wide.word);
+		put_word(point, bytes, single ? narrow.word : wide.word);
 		return 0;
 	}
 	number = round(number);
@@ -97,7 +97,7 @@ static int encode(const struct ercnet_point *point, double value, u8 *bytes)
 
 double ercnet_point_decode(const struct ercnet_point *point, const void *bytes)
 {
-	union bits64 wide = { .word = load(point, bytes) };
+	union bits64 wide = { .word = get_word(point, bytes) };
 	union bits32 narrow = { .word = (u32)wide.word };
 
 	if (point->type == ERCNET_POINT_F32)
@@ -151,10 +151,10 @@ static void format(const struct ercnet_point *point, const u8 *bytes,
 		format_real(point, bytes, text);
 	else if (kind_of(point) == ERCNET_NUMBER_SIGNED)
 		snprintf(text, ERCNET_POINT_TEXT_SIZE, "%lld",
-			 (s64)load(point, bytes));
+			 (s64)get_word(point, bytes));
 	else
 		snprintf(text, ERCNET_POINT_TEXT_SIZE, "%llu",
-			 load(point, bytes));
+			 get_word(point, bytes));
 }
 
 int ercnet_point_format(const struct ercnet_point *point, const void *bytes,
@@ -220,9 +220,9 @@ static void describe_range(const struct ercnet_point *point, const char *text,
 		return;
 	}
 	if (kind_of(point) == ERCNET_NUMBER_SIGNED)
-		store(point, bytes, ~largest(point));
+		put_word(point, bytes, ~largest(point));
 	format(point, bytes, ends[turned]);
-	store(point, bytes, largest(point));
+	put_word(point, bytes, largest(point));
 	format(point, bytes, ends[!turned]);
 	ercnet_complain(problem, "%.80s is outside its range of %s to %s%s%s",
 			text, ends[0], ends[1], *point->unit ? " " : "",

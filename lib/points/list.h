@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* A loaded point list. */
+/*
+ * A loaded point list. A file of this folder calls only those named before it:
+ * type, sheet, list, codec, read, access, header.
+ */
 #ifndef ERCNET_POINTS_LIST_H
 #define ERCNET_POINTS_LIST_H
 

@@ -7,15 +7,15 @@
 #include "ercnet-points.h"
 
 /*
- * Reads a list from a file, or from its bytes. With a @plant, the node column
- * may hold names, and each point must lie within one area of its node.
+ * Reads a list from a file, or from its decoded @text, which it frees. With a
+ * @plant, the node column may hold names, and each point must lie within one
+ * area of its node.
  */
 int ercnet_points_read(struct ercnet_points **points, const char *path,
 		       const struct ercnet_plant *plant,
 		       struct ercnet_problem *problem);
 int ercnet_points_parse(struct ercnet_points **points, const char *path,
-			const void *bytes, size_t size,
-			const struct ercnet_plant *plant,
+			char *text, const struct ercnet_plant *plant,
 			struct ercnet_problem *problem);
 
 /* Hands a negative errno and its sentence to an application. Returns -1. */

@@ -210,10 +210,9 @@ static int read_rows(struct reader *reader, const char *path, const char *text)
 	return err;
 }
 
-/* Frees @text. */
-static int read_list(struct ercnet_points **points, const char *path,
-		     char *text, const struct ercnet_plant *plant,
-		     struct ercnet_problem *problem)
+int ercnet_points_parse(struct ercnet_points **points, const char *path,
+			char *text, const struct ercnet_plant *plant,
+			struct ercnet_problem *problem)
 {
 	struct reader reader = { .plant = plant, .problem = problem };
 	int err = read_rows(&reader, path, text);
@@ -226,18 +225,6 @@ static int read_list(struct ercnet_points **points, const char *path,
 	return err;
 }
 
-int ercnet_points_parse(struct ercnet_points **points, const char *path,
-			const void *bytes, size_t size,
-			const struct ercnet_plant *plant,
-			struct ercnet_problem *problem)
-{
-	char *text;
-	int err = ercnet_source_decode(path, bytes, size, &text, problem);
-
-	*points = NULL;
-	return err ? err : read_list(points, path, text, plant, problem);
-}
-
 int ercnet_points_read(struct ercnet_points **points, const char *path,
 		       const struct ercnet_plant *plant,
 		       struct ercnet_problem *problem)
@@ -246,7 +233,8 @@ int ercnet_points_read(struct ercnet_points **points, const char *path,
 	int err = ercnet_source_read(path, FILE_LIMIT_MB, &text, problem);
 
 	*points = NULL;
-	return err ? err : read_list(points, path, text, plant, problem);
+	return err ? err :
+		     ercnet_points_parse(points, path, text, plant, problem);
 }
 
 struct ercnet_points *ercnet_points_load(const char *path)

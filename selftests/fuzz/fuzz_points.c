@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Any point list is refused with its place named, or works in every way. */
+#include "config/source.h"
 #include "fuzz.h"
 #include "points/points.h"
 
@@ -47,11 +48,13 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	const struct ercnet_plant *of = size % 2 ? &plant : NULL;
 	struct ercnet_problem problem;
 	struct ercnet_points *points;
+	char *text;
 
 	if (!plant.nodes)
 		REQUIRE(!ercnet_plant_parse(&plant, "c", config, strlen(config),
 					    NULL, &problem));
-	if (ercnet_points_parse(&points, "f", data, size, of, &problem)) {
+	if (ercnet_source_decode("f", data, size, &text, &problem) ||
+	    ercnet_points_parse(&points, "f", text, of, &problem)) {
 		REQUIRE(fuzz_is_sentence(problem.text));
 		REQUIRE(!strncmp(problem.text, "f:", 2));
 		return 0;

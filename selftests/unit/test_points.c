@@ -3,6 +3,7 @@
 #include <math.h>
 #include <time.h>
 
+#include "config/source.h"
 #include "expect_text.h"
 #include "points/points.h"
 
@@ -14,13 +15,19 @@ static struct ercnet_plant plant;
 
 static int parse(const char *text, const char *config)
 {
+	char *decoded;
+	int err;
+
 	ercnet_points_free(points);
 	points = NULL;
 	if (config && ercnet_plant_parse(&plant, "plant.conf", config,
 					 strlen(config), NULL, &problem))
 		return -ENOEXEC;
-	return ercnet_points_parse(&points, "io.csv", text, strlen(text),
-				   config ? &plant : NULL, &problem);
+	err = ercnet_source_decode("io.csv", text, strlen(text), &decoded,
+				   &problem);
+	return err ? err :
+		     ercnet_points_parse(&points, "io.csv", decoded,
+					 config ? &plant : NULL, &problem);
 }
 
 TEST(every_dialect_gives_the_same_point)
