@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* The gateway between a CAN bus and the ring. docs/can.md describes it. */
+/*
+ * The gateway between a CAN bus and the ring. docs/can.md describes it. A file
+ * calls only those before it: log, link, records, files, traffic, status, main.
+ */
 #ifndef ERCNET_CAN_GATEWAY_H
 #define ERCNET_CAN_GATEWAY_H
 
@@ -68,18 +71,18 @@ void signal_passed(struct signal *signal, const void *data, u32 length);
 void signal_dropped(struct signal *signal, const char *why);
 void signal_stale(struct signal *signal);
 
+/* files.c */
+
+/* Starts a thread for each file identifier. Returns 0 or a negative errno. */
+int files_start(struct gateway *gateway);
+void files_take_frame(struct signal *signal, const struct can_frame *frame);
+
 /* traffic.c */
 
 void traffic_from_bus(struct gateway *gateway);
 void traffic_send_slot(struct gateway *gateway, u64 slot);
 /* Returns true if events are left waiting: call again soon. */
 bool traffic_send_events(struct gateway *gateway);
-
-/* files.c */
-
-/* Starts a thread for each file identifier. Returns 0 or a negative errno. */
-int files_start(struct gateway *gateway);
-void files_take_frame(struct signal *signal, const struct can_frame *frame);
 
 /* status.c */
 

@@ -169,7 +169,7 @@ static u64 keep_slots(struct gateway *gateway, struct slots *slots, u64 now_ns)
 		traffic_send_slot(gateway, slot);
 		records_expire(gateway, false);
 		missed = slots->missed + slot - slots->next;
-		/* Only when the count has passed a power of two. */
+		/* Log only when the count passes a power of two. */
 		if ((missed ^ slots->missed) > slots->missed)
 			log_line(
 				"%llu slots missed so far; give ercnet-can a real-time priority",

@@ -217,7 +217,7 @@ static int control_bind(void)
 	    bind(control.fd, (struct sockaddr *)&address, sizeof(address)))
 		return -errno;
 	/* Nobody can connect before listen(), so the umask does not matter. */
-	err = rundir_share(control.dir, CONTROL_FILE, &control.identity);
+	err = rundir_grant(control.dir, CONTROL_FILE, &control.identity);
 	if (err)
 		return err;
 	if (listen(control.fd, CONTROL_CLIENTS))

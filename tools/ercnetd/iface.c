@@ -2,6 +2,10 @@
 /*
  * rtnetlink, not the ioctls of netdevice(7): those go by name, which may change
  * between two of them, and run modprobe for each name that is missing.
+ *
+ * The two requests are made by hand because of the target of 4 MB of resident
+ * memory. Loading libnl-route, which has them, takes about 600 kB. libnl alone
+ * takes 120 kB, and would leave us to build and parse them much as here.
  */
 #include <linux/ethtool.h>
 #include <linux/rtnetlink.h>

@@ -55,7 +55,7 @@ static int nic_find(const struct nic *nic, struct iface *found)
 	return err;
 }
 
-/* Only an interface that has just appeared is set up: "down" is respected. */
+/* Sets up only an interface that is new, not one that the operator set down. */
 static enum nic_state nic_examine(struct nic *nic)
 {
 	struct iface found;

@@ -59,7 +59,7 @@ static void log_copy(struct worker *worker)
 	}
 }
 
-/* The variable alone says nothing: children inherit it. */
+/* Children inherit the variable, so it must name our own standard error. */
 static bool log_is_journal(void)
 {
 	const char *stream = getenv("JOURNAL_STREAM");
@@ -103,14 +103,17 @@ static size_t log_stamp(char *line, size_t size)
 				      now.tv_nsec / (long)ERCNET_MS);
 }
 
-__printf(1, 0) static void log_format(const char *format, va_list args)
+int log_fail(int code, const char *format, ...)
 {
 	char line[LOG_LINE_SIZE];
 	size_t len = with_time ? log_stamp(line, sizeof(line)) : 0;
+	va_list args;
 
 	len += (size_t)snprintf(line + len, sizeof(line) - len,
 				"%s: ", instance ? instance : "ercnetd");
+	va_start(args, format);
 	vsnprintf(line + len, sizeof(line) - len, format, args);
+	va_end(args);
 	ercnet_text_clean(line, sizeof(line));
 	len = strlen(line);
 	line[len++] = '\n';
@@ -118,24 +121,6 @@ __printf(1, 0) static void log_format(const char *format, va_list args)
 		log_write(line, len);
 	else if (!worker_post(&writer, line, len))
 		dropped++;
-}
-
-void log_line(const char *format, ...)
-{
-	va_list args;
-
-	va_start(args, format);
-	log_format(format, args);
-	va_end(args);
-}
-
-int log_fail(int code, const char *format, ...)
-{
-	va_list args;
-
-	va_start(args, format);
-	log_format(format, args);
-	va_end(args);
 	return code;
 }
 

@@ -9,9 +9,9 @@
 int log_start(const char *name);
 void log_stop(void);
 
-__printf(1, 2) void log_line(const char *format, ...);
 /* Logs a line and returns @code. */
 __printf(2, 3) int log_fail(int code, const char *format, ...);
+#define log_line(...) ((void)log_fail(0, __VA_ARGS__))
 /* Lines that found the queue full or the reader gone. */
 u64 log_dropped(void);
 

@@ -36,7 +36,7 @@ static int start_services(const struct args *args)
 	return err ? err : log_start(args->name);
 }
 
-/* For this thread alone: the others keep out of its way. */
+/* Pins and raises only this thread, so that the workers keep out of its way. */
 static int tune(const struct args *args)
 {
 	struct sched_param param = { .sched_priority = args->priority };

@@ -63,7 +63,7 @@ static int memory_map(struct memory *memory)
 	return 0;
 }
 
-/* A killed daemon's file would look alive for a watchdog's time yet. */
+/* Marks a killed daemon's file as down now, not after the watchdog time. */
 static void memory_retire(int fd, const struct ercnet_layout *layout)
 {
 	off_t at = (off_t)layout->shared_offset +
@@ -91,7 +91,7 @@ static bool memory_reuse(struct memory *memory)
 		    sizeof(found) &&
 	    found.total_size == size) {
 		if (!memcmp(&found, &memory->layout, sizeof(found)) &&
-		    !rundir_share(memory->dir, MEMORY_FILE,
+		    !rundir_grant(memory->dir, MEMORY_FILE,
 				  &memory->identity)) {
 			memory->fd = fd;
 			return true;
@@ -112,7 +112,7 @@ static int memory_create(struct memory *memory)
 	if (memory->fd < 0)
 		return memory_fail(memory, -errno);
 	memory->hidden = true;
-	err = rundir_share(memory->dir, MEMORY_NEW_FILE, &memory->identity);
+	err = rundir_grant(memory->dir, MEMORY_NEW_FILE, &memory->identity);
 	return err ? memory_fail(memory, err) : 0;
 }
 
@@ -181,7 +181,7 @@ static int memory_resize(struct memory *memory)
 	log_line("%s/%s was %s; restarting with %s", memory->dir->path,
 		 MEMORY_FILE, grown ? "extended" : "truncated",
 		 grown ? "its values" : "this node's values set to zero");
-	/* What a cut leaves may be half a record. */
+	/* Zero all of it, since truncation may have left half a record. */
 	if (!grown &&
 	    fallocate(memory->fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, 0,
 		      size) &&

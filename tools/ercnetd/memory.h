@@ -24,7 +24,7 @@ int memory_open(struct memory *memory, const struct rundir *dir,
 int memory_publish(struct memory *memory);
 void memory_remove(const struct memory *memory);
 
-/* True from a fault in the mapping to memory_repair(). Costs one load. */
+/* True from a fault in the mapping to memory_repair(). Very cheap. */
 bool memory_faulted(void);
 /* Whether the file is still whole and under its name. */
 bool memory_sound(const struct memory *memory);

@@ -1,18 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <sys/socket.h>
 
+#include "proto/attr.h"
 #include "message.h"
 
 struct message_head {
 	struct nlmsghdr netlink;
 	struct genlmsghdr generic;
-};
-
-struct message_refusal {
-	struct nlmsghdr netlink;
-	struct nlmsgerr error;
-	struct nlattr attr;
-	char text[ERCNET_REASON_SIZE];
 };
 
 static u64 request_attrs[ERCNET_CONTROL_MAX / sizeof(u64)];
@@ -71,37 +65,17 @@ int message_receive(struct message *message, int fd)
 	return message_check(&head, (size_t)len, &message->request.error);
 }
 
-static bool message_refuse(const struct message *message, int fd, int result)
+bool message_answer(struct message *message, int fd, int result, int passed)
 {
-	const char *text = message->request.error.text;
-	size_t len = strnlen(text, ERCNET_REASON_SIZE - 1);
-	struct message_refusal refusal = {
-		.netlink = message->header,
-		.error = { .error = result, .msg = message->header },
-		.attr = { .nla_len = (u16)(NLA_HDRLEN + len + 1),
-			  .nla_type = NLMSGERR_ATTR_MSG },
-	};
-
-	memcpy(refusal.text, text, len);
-	refusal.netlink.nlmsg_type = NLMSG_ERROR;
-	refusal.netlink.nlmsg_flags = NLM_F_CAPPED | NLM_F_ACK_TLVS;
-	refusal.netlink.nlmsg_len = offsetof(struct message_refusal, attr) +
-				    NLA_ALIGN(refusal.attr.nla_len);
-	return send(fd, &refusal, refusal.netlink.nlmsg_len, MSG_DONTWAIT) > 0;
-}
-
-bool message_answer(const struct message *message, int fd, int result,
-		    int passed)
-{
-	const struct ercnet_request *request = &message->request;
-	struct message_head head = {
-		.netlink = message->header,
-		.generic = { .cmd = (u8)request->cmd,
-			     .version = ERCNET_GENL_VERSION },
-	};
+	struct ercnet_request *request = &message->request;
+	struct nlmsghdr header = message->header;
+	struct nlmsgerr refusal = { .error = result, .msg = header };
+	struct genlmsghdr generic = { .cmd = (u8)request->cmd,
+				      .version = ERCNET_GENL_VERSION };
 	struct iovec parts[] = {
-		{ &head, sizeof(head) },
-		{ request->reply, request->reply_len },
+		{ &header, sizeof(header) },
+		{ &generic, sizeof(generic) },
+		{ request->reply, 0 },
 	};
 	struct msghdr datagram = { .msg_iov = parts,
 				   .msg_iovlen = ARRAY_SIZE(parts) };
@@ -110,10 +84,18 @@ bool message_answer(const struct message *message, int fd, int result,
 		struct cmsghdr header;
 	} rights = {};
 
-	if (result < 0)
-		return message_refuse(message, fd, result);
-	head.netlink.nlmsg_len = (u32)sizeof(head) + request->reply_len;
-	head.netlink.nlmsg_flags = 0;
+	header.nlmsg_flags = 0;
+	if (result < 0) {
+		header.nlmsg_type = NLMSG_ERROR;
+		header.nlmsg_flags = NLM_F_CAPPED | NLM_F_ACK_TLVS;
+		parts[1] = (struct iovec){ &refusal, sizeof(refusal) };
+		request->reply_len = 0;
+		ercnet_reply_put(request, NLMSGERR_ATTR_MSG,
+				 request->error.text,
+				 (u32)strlen(request->error.text) + 1);
+	}
+	parts[2].iov_len = request->reply_len;
+	header.nlmsg_len = NLMSG_LENGTH(parts[1].iov_len + parts[2].iov_len);
 	if (passed >= 0) {
 		rights.header.cmsg_len = CMSG_LEN(sizeof(int));
 		rights.header.cmsg_level = SOL_SOCKET;

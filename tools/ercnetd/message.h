@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* Generic netlink requests and replies, one to a datagram. */
+/*
+ * Generic netlink requests and replies, one to a datagram. The core reads and
+ * writes the attributes, so only the headers are left to us. libnl would not
+ * shorten that, and would allocate for each request in the ring's thread.
+ */
 #ifndef ERCNETD_MESSAGE_H
 #define ERCNETD_MESSAGE_H
 
@@ -22,7 +26,6 @@ int message_receive(struct message *message, int fd);
  * Sends the reply, or for a negative @result the refusal. @passed is a
  * descriptor that goes along, or -1. False if the peer does not take it.
  */
-bool message_answer(const struct message *message, int fd, int result,
-		    int passed);
+bool message_answer(struct message *message, int fd, int result, int passed);
 
 #endif

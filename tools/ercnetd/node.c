@@ -158,21 +158,13 @@ static void node_stop_core(void)
 	node_flush();
 }
 
-static int node_open_tap(void)
-{
-	u8 address[6];
-
-	ercnet_config_address(node.start.config, address);
-	return tap_start(node.args->name, address);
-}
-
 static int node_open(void)
 {
 	struct ercnet_layout layout;
 	int err = node_open_ports();
 
 	if (!err && node.args->tap)
-		err = node_open_tap();
+		err = tap_start(node.args->name, node.start.config);
 	ercnet_map_layout(node.start.config, &layout);
 	if (!err)
 		err = memory_open(&node.memory, &node.dir, &layout);
@@ -197,7 +189,7 @@ int node_start(const struct args *args)
 	return err;
 }
 
-/* A lock ends with its mapping, so a restart needs this again. */
+/* Pages are unlocked when they are mapped anew, so call this after a restart. */
 static void node_lock_pages(void)
 {
 	if (node.args->priority && mlockall(MCL_CURRENT | MCL_ONFAULT))

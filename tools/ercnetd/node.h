@@ -1,5 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* The core with its ports, memory and clients: one node. */
+/*
+ * The core with its ports, memory and clients: one node.
+ *
+ * A file of the daemon calls only those named before it: worker, log, event,
+ * args, notify, hook, rundir, memory, iface, port, link, rival, tap, peer,
+ * message, control, node, main.
+ */
 #ifndef ERCNETD_NODE_H
 #define ERCNETD_NODE_H
 

@@ -59,7 +59,7 @@ unsigned int peer_rights(int fd)
 	struct ucred peer;
 	socklen_t len = sizeof(peer);
 
-	/* The socket's mode is the memory's, so each peer could map that. */
+	/* The socket has the memory's mode, so any peer may use the device. */
 	if (!getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &len) &&
 	    (!peer.uid || peer.uid == geteuid() || peer_has_net_admin(&peer)))
 		return ERCNET_RIGHT_DEVICE | ERCNET_RIGHT_ADMIN;

@@ -10,7 +10,7 @@
 #define RIVAL_TRIES 50
 #define RIVAL_PAUSE_US 20000
 
-/* The class holds the module's instances of all namespaces. */
+/* sysfs lists the instances of all namespaces; ours also has an interface here. */
 int rival_check_name(const char *name)
 {
 	struct iface iface;
@@ -25,7 +25,7 @@ int rival_check_name(const char *name)
 		name);
 }
 
-/* Its columns start with sk, RefCnt, Type, Proto and Iface. */
+/* The table's columns start with sk, RefCnt, Type, Proto and Iface. */
 static bool rival_line_matches(char *line, u16 ethertype, int ifindex)
 {
 	char *at = line + strcspn(line, " ");

@@ -138,7 +138,7 @@ void rundir_release(struct rundir *dir)
 	dir->fd = -1;
 }
 
-int rundir_share(const struct rundir *dir, const char *file,
+int rundir_grant(const struct rundir *dir, const char *file,
 		 struct stat *identity)
 {
 	if (fstatat(dir->fd, file, identity, AT_SYMLINK_NOFOLLOW) ||

@@ -25,7 +25,7 @@ int rundir_keep(struct rundir *dir);
 void rundir_release(struct rundir *dir);
 
 /* Opens @file to the group, and fills @identity for rundir_holds(). */
-int rundir_share(const struct rundir *dir, const char *file,
+int rundir_grant(const struct rundir *dir, const char *file,
 		 struct stat *identity);
 /* Whether the name @file still leads to that file. */
 bool rundir_holds(const struct rundir *dir, const char *file,

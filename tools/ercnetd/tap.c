@@ -31,7 +31,7 @@ static void tap_follow_carrier(struct worker *worker)
 		ioctl(tap_fd, TUNSETCARRIER, &on);
 }
 
-static int tap_open(const char *name, const u8 *address)
+static int tap_open(const char *name, const struct ercnet_config *config)
 {
 	static struct event event = { tap_ready };
 	struct ifreq request = { .ifr_flags = IFF_TAP | IFF_NO_PI };
@@ -43,7 +43,7 @@ static int tap_open(const char *name, const u8 *address)
 	if (tap_fd < 0 || ioctl(tap_fd, TUNSETIFF, &request))
 		return -errno;
 	request.ifr_hwaddr.sa_family = ARPHRD_ETHER;
-	memcpy(request.ifr_hwaddr.sa_data, address, ETH_ALEN);
+	ercnet_config_address(config, (u8 *)request.ifr_hwaddr.sa_data);
 	if (ioctl(tap_fd, SIOCSIFHWADDR, &request) ||
 	    ioctl(tap_fd, TUNSETCARRIER, &off))
 		return -errno;
@@ -51,9 +51,9 @@ static int tap_open(const char *name, const u8 *address)
 	return err ? err : worker_start(&setter, tap_follow_carrier);
 }
 
-int tap_start(const char *name, const u8 *address)
+int tap_start(const char *name, const struct ercnet_config *config)
 {
-	int err = tap_open(name, address);
+	int err = tap_open(name, config);
 
 	if (err)
 		log_line(

@@ -6,7 +6,7 @@
 #include "core/core.h"
 
 /* Logs its errors. Until it is called, the others do nothing. */
-int tap_start(const char *name, const u8 *address);
+int tap_start(const char *name, const struct ercnet_config *config);
 /* Call now and then: logs it if the interface has been deleted. */
 void tap_check(void);
 /* Hands the core the packets that it has room for. */
