@@ -15,22 +15,18 @@ MODULE_PARM_DESC(name, "of the interface and the device (default: ercnet0)");
 /* Starts the node that insmod asked for, if any, in insmod's namespace. */
 static int __init ercnet_parameters_start(void)
 {
+	struct ercnet_spec spec = {};
 	struct ercnet_error error;
-	struct ercnet_spec *spec;
 	int err;
 
 	if (!ercnet_parameters_given())
 		return 0;
-	spec = kzalloc(sizeof(*spec), GFP_KERNEL);
-	if (!spec)
-		return -ENOMEM;
-	err = ercnet_spec_from_parameters(spec, &error);
+	err = ercnet_spec_from_parameters(&spec, &error);
 	if (!err)
-		err = ercnet_netdev_create(current->nsproxy->net_ns, name, spec,
-					   &error);
+		err = ercnet_netdev_create(current->nsproxy->net_ns, name,
+					   &spec, &error);
 	if (err)
 		pr_err(KBUILD_MODNAME ": %s\n", error.text);
-	kfree(spec);
 	return err;
 }
 

@@ -155,21 +155,18 @@ static int ercnet_newlink(struct net *source, struct net_device *netdev,
 			  struct nlattr *tb[], struct nlattr *data[],
 			  struct netlink_ext_ack *extack)
 {
-	struct ercnet_spec *spec = kzalloc(sizeof(*spec), GFP_KERNEL);
+	struct ercnet_spec spec = {};
 	struct ercnet_error error;
 	struct nlattr *nest;
 	int err;
 
-	if (!spec)
-		return -ENOMEM;
 	nest = nla_find_nested(tb[IFLA_LINKINFO], IFLA_INFO_DATA);
 	if (nest && nla_len(nest))
-		err = ercnet_spec_from_nest(spec, nest, &error);
+		err = ercnet_spec_from_nest(&spec, nest, &error);
 	else
-		err = ercnet_spec_from_parameters(spec, &error);
+		err = ercnet_spec_from_parameters(&spec, &error);
 	if (!err)
-		err = ercnet_instance_start(netdev, spec, &error);
-	kfree(spec);
+		err = ercnet_instance_start(netdev, &spec, &error);
 	if (err) {
 		/* An extack here holds only constant text, or 80 bytes. */
 		pr_err(KBUILD_MODNAME ": %s\n", error.text);

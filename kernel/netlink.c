@@ -29,18 +29,15 @@ static struct ercnet_dev *ercnet_nl_find(struct genl_info *info,
 
 static int ercnet_nl_up(struct genl_info *info, struct ercnet_request *request)
 {
-	struct ercnet_spec *spec = kzalloc(sizeof(*spec), GFP_KERNEL);
+	struct ercnet_spec spec = {};
 	int err;
 
-	if (!spec)
-		return -ENOMEM;
-	err = ercnet_spec_from_attrs(spec, request->attrs, request->attrs_len,
+	err = ercnet_spec_from_attrs(&spec, request->attrs, request->attrs_len,
 				     &request->error);
 	if (!err)
 		err = ercnet_netdev_create(genl_info_net(info),
-					   ercnet_nl_name_in(info), spec,
+					   ercnet_nl_name_in(info), &spec,
 					   &request->error);
-	kfree(spec);
 	return err;
 }
 

@@ -106,32 +106,27 @@ static void ercnet_of_remove_link(void *dev)
 static int ercnet_of_probe(struct platform_device *pdev)
 {
 	struct device *dev = &pdev->dev;
+	struct ercnet_spec spec = { .parent = dev };
 	struct ercnet_error error;
-	struct ercnet_spec *spec;
 	struct gpio_desc *reset;
 	int err;
-
-	spec = devm_kzalloc(dev, sizeof(*spec), GFP_KERNEL);
-	if (!spec)
-		return -ENOMEM;
-	spec->parent = dev;
 
 	/* Only ever released: a RED in reset breaks the ring for the others. */
 	reset = devm_gpiod_get_optional(dev, "red-reset", GPIOD_OUT_LOW);
 	if (IS_ERR(reset))
 		return dev_err_probe(dev, PTR_ERR(reset), "red-reset-gpios\n");
-	spec->fault_gpio = devm_gpiod_get_optional(dev, "fault-led",
-						   GPIOD_OUT_HIGH);
-	if (IS_ERR(spec->fault_gpio))
-		return dev_err_probe(dev, PTR_ERR(spec->fault_gpio),
+	spec.fault_gpio = devm_gpiod_get_optional(dev, "fault-led",
+						  GPIOD_OUT_HIGH);
+	if (IS_ERR(spec.fault_gpio))
+		return dev_err_probe(dev, PTR_ERR(spec.fault_gpio),
 				     "fault-led-gpios\n");
 
-	err = ercnet_of_read_config(dev->of_node, &spec->config, &error);
+	err = ercnet_of_read_config(dev->of_node, &spec.config, &error);
 	if (!err)
-		err = ercnet_of_read_ports(dev, spec, &error);
+		err = ercnet_of_read_ports(dev, &spec, &error);
 	if (!err)
-		err = ercnet_netdev_create(&init_net, KBUILD_MODNAME "%d", spec,
-					   &error);
+		err = ercnet_netdev_create(&init_net, KBUILD_MODNAME "%d",
+					   &spec, &error);
 	if (err)
 		return dev_err_probe(dev, err, "%s\n", error.text);
 	return devm_add_action_or_reset(dev, ercnet_of_remove_link, dev);
