@@ -2,13 +2,13 @@
 /*
  * The module: a host for the protocol engine of lib/core.
  *
- * A file calls only those above it, and writes only its own state:
+ * A file calls only those listed before it, and writes only its own state:
  *
  *	spec.c		what a node is to be: struct ercnet_spec
  *	led.c		the LED trigger
  *	memory.c	/dev/NAME: struct ercnet_memory
  *	report.c	log, udev and LED: struct ercnet_report
- *	engine.c	runs the core: what ercnet_dev.lock guards, and the timer
+ *	engine.c	the core, its timer, the outbox and the users
  *	file.c		open files
  *	nic.c		struct ercnet_nic
  *	instance.c	the list of instances, and their start and stop
@@ -230,7 +230,7 @@ void ercnet_engine_run_unlock(struct ercnet_dev *edev) __releases(&edev->lock);
 int ercnet_engine_control(struct ercnet_dev *edev,
 			  struct ercnet_request *request);
 rx_handler_result_t ercnet_engine_receive(struct sk_buff **pskb);
-/* These three need ercnet_memory_mutex, so that no file closes during a stop. */
+/* These three need ercnet_memory_mutex: no file may close during a stop. */
 bool ercnet_engine_add_user(struct ercnet_dev *edev, struct ercnet_user *user);
 void ercnet_engine_remove_user(struct ercnet_user *user);
 void ercnet_engine_stop(struct ercnet_dev *edev);

@@ -97,6 +97,7 @@ static ssize_t ercnet_file_read(struct file *file, char __user *buffer,
 				size_t len, loff_t *position)
 {
 	struct ercnet_file *efile = file->private_data;
+	struct ercnet_user *user = &efile->user;
 	u32 reasons;
 
 	if (len < sizeof(reasons))
@@ -104,19 +105,18 @@ static ssize_t ercnet_file_read(struct file *file, char __user *buffer,
 	for (;;) {
 		if (ercnet_is_hung_up(efile))
 			return -ENODEV;
-		reasons = atomic_xchg(&efile->user.pending, 0);
+		reasons = atomic_xchg(&user->pending, 0);
 		if (reasons)
 			break;
 		if (file->f_flags & O_NONBLOCK)
 			return -EAGAIN;
-		if (wait_event_interruptible(efile->user.wait,
-					     atomic_read(&efile->user
-								  .pending) ||
+		if (wait_event_interruptible(user->wait,
+					     atomic_read(&user->pending) ||
 						     ercnet_is_hung_up(efile)))
 			return -ERESTARTSYS;
 	}
 	if (copy_to_user(buffer, &reasons, sizeof(reasons))) {
-		atomic_or(reasons, &efile->user.pending);
+		atomic_or(reasons, &user->pending);
 		return -EFAULT;
 	}
 	return sizeof(reasons);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Puts instances together, tells them of changes to NICs, and takes them apart. */
+/* Starts and stops instances, and tells them of changes to their NICs. */
 
 #include <linux/delay.h>
 #include <linux/etherdevice.h>

@@ -162,7 +162,7 @@ static int ercnet_nl_dump_one(struct sk_buff *skb, struct netlink_callback *cb,
 	return 0;
 }
 
-/* Goes by minor number, so that changes to others make it miss or repeat none. */
+/* Goes by minor, so that no instance is missed or repeated as others change. */
 static int ercnet_nl_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 {
 	struct ercnet_dev *edev;

@@ -260,7 +260,7 @@ void ercnet_nics_refresh(struct ercnet_dev *edev)
 	ercnet_engine_run_unlock(edev);
 }
 
-/* Returns whether @netdev is one of the instance's NICs, or might become one. */
+/* Returns whether @netdev is a NIC of the instance, or might become one. */
 bool ercnet_nics_take_event(struct ercnet_dev *edev, struct net_device *netdev,
 			    unsigned long event)
 {

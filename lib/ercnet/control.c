@@ -8,8 +8,8 @@
 #include "handle.h"
 
 /*
- * Once both have passed, our change has reached every node, and one that another
- * node made at the same time has reached us.
+ * Once both have passed, our change has reached every node, and one that
+ * another node made at the same time has reached us.
  */
 #define SPREAD_TURNS 4
 #define SPREAD_NS (200 * ERCNET_MS)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "handle.h"
 
-/* A daemon that has not refreshed the mapping for this long is not just late. */
+/* A daemon whose mapping has been stale for this long is not just late. */
 #define HUNG_NS ERCNET_SECOND
 
 const char *ercnet_name(const struct ercnet *ring)

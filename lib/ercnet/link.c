@@ -90,7 +90,7 @@ int erc_link_connect(struct erc_link *link)
 	erc_link_disconnect(link);
 	if (errno != ENOENT && errno != ENOTCONN)
 		return -1;
-	/* Opens the device again, so as to fail with the reason that it gives. */
+	/* Opens the device again, to fail with the reason that it gives. */
 	return adopt(link, erc_instance_open(instance, driver), ERC_DEVICE);
 }
 
@@ -207,7 +207,7 @@ static ssize_t receive(struct erc_link *link, void *buffer, size_t room)
 	ssize_t len;
 	int ready;
 
-	/* The request has been sent, so wait on through signals for its answer. */
+	/* The request has been sent, so a signal must not end the wait. */
 	do
 		ready = erc_poll(link->fd, deadline_ns);
 	while (ready < 0 && errno == EINTR);

@@ -189,7 +189,7 @@ int node_start(const struct args *args)
 	return err;
 }
 
-/* Pages are unlocked when they are mapped anew, so call this after a restart. */
+/* Mapping pages anew unlocks them, so a restart must call this again. */
 static void node_lock_pages(void)
 {
 	if (node.args->priority && mlockall(MCL_CURRENT | MCL_ONFAULT))

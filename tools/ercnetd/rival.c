@@ -10,7 +10,7 @@
 #define RIVAL_TRIES 50
 #define RIVAL_PAUSE_US 20000
 
-/* sysfs lists the instances of all namespaces; ours also has an interface here. */
+/* sysfs lists all namespaces' instances, so look for the interface too. */
 int rival_check_name(const char *name)
 {
 	struct iface iface;
