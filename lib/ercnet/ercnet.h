@@ -78,7 +78,10 @@ enum ercnet_driver {
 const char *ercnet_name(const struct ercnet *ring);
 enum ercnet_driver ercnet_get_driver(const struct ercnet *ring);
 
-/* The memory. While the driver runs, none of these makes a system call. */
+/*
+ * The memory. Reading, writing and kicking normally make no system call;
+ * applications.md lists the exceptions.
+ */
 
 /* This node's number. */
 int ercnet_node(struct ercnet *ring);
@@ -130,9 +133,9 @@ int ercnet_read(struct ercnet *ring, size_t offset, void *data, size_t size,
 		struct ercnet_freshness *freshness);
 
 /*
- * Writes one record, which must lie in one of this node's areas. It goes out at
- * the node's next turn. The driver is only called when more records wait than
- * a lane holds, and for a writer's first one.
+ * Writes one record, which must lie in one of this node's areas. It goes out
+ * with that area's next refresh. The driver is only called when more records
+ * wait than a lane holds, and for a writer's first one.
  *
  * EPERM: not within one of this node's areas. EMSGSIZE: above the record_limit
  * setting. EUSERS: every lane is taken (the writers setting). ENOBUFS: the
@@ -216,7 +219,8 @@ int ercnet_send_event(struct ercnet *ring, unsigned int to, uint32_t id,
 /*
  * Takes the next event or report that came since the handle was opened. Returns
  * 1, or 0 at the time-out. Every handle sees every event: one from another node
- * as ERCNET_EVENT_PLAIN, and the reports of all this node's programs.
+ * as ERCNET_EVENT_PLAIN, and the reports of all this node's programs. After a
+ * restart of the local driver one may come again, with the same from and serial.
  */
 int ercnet_receive_event(struct ercnet *ring, struct ercnet_event *event,
 			 int64_t timeout_ns);
