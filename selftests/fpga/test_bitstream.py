@@ -9,6 +9,7 @@ from pathlib import Path
 sys.dont_write_bytecode = True
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
+from figures import expect_figures  # noqa: E402
 from shell import run, scratch  # noqa: E402
 from fixture import BUILD, case, check, contains, equal, main, note  # noqa
 
@@ -29,8 +30,13 @@ def the_bitstream_is_one_for_the_hx8k():
     unpacked = scratch() / "red.asc"
     run("iceunpack", FPGA / "red.bin", unpacked)
     contains(unpacked.read_text(), ".device 8k")
-    for cell in ("ICESTORM_LC", "ICESTORM_RAM", "SB_IO"):
-        note(" ".join(re.search(rf"{cell}: +\d+/ *\d+", LOG)[0].split()))
+    for row, cell in (
+        ("logic cells", "ICESTORM_LC"),
+        ("block RAMs", "ICESTORM_RAM"),
+        ("pins", "SB_IO"),
+    ):
+        used = int(re.search(rf"{cell}: +(\d+)/", LOG)[1])
+        expect_figures("docs/red.md", f"| {row} | #", used)
 
 
 @case
@@ -39,7 +45,7 @@ def all_eight_clocks_are_global_and_meet_25_mhz():
     equal(len(clocks), 8, "clocks")
     equal(re.search(r"SB_GB: +(\d+)", LOG)[1], "8", "global buffers")
     slowest = min(map(float, clocks.values()))
-    note(f"slowest clock: {slowest} MHz")
+    expect_figures("docs/red.md", "slowest clock | # MHz", slowest)
     check(slowest > 25.01, f"a clock reaches only {slowest} MHz")
 
 

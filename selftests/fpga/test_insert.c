@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* What the RED does with its host's frames, and with a host gone wrong. */
 #include "alone.h"
+#include "figures.h"
 
 #define INSERT_LIMIT_NS 2440
 #define SIZES (ERCNET_FRAME_MAX - ERCNET_HEADER_LEN + 1)
@@ -43,7 +44,8 @@ TEST_RED(every_size_back_to_back)
 		ASSERT_GE(out->gap, GAP_NIBBLES - 1);
 		most_ps = ercnet_max(most_ps, out->start_ps - sent->start_ps);
 	}
-	TH_LOG("RX_DV to TX_EN, PHYs excluded: %llu ns", most_ps / PS_PER_NS);
+	EXPECT_FIGURES("docs/red.md", "| host to ring | up to # µs",
+		       (double)most_ps / PS_PER_US);
 	EXPECT_LE(most_ps, INSERT_LIMIT_NS * PS_PER_NS);
 
 	KICK();

@@ -2,6 +2,7 @@
 /* Frames on a ring of REDs: each goes round once, and none for ever. */
 #include "station.h"
 
+#include "figures.h"
 #include "kselftest_harness.h"
 
 #define NODES 3
@@ -161,7 +162,8 @@ TEST_RING(a_hop_is_slow_only_while_own_frames_are_out)
 	DRAIN();
 	station_send(&self->node[0], 100, 0);
 	DRAIN();
-	TH_LOG("while frames are out: %llu ns", last_delay_ns(&self->node[1]));
+	EXPECT_FIGURES("docs/red.md", "while inspecting | # µs",
+		       (double)last_delay_ns(&self->node[1]) / 1000);
 	EXPECT_GT(last_delay_ns(&self->node[1]), 2720);
 	EXPECT_LE(last_delay_ns(&self->node[1]), 3040);
 

@@ -4,6 +4,8 @@
 
 #include <stdlib.h>
 
+#include "figures.h"
+
 #define REPEAT_LIMIT_NS 320
 #define SIZES (ERCNET_FRAME_MAX - ERCNET_HEADER_LEN + 1)
 #define SHORT_LEN 64
@@ -56,8 +58,10 @@ TEST_RED(every_size_back_to_back)
 			ercnet_max(to_host_ns,
 				   delay_ns(self->ring_in, self->host_out, i));
 	}
-	TH_LOG("RX_DV to TX_EN, PHYs excluded: ring %llu to %llu ns, host %llu ns",
-	       least_ns, most_ns, to_host_ns);
+	EXPECT_FIGURES("docs/red.md", "| ring to ring | # to # ns", least_ns,
+		       most_ns);
+	EXPECT_FIGURES("docs/red.md", "| ring to host | up to # ns",
+		       to_host_ns);
 	EXPECT_LE(most_ns, REPEAT_LIMIT_NS);
 
 	KICK();

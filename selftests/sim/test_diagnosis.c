@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* What the nodes say about faults other than a plain cut under way. */
-#include "proto/text.h"
+#include "figures.h"
 #include "kselftest_harness.h"
+#include "proto/text.h"
 #include "scene.h"
 
 #define SMALL SET(FAST, 2176)
@@ -305,6 +306,42 @@ TEST(a_link_that_loses_some_frames_is_named_with_its_loss)
 		EXPECT_TRUE(scene_healthy(scene));
 		scene_free(scene);
 	}
+}
+
+/* How long it takes until all nodes are @healthy, or no longer are. */
+static double seconds_until(struct scene *scene, bool healthy)
+{
+	u64 start_ns = ercnet_sim_now(scene->sim), spent_ns = 0;
+
+	while (scene_healthy(scene) != healthy && spent_ns < 10 * SECOND) {
+		ercnet_sim_run(scene->sim, 10 * MS);
+		spent_ns = ercnet_sim_now(scene->sim) - start_ns;
+	}
+	return (double)spent_ns / SECOND;
+}
+
+TEST(cuts_and_loss_are_found_as_soon_as_the_manual_says)
+{
+	struct scene *scene = SCENE(.nodes = 5);
+	const unsigned int moments = 12;
+	double found_s = 0, cleared_s = 0;
+
+	/* Loss is counted in windows of 2 s, so end it all over a window. */
+	for (unsigned int i = 0; i < moments; i++) {
+		ercnet_sim_out(scene->at[3], B)->loss_ppm = 20000;
+		found_s += seconds_until(scene, false) / moments;
+		ercnet_sim_run(scene->sim, 2 * SECOND * i / moments);
+		ercnet_sim_out(scene->at[3], B)->loss_ppm = 0;
+		cleared_s = fmax(cleared_s, seconds_until(scene, true));
+	}
+	EXPECT_FIGURES("docs/faults.md",
+		       "# s at 2 % loss, and it clears in # s", found_s,
+		       cleared_s);
+
+	scene_cut(scene, 1, 3, true);
+	EXPECT_FIGURES("docs/faults.md", "Three sweeps: # s",
+		       seconds_until(scene, false));
+	scene_free(scene);
 }
 
 /* No stall is long enough for an eviction, so nothing else would tell. */

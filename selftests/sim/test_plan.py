@@ -11,8 +11,9 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 sys.dont_write_bytecode = True
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "ring"))
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
+from figures import expect_figures  # noqa: E402
 from fixture import (  # noqa: E402
     ROOT, RUN_DIR, case, check, contains, equal, main, note, program,
 )
@@ -48,10 +49,56 @@ def nodes(count, keys=""):
     return "".join(f"[node {n}]\n{keys}" for n in range(1, count + 1))
 
 
+def in_ms(result, *keys):
+    return [result[key] / 1000 for key in keys]
+
+
+@case(limit_s=600)
+def default_settings_give_the_front_pages_figures():
+    small, large = "[node 1-8]\n", "[node 1-64]\n"
+    seen = [sim(file, "--seconds", 0.5) for file in (small, large)]
+    ages_ms = [run["fast_age_us"] / 1000 for run in seen]
+    expect_figures("README.md", "every node sends once | # ms | # ms",
+                   *(run["round_us"]["max"] / 1000 for run in seen))
+    expect_figures("README.md", "worst seen | # ms | # ms", *ages_ms)
+    expect_figures("README.md", "planned bound | # ms | # ms",
+                   *(plan(f)["fast_age_us"] / 1000 for f in (small, large)))
+
+    added_ms = []
+    for file, victims, age_ms in zip(
+        (small, large), (range(1, 9), [33]), ages_ms
+    ):
+        runs = [("--seconds", 0.3, "--at", "100ms", fault, victim)
+                for victim in victims for fault in ("--cut", "--kill")]
+        for run in runs[::2]:
+            equal(sim(file, *run)["lost_updates"], 0, f"lost with {run}")
+        worst_us = max(sim(file, *run)["fast_age_us"] for run in runs[1::2])
+        added_ms.append(worst_us / 1000 - age_ms)
+    expect_figures("README.md", "updates, once | # ms | # ms", *added_ms)
+
+
+@case
+def the_example_plant_plans_as_the_manual_says():
+    expect_figures("docs/timing.md", "plans # ms at a cycle of # ms",
+                   *in_ms(plan(PLANT), "fast_age_us", "cycle_us"))
+
+
+@case
+def the_tdma_subnets_give_the_manuals_ages():
+    for name, seconds in (("tdma-sc-a", 0.5), ("tdma-ss-a", 2)):
+        file = ROOT / "docs/examples" / f"{name}.conf"
+        seen = sim(file, "--seconds", seconds, "--drift", 100)
+        expect_figures("docs/tdma.md", f"{name}.conf) | # ms | # ms",
+                       *in_ms(seen, "fast_age_us"),
+                       *in_ms(plan(file), "fast_age_us"))
+
+
 @case
 def the_ercnet_papers_hold_time():
     equal(plan(PAPER)["hold_us"], 352.02)
     contains(ctl("plan", PAPER).stdout, "352.02 us")
+    expect_figures("docs/timing.md", "for those cells is # us",
+                   plan(PAPER)["nodes"][0]["hold_us"])
     slower = PAPER.read_text().replace("= 34us", "= 44us")
     equal(plan(slower)["hold_us"], 362.02)
     full = plan(nodes(64) + "[paper ercnet]\n")
@@ -97,6 +144,21 @@ def the_picnet_plant_keeps_its_deadlines_under_saturated_bulk():
         count = seen["events"]
         equal(count["failed"], 0)
         check(count["acked"] >= count["sent"] - 2 * 249 > 25000, count)
+
+
+@case
+def the_picnet_plant_gives_the_manuals_figures():
+    bound, seen = plan(PICNET), sim(PICNET, "--bulk")
+    seen["round_us"] = seen["round_us"]["max"]
+    for row, planned, key in (
+        ("Filled round", "filled_round_us", "round_us"),
+        ("Event delivered", "event_us", "event_us"),
+        ("Event acknowledged", "ack_us", "ack_us"),
+    ):
+        expect_figures("docs/timing.md", f"| {row} | # ms | # ms",
+                       *in_ms(bound, planned), *in_ms(seen, key))
+    expect_figures("README.md", "Delivered within # ms",
+                   *in_ms(seen, "event_us"))
 
 
 @case
@@ -185,6 +247,24 @@ def the_can_plant_plans_and_simulates():
     again = ctl("sim", CAN, "--superheater", path, status=2)
     contains(again.stderr, "exists; give --force")
     equal(sim(CAN, "--event-burst", 11)["can"]["control"]["lost"], 0)
+
+
+@case
+def the_can_plant_gives_the_manuals_delays_and_losses():
+    for row, words in (
+        ("unscheduled, fastest loops win", ["--unscheduled"]),
+        ("unscheduled, slowest loops win",
+         ["--unscheduled", "--priority", "slowest"]),
+        ("scheduled, either order", []),
+    ):
+        bus = sim(CAN, "--seconds", 30, *words)["can"]
+        control, event = bus["control"], bus["event"]
+        expect_figures(
+            "docs/can.md", f"Ours, {row} | # / # | # of # (# %) | # / #",
+            *in_ms(control["delay_us"], "mean", "max"),
+            control["lost"], control["made"],
+            100 * control["lost"] / control["made"],
+            *in_ms(event["delay_us"], "mean", "max"))
 
 
 @case

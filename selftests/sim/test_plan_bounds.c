@@ -7,6 +7,7 @@
  */
 #include <stdlib.h>
 
+#include "figures.h"
 #include "kselftest.h"
 #include "plan/trial.h"
 
@@ -281,12 +282,22 @@ static void try_plant(u64 seed)
 	}
 }
 
+static double mean_percent(const struct ercnet_range *ppm)
+{
+	return (double)ppm->sum / 1e4 / (double)ppm->count;
+}
+
 static void print_range(const char *what, const struct ercnet_range *ppm)
 {
 	ksft_print_msg(
 		"%s above the worst seen: %.2f %% on average, %.2f %% at most\n",
-		what, (double)ppm->sum / 1e4 / (double)ppm->count,
-		(double)ppm->max / 1e4);
+		what, mean_percent(ppm), (double)ppm->max / 1e4);
+}
+
+static bool as_in_manual(const char *row, const struct ercnet_range *ppm)
+{
+	return FIGURES_HOLD("docs/timing.md", row, mean_percent(ppm),
+			    (double)ppm->max / 1e4);
 }
 
 int main(int argc, char **argv)
@@ -295,7 +306,8 @@ int main(int argc, char **argv)
 	u64 plants = argc > 2 ? strtoull(argv[2], NULL, 0) : PLANTS;
 
 	ksft_print_header();
-	ksft_set_plan(2);
+	/* The manual's figures are of the default plants. */
+	ksft_set_plan(argc > 1 ? 2 : 3);
 	for (; round_ppm.count < plants; seed++) {
 		u64 mixed = seed * 0x9e3779b97f4a7c15;
 
@@ -320,5 +332,13 @@ int main(int argc, char **argv)
 	ksft_test_result(!exceeded, "no bound is exceeded in %llu plants\n",
 			 plants);
 	ksft_test_result(!loose, "each worst round is planned within 5 %%\n");
+	if (argc == 1)
+		ksft_test_result(
+			as_in_manual("`round_us` is longer by | # % | # %",
+				     &round_ppm) &&
+				as_in_manual(
+					"`filled_round_us` is longer by | # % | # %",
+					&filled_ppm),
+			"the plans are as close as the manual says\n");
 	ksft_finished();
 }

@@ -2,6 +2,7 @@
 /* Cuts, deaths, stalls and loss: what each costs, against docs/faults.md. */
 #include <stdlib.h>
 
+#include "figures.h"
 #include "kselftest_harness.h"
 #include "scene.h"
 
@@ -134,6 +135,11 @@ TEST_F_TIMEOUT(cuts, cost_standby_under_10_ms_and_a_round, 900)
 	}
 	/* An update that the cut took comes again in the next round. */
 	TH_LOG("longest gap %.2f ms", (double)scene_gap_ns(scene) / MS);
+	if (variant->nodes >= 8 && !variant->shuffled)
+		EXPECT_FIGURES("docs/faults.md",
+			       variant->nodes == 8 ? "# ms at 8 nodes" :
+						     "# ms at 64",
+			       (double)scene_gap_ns(scene) / MS);
 	EXPECT_LE(scene_gap_ns(scene), 12 * MS + 10 * MS + 12 * MS);
 	EXPECT_EQ(0, scene_counter(scene, ERCNET_C_EVICTIONS));
 	EXPECT_EQ(1, scene_node(scene, scene_manager(scene)));
@@ -171,9 +177,10 @@ static u64 cost_of_death(struct scene_plan plan, bool unplug)
 	return worst_ns;
 }
 
-TEST(a_death_among_eight_adds_at_most_2_ms)
+TEST(with_reds_a_death_among_eight_costs_one_timeout)
 {
 	unsigned int variant;
+	u64 worst_ns = 0;
 
 	for (variant = 0; variant < 4; variant++) {
 		const struct scene_plan plan = {
@@ -187,9 +194,12 @@ TEST(a_death_among_eight_adds_at_most_2_ms)
 		u64 cost_ns = cost_of_death(plan, variant == 1 || variant == 2);
 
 		TH_LOG("%.2f ms", (double)cost_ns / MS);
-		EXPECT_LE(cost_ns, 2 * MS);
 		EXPECT_GE(cost_ns, TIMEOUT_NS / 2);
+		worst_ns = ercnet_max(worst_ns, cost_ns);
 	}
+	EXPECT_FIGURES("docs/faults.md", "At most # ms added",
+		       (double)worst_ns / MS);
+	EXPECT_FIGURES("README.md", "Adds # ms, once", (double)worst_ns / MS);
 }
 
 TEST(with_software_forwarding_a_death_costs_one_timeout_too)

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* A ring without faults: memory, pace, speed, joining and changing. */
+#include "figures.h"
 #include "kselftest_harness.h"
+#include "proto/budget.h"
 #include "scene.h"
 
 #define BUS SET(TOPOLOGY, ERCNET_TOPOLOGY_BUS)
@@ -125,11 +127,34 @@ TEST(sixty_four_nodes_of_8_kb_take_45_5_ms_a_round)
 
 	scene_scribble(scene);
 	stats = measure(scene, 500 * MS);
-	TH_LOG("%.2f ms", (double)stats.round_ns.max / MS);
+	EXPECT_FIGURES("README.md", "# ms a round; Ethernet's floor",
+		       (double)stats.round_ns.max / MS);
 	EXPECT_LE(stats.round_ns.max, 45500 * US);
 	EXPECT_GE(stats.round_ns.min, 43100 * US);
 	EXPECT_TRUE(scene_equal(scene));
 	scene_free(scene);
+}
+
+TEST(the_manual_has_the_constants_of_the_bounds)
+{
+	struct ercnet_config config;
+	struct ercnet_model model;
+	double hop_us;
+
+	ercnet_config_init(&config);
+	ercnet_model_from_config(&model, &config);
+	EXPECT_FIGURES("docs/faults.md", "# us with the defaults",
+		       (double)ercnet_hop_ns(&model, ERCNET_FRAME_MAX) / US);
+	model.cut_through = true;
+	hop_us = (double)ercnet_hop_ns(&model, ERCNET_FRAME_MAX) / US;
+	EXPECT_FIGURES("docs/faults.md", "# us at most with REDs", hop_us);
+	EXPECT_FIGURES("docs/timing.md", "| REDs | # us | `turnaround` + # us",
+		       hop_us,
+		       (double)(ERCNET_CABLE_NS + ERCNET_RED_ACCESS_NS) / US);
+	EXPECT_FIGURES("docs/timing.md", "A frame costs # bytes",
+		       ERCNET_FRAME_COST);
+	EXPECT_FIGURES("docs/timing.md", "notices of # bytes",
+		       ercnet_wire_bytes(ERCNET_NOTICE_LEN));
 }
 
 TEST(slow_cells_are_spread_evenly)

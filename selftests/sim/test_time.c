@@ -2,6 +2,7 @@
 /* Ring time. */
 #include <stdlib.h>
 
+#include "figures.h"
 #include "kselftest_harness.h"
 #include "scene.h"
 
@@ -34,6 +35,21 @@ static u64 worst_spread_ns(struct scene *scene, unsigned int samples)
 	return worst_ns;
 }
 
+static bool start_drifting(struct scene *scene)
+{
+	for (unsigned int i = 0; i < scene->count; i++)
+		ercnet_sim_drift(scene->at[i], i & 1 ? 100 : -100);
+	return scene_start(scene, scene->count);
+}
+
+static bool has_reds(const struct scene_plan *plan)
+{
+	for (const struct scene_setting *set = plan->set; set->id; set++)
+		if (set->id == ERCNET_S_FORWARDING)
+			return set->value == ERCNET_FORWARDING_RED;
+	return false;
+}
+
 TEST(ring_time_agrees_within_10_us_with_100_ppm_drift)
 {
 	static const struct scene_plan plans[] = {
@@ -55,33 +71,38 @@ TEST(ring_time_agrees_within_10_us_with_100_ppm_drift)
 			   SET(TOPOLOGY, ERCNET_TOPOLOGY_BUS) } },
 		{ .nodes = 64, .set = { RED, SET(FAST, 128) } },
 	};
-	unsigned int p, i;
+	u64 by_forwarding_ns[2] = { 0 };
+	unsigned int p;
 
 	for (p = 0; p < ARRAY_SIZE(plans); p++) {
 		struct scene *scene = scene_new(&plans[p]);
-		u64 worst_ns;
+		u64 worst_ns, *most_ns = &by_forwarding_ns[has_reds(&plans[p])];
 
-		for (i = 0; i < scene->count; i++)
-			ercnet_sim_drift(scene->at[i], i & 1 ? 100 : -100);
-		ASSERT_TRUE(scene_start(scene, scene->count));
+		ASSERT_TRUE(start_drifting(scene));
 		ercnet_sim_run(scene->sim, SECOND);
 		worst_ns = worst_spread_ns(scene, 400);
 		TH_LOG("plan %u: %.1f us", p, (double)worst_ns / US);
-		EXPECT_LE(worst_ns, 10 * US);
+		*most_ns = ercnet_max(*most_ns, worst_ns);
 		scene_free(scene);
 	}
+	EXPECT_FIGURES("docs/architecture.md", "8 or 64 nodes | # us",
+		       (double)by_forwarding_ns[true] / US);
+	EXPECT_FIGURES("docs/architecture.md", "paced; a bus | # us",
+		       (double)by_forwarding_ns[false] / US);
 }
 
 TEST(free_running_software_forwarding_keeps_it_within_three_frames)
 {
-	struct scene *scene = SCENE(.nodes = 8,
-				    .set = { FAST_15, SLOW_9, SET(CYCLE, 0) });
+	struct scene *scene = SCENE_NEW(.nodes = 8, .set = { FAST_15, SLOW_9,
+							     SET(CYCLE, 0) });
 	u64 worst_ns;
 
+	ASSERT_TRUE(start_drifting(scene));
 	/* The wire is never idle there, so notices queue behind data. */
 	ercnet_sim_run(scene->sim, SECOND);
 	worst_ns = worst_spread_ns(scene, 200);
-	TH_LOG("%.1f us", (double)worst_ns / US);
+	EXPECT_FIGURES("docs/architecture.md", "free-running, 8 nodes | # ms",
+		       (double)worst_ns / MS);
 	EXPECT_LE(worst_ns, 3 * 134 * US);
 	scene_free(scene);
 }

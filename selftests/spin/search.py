@@ -9,6 +9,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
+from figures import expect_figures  # noqa: E402
 from shell import add_case, run  # noqa: E402
 from fixture import check, contains, note  # noqa: E402
 
@@ -43,7 +44,7 @@ def search(name, program, bounds, *options):
                     f"{shlex.quote(str(verifier))}")
 
 
-def holds(name, model, **bounds):
+def holds(name, model, in_manual=False, **bounds):
     """Lists a case: a search that must be exhaustive and find nothing."""
     def case():
         output, command = search(name, model, bounds, "-w22")
@@ -55,6 +56,10 @@ def holds(name, model, **bounds):
         paths = re.search(r"^(\d+) paths.*", output, re.MULTILINE)
         check(int(paths[1]) > 1, f"no fault was tried:\n{output}")
         note(f"{bounds}: exhaustive, {states} states, {paths[0]}")
+        if in_manual:
+            slowest_ms = re.search(r"settled in (\d+) ms", paths[0])[1]
+            expect_figures("docs/verification.md", f"| # | # ms | `{name}`",
+                           float(states), int(slowest_ms))
 
     add_case(name, case, LIMIT_S)
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 """Spin searches the real core, and finds each bug that is planted in it."""
 
+import functools
 import sys
 
 sys.dont_write_bytecode = True
@@ -10,22 +11,24 @@ from search import catches, holds  # noqa: E402
 from fixture import main  # noqa: E402
 
 RESTART = {"crashes": 1, "starts": 1}
+# Each of these has a row in docs/verification.md.
+listed = functools.partial(holds, in_manual=True)
 
-holds("token_start_loss", "token", **TOKEN_COLD, losses=2)
-holds("token_start_cut", "token", **TOKEN_COLD, bus=1, cuts=1, losses=1)
-holds("token_start_restart", "token", **TOKEN_COLD, **RESTART)
-holds("token_loss", "token", **WARM, losses=3)
-holds("token_loss_restart", "token", **WARM, **RESTART, losses=1)
-holds("token_two_crashes", "token", **BRIEF, bus=1, crashes=2, starts=1)
-holds("token_stall", "token", **WARM, stalls=1)
-holds("token_cut_loss", "token", **WARM, cuts=1, losses=1)
+listed("token_start_loss", "token", **TOKEN_COLD, losses=2)
+listed("token_start_cut", "token", **TOKEN_COLD, bus=1, cuts=1, losses=1)
+listed("token_start_restart", "token", **TOKEN_COLD, **RESTART)
+listed("token_loss", "token", **WARM, losses=3)
+listed("token_loss_restart", "token", **WARM, **RESTART, losses=1)
+listed("token_two_crashes", "token", **BRIEF, bus=1, crashes=2, starts=1)
+listed("token_stall", "token", **WARM, stalls=1)
+listed("token_cut_loss", "token", **WARM, cuts=1, losses=1)
 
-holds("tdma_join_loss", "tdma", **TDMA_COLD, losses=2)
-holds("tdma_beacon_loss", "tdma", **BRIEF, losses=3)
-holds("tdma_leave_loss", "tdma", **BRIEF, leaves=1, losses=2)
-holds("tdma_leave_cut", "tdma", **BRIEF, leaves=1, cuts=1)
-holds("tdma_expel_loss", "tdma", **BRIEF, bars=1, pardons=1, losses=1)
-holds("tdma_restart", "tdma", **WARM, **RESTART)
+listed("tdma_join_loss", "tdma", **TDMA_COLD, losses=2)
+listed("tdma_beacon_loss", "tdma", **BRIEF, losses=3)
+listed("tdma_leave_loss", "tdma", **BRIEF, leaves=1, losses=2)
+listed("tdma_leave_cut", "tdma", **BRIEF, leaves=1, cuts=1)
+listed("tdma_expel_loss", "tdma", **BRIEF, bars=1, pardons=1, losses=1)
+listed("tdma_restart", "tdma", **WARM, **RESTART)
 
 catches("token", "token-stale", "turn_repeated", **WARM, losses=1)
 catches("token", "member-rival", "settled_ms", **TOKEN_COLD, bus=1, cuts=1)
