@@ -116,6 +116,7 @@ static void arrive(const struct sim_task *task)
 
 	if (!wire->faults.cut && task->generation == wire->generation)
 		wire->deliver(wire->device, wire->port, &task->arrival);
+	/* NOLINTNEXTLINE(*.Malloc): each task holds its own reference. */
 	sim_frame_put(task->arrival.frame);
 }
 
