@@ -2,3 +2,4 @@
 $(call test-sources,selftests/sim/,selftests/sim/scene.c)
 $(call test-sources,selftests/sim/test_campaign,selftests/sim/campaign.c)
 $(call test-sources,selftests/sim/soak_campaign,selftests/sim/campaign.c)
+$(call test-sources,selftests/sim/test_bad_,selftests/sim/ask.c selftests/sim/forge.c)
