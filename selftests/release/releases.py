@@ -128,7 +128,7 @@ class Release:
         kernel = subprocess.check_output(
             [ROOT / "scripts/guest-kernel", self.kernel], text=True).strip()
         with self._locked():
-            self._make("module", f"KDIR={kernel}/build",
+            self._make("module", f"KDIR={kernel}/build", "KCFLAGS=-g0",
                        f"MODULE_DIR={self.module.parent}")
 
 
