@@ -7,7 +7,7 @@ what it is handed. These conditions count:
 1. That of an "if" which ends in an error number or counts something as
    dropped (REFUSES).
 2. That of an "if" which leaves a function, or a pass of a loop, where the
-   function is handed raw bytes or the mapping (RAW).
+   function is handed a frame, a request, the mapping or a part of one (INPUT).
 3. In each bool function that one of these conditions calls, to any depth:
    those of its "if"s that leave, and the terms of what it returns.
 
@@ -25,9 +25,11 @@ DECODERS = ("frame", "attr", "red")  # the rest of lib/proto only calculates
 REFUSES = re.compile(r"(return|=|\?)\s+-E[A-Z]+\b|\breturn ercnet_fail\b|"
                      r"\bERCNET_C_(MALFORMED|REJECTED|FOREIGN|ORPHANS|"
                      r"BAD_RECORDS|\w+_DROPPED)\b")
-RAW = re.compile(r"\bconst u8 \*(frame|fields|data|buffer)\b|"
-                 r"\bconst void \*attrs\b|"
-                 r"\bstruct ercnet_(section|request|map|writer|lane_cursor)\b")
+INPUT = re.compile(r"\bconst u8 \*(frame|fields|data|buffer)\b|"
+                   r"\bconst void \*attrs\b|"
+                   r"\bconst struct ercnet_(header|section|notice|token|beacon|"
+                   r"rules|attr_view|port_info)\b|"
+                   r"\bstruct ercnet_(request|map|writer|lane_cursor)\b")
 LEAVES = re.compile(r"(^|[;{}])\s*(return\b[^;]*|continue|break);\s*}?$")
 
 NOT_CODE = re.compile(r"/\*.*?\*/|//[^\n]*|\"(\\.|[^\"\\])*\"|'(\\.|[^'\\])*'|"
@@ -108,7 +110,7 @@ class Function:
         self.path, self.code, self.span = path, code, match.span()
         self.name = match[2]
         self.is_bool = "bool" in match[1].split()
-        self.raw = bool(RAW.search(match[3]))
+        self.takes_input = bool(INPUT.search(match[3]))
 
     def find(self, pattern):
         return re.compile(pattern).finditer(self.code, *self.span)
@@ -122,7 +124,7 @@ class Function:
                         else code.index(";", end) + 1]
             span = trim(code, match.end(), end - 1)
             if not (REFUSES.search(body) or
-                    (called or self.raw) and LEAVES.search(body)):
+                    (called or self.takes_input) and LEAVES.search(body)):
                 continue
             accepts = body.strip() == "return true;"
             yield from (accepts and terms(code, *span) or

@@ -101,7 +101,7 @@ class Bench:
                 continue
             if done.returncode or " 1 / 1 tests passed" not in done.stdout:
                 sys.exit(f"Bail out! {program} {name} does not pass:\n" +
-                         re.sub(r"(?m)^", "# ", done.stdout + listed))
+                         re.sub(r"(?m)^", "# ", done.stdout))
             yield Case(program, name, STEPS_MAX - steps_left,
                        data[RUN_HEAD.size:])
 

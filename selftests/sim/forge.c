@@ -16,6 +16,7 @@ static void overhear(void *context, struct ercnet_sim_station *station,
 		return;
 	forge->h = h;
 	forge->h.flags = 0;
+	forge->h.channel = A;
 	if (h.type == ERCNET_FRAME_NOTICE)
 		ercnet_notice_decode(&forge->notice, frame, len);
 	else if (h.type == ERCNET_FRAME_BEACON)
@@ -77,7 +78,8 @@ void forge_seal(struct forge *forge, enum ercnet_frame_type type)
 	h->len = ERCNET_HEADER_LEN + forge->used;
 	forge->used = 0;
 	if (type == ERCNET_FRAME_NOTICE) {
-		forge->notice.round = ercnet_sim_status(forge->to).round;
+		forge->notice.round = ercnet_sim_status(forge->to).round -
+				      forge->rounds_late;
 		ercnet_notice_encode(forge->frame, &forge->notice);
 		h->len = ERCNET_NOTICE_LEN;
 	} else if (type == ERCNET_FRAME_BEACON) {
@@ -97,6 +99,37 @@ bool forge_deliver(struct forge *forge)
 	return ercnet_core_receive(core, forge->port,
 				   at_edge(forge->frame, forge->h.len),
 				   forge->h.len, ercnet_sim_clock(forge->to));
+}
+
+struct ercnet_token forge_next_token(const struct forge *forge)
+{
+	const struct ercnet_status status = ercnet_sim_status(forge->to);
+
+	return (struct ercnet_token){ .members = status.members,
+				      .active = status.active,
+				      .epoch = status.epoch,
+				      .round = status.round + 2,
+				      .manager = status.manager,
+				      .next = status.manager,
+				      .channels = status.channels };
+}
+
+struct ercnet_status forge_token(struct forge *forge,
+				 const struct ercnet_token *token)
+{
+	ercnet_token_encode(forge->frame + ERCNET_HEADER_LEN, token);
+	forge->used = ERCNET_TOKEN_LEN;
+	FORGE_SEND(forge, DATA);
+	return ercnet_sim_status(forge->to);
+}
+
+bool forge_notice_logs(struct forge *forge, enum ercnet_log_kind kind)
+{
+	u32 *count = &forge->scene->logged[ercnet_sim_index(forge->to)][kind];
+
+	*count = 0;
+	FORGE_SEND(forge, NOTICE);
+	return *count;
 }
 
 const u8 *forge_region(const struct forge *forge)

@@ -18,6 +18,7 @@ struct forge {
 	struct ercnet_notice notice;
 	struct ercnet_beacon beacon;
 	u32 version; /* of its fast area */
+	u32 rounds_late; /* how old its notices are when they arrive */
 
 	u8 frame[ERCNET_FRAME_MAX];
 	u32 used; /* by the sections of the next data frame */
@@ -41,6 +42,12 @@ void forge_free(struct forge *forge);
 				       __VA_ARGS__ }),              \
 		    1, to)
 
+#define FORGE_SUBNET(count, from, to)                                      \
+	forge_start(SCENE_NEW(.nodes = count,                              \
+			      .set = { TINY,                               \
+				       SET(ACCESS, ERCNET_ACCESS_TDMA) }), \
+		    from, to)
+
 /* Adds a section of @len bytes that starts with these big-endian words. */
 #define FORGE_SECTION(forge, type, arg, len, ...)             \
 	forge_section(forge, ERCNET_SECTION_##type, arg, len, \
@@ -50,6 +57,11 @@ void forge_section(struct forge *forge, u8 type, u8 arg, u32 len,
 		   const u32 *words, u32 count);
 /* Adds @len bytes of @fill, at @pos in the fast area's @version. */
 void forge_area(struct forge *forge, u32 version, u32 pos, u32 len, u8 fill);
+/* The receiver's ring as it is, in a token that is two rounds further on. */
+struct ercnet_token forge_next_token(const struct forge *forge);
+/* Sends @token, and returns the receiver's status. */
+struct ercnet_status forge_token(struct forge *forge,
+				 const struct ercnet_token *token);
 
 /* Makes the next frame, of the sections, the notice or the beacon. */
 void forge_seal(struct forge *forge, enum ercnet_frame_type type);
@@ -67,6 +79,9 @@ bool forge_deliver(struct forge *forge);
 	(ercnet_sim_counter((forge)->to, ERCNET_C_##name) - \
 	 (forge)->before[ERCNET_C_##name])
 
+/* Sends the notice. True if the receiver logs an entry of this kind. */
+#define NOTICE_LOGS(forge, kind) forge_notice_logs(forge, ERCNET_LOG_##kind)
+bool forge_notice_logs(struct forge *forge, enum ercnet_log_kind kind);
 /* Sends a new fast area, whole. True if the receiver then shows it. */
 bool forge_update(struct forge *forge);
 /* The receiver's copy of the sender's region. */

@@ -14,13 +14,9 @@ static struct forge *to_manager(void)
 /* Asks to join, as a driver that has run for @uptime_s. */
 static bool refused(struct forge *f, u32 uptime_s)
 {
-	u32 *refusals = &f->scene->logged[0][ERCNET_LOG_REFUSED];
-
-	*refusals = 0;
 	f->notice.state = ERCNET_STATE_JOINING;
 	f->notice.uptime_s = uptime_s;
-	FORGE_SEND(f, NOTICE);
-	return *refusals;
+	return NOTICE_LOGS(f, REFUSED);
 }
 
 TEST(a_member_that_asks_again_is_no_duplicate)

@@ -100,6 +100,21 @@ TEST_F(ring, a_setting_is_in_range_and_suits_the_node)
 	EXPECT_EQ(-EOPNOTSUPP, ercnet_sim_set(self->pc, ERCNET_S_OPERATING, 0));
 }
 
+TEST_F(ring, one_bad_setting_spoils_the_whole_request)
+{
+	struct __attribute__((packed)) {
+		u16 len, id;
+		u64 value;
+	} nest[] = { { 12, ERCNET_S_SLOW_EVERY, 0 },
+		     { 12, ERCNET_S_GROUPS, 1 } };
+
+	EXPECT_EQ(-ERANGE, ASK(self->pc, SET, ATTR(SETTINGS, nest)));
+	nest[0].value = 1;
+	nest[1].len--;
+	EXPECT_EQ(-EINVAL, ASK(self->pc, SET, ATTR(SETTINGS, nest)));
+	EXPECT_EQ(0, ASK_NODE(self->pc, 1).groups);
+}
+
 TEST(records_are_not_stored_in_the_middle_of_a_turn)
 {
 	struct scene *scene = SCENE_NEW(.nodes = 1);
