@@ -30,7 +30,7 @@ static int check_star(const struct ercnet_plant *plant,
 		      const struct ercnet_load *loads, unsigned int node,
 		      struct ercnet_problem *problem)
 {
-	bool imported = ercnet_tdma_guest(loads, plant->nodes, node);
+	bool imported = ercnet_tdma_imported(loads, plant->nodes, node);
 	unsigned int star = loads[node - 1].star, other;
 
 	if (star && !(plant->nodes & ercnet_bit(star)))

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Control requests, the same for netlink, the device and the daemon's socket. */
-#include "proto/attr.h"
-#include "parts.h"
+#include "member/member.h"
 
 #define REPLY(request, type, object) \
 	ercnet_reply_put(request, type, &(object), sizeof(object))
@@ -9,29 +8,25 @@
 void ercnet_core_status(const struct ercnet_core *core,
 			struct ercnet_status *status, u64 now_ns)
 {
-	const struct ercnet_token *token = &core->ring.token;
-
-	*status = core->status;
+	*status = core->turn.periods;
 	status->members = ercnet_members(core);
 	status->active = ercnet_active(core);
 	status->ring_time_ns = ercnet_ring_time(core, now_ns);
 	status->uptime_ns = now_ns - core->started_ns;
-	status->round = token->round;
-	status->epoch = token->epoch;
+	status->round = core->view.round;
+	status->epoch = core->view.epoch;
 	status->incarnation = core->incarnation;
-	status->log_serial = core->log_serial;
+	status->log_serial = core->log.serial;
 	status->node = core->node;
 	status->state = core->state;
 	status->manager = core->shared.manager;
-	status->channels = token->channels & core->ports;
+	status->channels = core->view.channels & core->ports;
 	status->admission = (u8)core->budget.admission;
 	status->cycle_is_deadline = core->rules.strict;
 	status->refusal = core->join.refusal;
 	status->forgotten = core->forgotten;
-	if (core->tdma.synced) {
-		status->slot = (u8)(1 + ercnet_tdma_slot(core));
-		status->star = core->tdma.star;
-	}
+	if (core->access->status)
+		core->access->status(core, status);
 }
 
 static int control_ports(struct ercnet_core *core,
@@ -86,21 +81,18 @@ static int control_nodes(struct ercnet_core *core,
 static int control_diagnose(struct ercnet_core *core,
 			    struct ercnet_request *request)
 {
-	struct ercnet_fault *faults = core->health.faults;
-	unsigned int count, i;
+	unsigned int count = ercnet_health_survey(core), i;
 	int err = 0;
 
-	count = ercnet_core_diagnose(core, faults, ERCNET_FAULTS_MAX,
-				     core->now_ns);
 	for (i = 0; i < count && !err; i++)
-		err = REPLY(request, ERCNET_A_FAULT, faults[i]);
+		err = REPLY(request, ERCNET_A_FAULT, core->health.faults[i]);
 	return err;
 }
 
 static int control_log(struct ercnet_core *core, struct ercnet_request *request)
 {
-	u32 kept = (u32)ercnet_min(core->log_serial, ERCNET_LOG_ENTRIES);
-	u32 serial = core->log_serial - kept + 1;
+	u32 kept = (u32)ercnet_min(core->log.serial, ERCNET_LOG_ENTRIES);
+	u32 serial = core->log.serial - kept + 1;
 	u32 wanted = 0;
 	int err = 0;
 
@@ -108,9 +100,9 @@ static int control_log(struct ercnet_core *core, struct ercnet_request *request)
 				sizeof(wanted)) &&
 	    wanted > serial)
 		serial = wanted;
-	for (; serial && serial <= core->log_serial && !err; serial++)
+	for (; serial && serial <= core->log.serial && !err; serial++)
 		err = REPLY(request, ERCNET_A_LOG,
-			    core->log[serial % ERCNET_LOG_ENTRIES]);
+			    core->log.entries[serial % ERCNET_LOG_ENTRIES]);
 	return err;
 }
 
@@ -155,11 +147,11 @@ static int control_app_watchdog(struct ercnet_core *core,
 	err = ercnet_request_get(request, ERCNET_A_TIMEOUT, &timeout_ns,
 				 sizeof(timeout_ns));
 	if (!err)
-		err = ercnet_config_set(&core->config, ERCNET_S_APP_WATCHDOG,
-					timeout_ns, &request->error);
+		err = ercnet_setting_set(core, ERCNET_S_APP_WATCHDOG,
+					 timeout_ns, &request->error);
 	if (err)
 		return err;
-	core->kicked_ns = core->now_ns;
+	ercnet_app_renew(core);
 	ercnet_app_check(core);
 	return 0;
 }

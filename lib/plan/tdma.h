@@ -14,7 +14,7 @@ const char *ercnet_slot_senders(unsigned int slot);
 static inline bool ercnet_ring_imports(const struct ercnet_ring_plan *ring,
 				       unsigned int node)
 {
-	return ercnet_tdma_guest(ring->load, ring->nodes, node);
+	return ercnet_tdma_imported(ring->load, ring->nodes, node);
 }
 
 /* The slot in which @node's data first travels in this subnet. */

@@ -147,6 +147,22 @@ static inline unsigned int ercnet_node_above(u64 mask, unsigned int node)
 	return mask ? node + 1 + ercnet_lowest_bit(mask) : 0;
 }
 
+/* The same, going round to the lowest; 0 only if @mask is empty. */
+static inline unsigned int ercnet_node_after(u64 mask, unsigned int node)
+{
+	unsigned int above = ercnet_node_above(mask, node);
+
+	return above ? above : ercnet_node_above(mask, 0);
+}
+
+/* The numbers from @first up to but not including @end, going round. */
+static inline u64 ercnet_nodes_between(unsigned int first, unsigned int end)
+{
+	u64 mask = (ercnet_bit(first) - 1) ^ (ercnet_bit(end) - 1);
+
+	return first <= end ? mask : ~mask;
+}
+
 #define ercnet_for_each_node(n, mask) \
 	for ((n) = 0; ((n) = ercnet_node_above(mask, n));)
 

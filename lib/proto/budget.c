@@ -65,7 +65,7 @@ u64 ercnet_hop_ns(const struct ercnet_model *model, u32 len)
 {
 	if (model->cut_through && !model->bus)
 		return ERCNET_RED_HOP_NS + ERCNET_RED_INSPECT_NS;
-	/* A train of frames moves at the pace of its longest. */
+	/* Frames in a row move at the pace of the longest. */
 	return ercnet_wire_ns(model,
 			      ercnet_wire_bytes(len) - ERCNET_GAP_BYTES) +
 	       ERCNET_CABLE_NS + model->forward_delay_ns;

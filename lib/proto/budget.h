@@ -56,7 +56,7 @@ void ercnet_model_from_config(struct ercnet_model *model,
 			      const struct ercnet_config *config);
 u64 ercnet_wire_ns(const struct ercnet_model *model, u64 bytes);
 
-/* What one more hop adds to a train whose longest frame has @len bytes. */
+/* What one more hop adds to frames in a row, of which the longest has @len bytes. */
 u64 ercnet_hop_ns(const struct ercnet_model *model, u32 len);
 
 /* What a RED's answer to a kick can add to a round of @count turns. */

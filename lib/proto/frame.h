@@ -226,7 +226,7 @@ struct ercnet_schedule {
 	u32 guard_ns; /* how late a sender may always be */
 	u32 share_ns;
 	u32 share; /* the wire bytes in share_ns */
-	u32 shares; /* for nodes 1 to shares; one more is for strangers */
+	u32 shares; /* for nodes 1 to shares; one more is for all others */
 };
 
 struct ercnet_beacon {

@@ -48,8 +48,8 @@ unsigned int ercnet_slot_down(unsigned int level)
 	return level ? 5 : 4;
 }
 
-bool ercnet_tdma_guest(const struct ercnet_load *loads, u64 nodes,
-		       unsigned int node)
+bool ercnet_tdma_imported(const struct ercnet_load *loads, u64 nodes,
+			  unsigned int node)
 {
 	unsigned int star = loads[node - 1].star;
 
@@ -57,13 +57,13 @@ bool ercnet_tdma_guest(const struct ercnet_load *loads, u64 nodes,
 	       loads[star - 1].relay == ERCNET_RELAY_ONE_WAY;
 }
 
-u32 ercnet_tdma_bytes(const struct ercnet_load *load, u32 cell, bool guest)
+u32 ercnet_tdma_bytes(const struct ercnet_load *load, u32 cell, bool imported)
 {
 	u32 bytes = ercnet_turn_reserve(load, cell, 0, false);
 
-	/* Two subnets drift, so two of a guest's turns may meet one of ours. */
-	return guest ? 2 * (bytes + ercnet_wire_bytes(ERCNET_NOTICE_LEN)) :
-		       bytes;
+	/* Two subnets drift, so two of its turns may meet one of ours. */
+	return imported ? 2 * (bytes + ercnet_wire_bytes(ERCNET_NOTICE_LEN)) :
+			  bytes;
 }
 
 struct tally {
@@ -76,11 +76,11 @@ static void tally_node(struct tally *t, const struct ercnet_model *model,
 		       const struct ercnet_load *loads, u64 nodes,
 		       unsigned int node)
 {
-	bool guest = ercnet_tdma_guest(loads, nodes, node);
-	u32 bytes = ercnet_tdma_bytes(&loads[node - 1], model->cell, guest);
+	bool imported = ercnet_tdma_imported(loads, nodes, node);
+	u32 bytes = ercnet_tdma_bytes(&loads[node - 1], model->cell, imported);
 	unsigned int level;
 
-	if (guest)
+	if (imported)
 		node = loads[node - 1].star;
 	level = ercnet_tdma_level(loads, nodes, node);
 	if (level == ERCNET_LEVELS)

@@ -25,10 +25,10 @@ unsigned int ercnet_slot_up(unsigned int level, unsigned int relay);
 unsigned int ercnet_slot_down(unsigned int level);
 
 /* Whether a one-way relay brings @node in from another subnet. */
-bool ercnet_tdma_guest(const struct ercnet_load *loads, u64 nodes,
-		       unsigned int node);
+bool ercnet_tdma_imported(const struct ercnet_load *loads, u64 nodes,
+			  unsigned int node);
 /* The wire bytes that a node's areas may take in one superframe. */
-u32 ercnet_tdma_bytes(const struct ercnet_load *load, u32 cell, bool guest);
+u32 ercnet_tdma_bytes(const struct ercnet_load *load, u32 cell, bool imported);
 
 /* How long each slot's busiest switch port takes for the members' data. */
 void ercnet_slot_needs(u64 need_ns[ERCNET_SLOTS],

@@ -217,7 +217,7 @@ static void add_subnet(struct __test_metadata *_metadata, struct plant *plant,
 	ercnet_for_each_node(node, plan.ring.nodes) {
 		struct ercnet_sim_station *station;
 
-		if (ercnet_tdma_guest(plan.ring.load, plan.ring.nodes, node))
+		if (ercnet_tdma_imported(plan.ring.load, plan.ring.nodes, node))
 			continue;
 		station = ercnet_sim_add(plant->sim, &plan.plant.node[node - 1],
 					 plan.ring.load[node - 1].relay ? 5 :

@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-# Each model becomes $(SPIN_DIR)/MODEL. With bugs/FILE-NAME.patch applied to a
-# copy of lib/core/FILE.c, it becomes $(SPIN_DIR)/MODEL+FILE-NAME.
+# Each model becomes $(SPIN_DIR)/MODEL. With bugs/NAME.patch applied to a copy
+# of the file that it names, it becomes $(SPIN_DIR)/MODEL+NAME.
 SPIN_DIR := $(B)/spin
 SPIN_MODELS := token tdma
 SPIN_BUGS := $(basename $(notdir $(wildcard selftests/spin/bugs/*.patch)))
 SPIN_WORLD := $(call objects,$(wildcard selftests/spin/*.c)) $(call archives,core)
 SPIN_LINK = $(CC) $(ALL_LDFLAGS) -o $@ $(inputs)
+SPIN_PATCHED = $(shell sed -n 's|^+++ b/||p' $<)
 
 # Spin writes pan.* where it runs. The time goes on our code, not on that.
 $(SPIN_MODELS:%=$(SPIN_DIR)/%.pan/pan.o): $(SPIN_DIR)/%.pan/pan.o: \
@@ -17,9 +18,9 @@ $(SPIN_MODELS:%=$(SPIN_DIR)/%.pan/pan.o): $(SPIN_DIR)/%.pan/pan.o: \
 $(SPIN_BUGS:%=$(SPIN_DIR)/%.o): $(SPIN_DIR)/%.o: selftests/spin/bugs/%.patch \
 		$(B)/obj/libcore.a
 	$(call say,PLANT)
-	$(Q)mkdir -p $(@D) && patch -fsl -r - -o $(@:.o=.c) \
-		lib/core/$(firstword $(subst -, ,$*)).c $<
-	$(Q)$(CC) $(ALL_CPPFLAGS) -Ilib/core $(ALL_CFLAGS) -c -o $@ $(@:.o=.c)
+	$(Q)mkdir -p $(@D) && patch -fsl -r - -o $(@:.o=.c) $(SPIN_PATCHED) $<
+	$(Q)$(CC) $(ALL_CPPFLAGS) -I$(dir $(SPIN_PATCHED)) $(ALL_CFLAGS) -c -o $@ \
+		$(@:.o=.c)
 
 # A planted object comes ahead of the archive, and so replaces the sound one.
 define spin-rule

@@ -3,7 +3,7 @@
 #ifndef SPIN_HOST_H
 #define SPIN_HOST_H
 
-#include "core/engine.h"
+#include "core/node/node.h"
 
 #define NODES 3
 #define ALL_NODES ((1 << NODES) - 1)
@@ -60,6 +60,11 @@ static inline struct ercnet_core *core_of(const struct host *host)
 static inline bool is_live(const struct host *host)
 {
 	return core_of(host)->state != ERCNET_STATE_DOWN;
+}
+
+static inline bool is_tdma(const struct ercnet_core *core)
+{
+	return core->access == &ercnet_tdma_access;
 }
 
 /* Ends the search: the harness, not the protocol, is at fault. */

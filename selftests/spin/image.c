@@ -7,7 +7,7 @@
 #include "host.h"
 #include "world.h"
 
-#define NODE_PARTS 9
+#define NODE_PARTS 16
 #define AREAS_IN_USE ((size_t)NODES * ERCNET_AREA_KINDS)
 #define LANES 4
 
@@ -55,31 +55,49 @@ static struct part span(void *from, void *to)
 	return (struct part){ from, (size_t)((u8 *)to - (u8 *)from) };
 }
 
+/* The entries of @array from @first on. */
+#define REST(array, first) span((array) + (first), (array) + ARRAY_SIZE(array))
+
 void image_add(const struct host *host, u8 *map,
 	       const struct ercnet_config *config)
 {
+	struct memory *memory = &memories[host - hosts];
 	struct ercnet_core *core = core_of(host);
+	/* In the order in which they lie. */
+	const struct part unused[NODE_PARTS - 2] = {
+		REST(core->peers, NODES),
+		REST(core->areas, AREAS_IN_USE),
+		REST(core->cursors, 0),
+		REST(core->log.entries, 0),
+		REST(core->health.faults, 0),
+		REST(core->passed, 1),
+		REST(core->area.rx, NODES),
+		REST(core->messages.peers, NODES),
+		REST(core->messages.tx.message, 0),
+		REST(core->messages.rx.message, 0),
+		REST(core->events.peers, NODES),
+		REST(core->events.queue, 0),
+		span(core->packets.len, core->packets.peers),
+		span(core->packets.peers + NODES, core + 1),
+	};
 	struct ercnet_layout layout;
 	struct ercnet_map m;
+	void *from = core;
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(unused); i++) {
+		REQUIRE(unused[i].at >= from);
+		memory->used[i] = span(from, unused[i].at);
+		from = (u8 *)unused[i].at + unused[i].size;
+	}
 
 	ercnet_map_layout(config, &layout);
 	ercnet_map_locate(&m, map, &layout);
-	memories[host - hosts] = (struct memory){
-		.used = {
-			span(core, core->areas + AREAS_IN_USE),
-			span(&core->snapshot, core->log),
-			span(&core->health, core->health.faults),
-			span(core->peers, core->peers + NODES),
-			span(core->passed, core->passed + 1),
-			span(&core->messages, core->messages.tx.message),
-			span(&core->events, core->events.queue),
-			span(m.shared, m.shared + 1),
-			span(m.areas, m.areas + AREAS_IN_USE),
-		},
-		.core = { core, ercnet_core_size(config) },
-		.map = { map, layout.total_size },
-		.areas = m.areas,
-	};
+	memory->used[i++] = span(m.shared, m.shared + 1);
+	memory->used[i] = span(m.areas, m.areas + AREAS_IN_USE);
+	memory->core = (struct part){ core, ercnet_core_size(config) };
+	memory->map = (struct part){ map, layout.total_size };
+	memory->areas = m.areas;
 }
 
 static void used_clear(const struct memory *memory)
@@ -146,7 +164,7 @@ void image_audit(void)
 		u64 hash;
 
 		used_clear(memory);
-		memset(cores[n]->log, 0, sizeof(cores[n]->log));
+		memset(&cores[n]->log, 0, sizeof(cores[n]->log));
 		memset(&cores[n]->health, 0, sizeof(cores[n]->health));
 		hash = mix(digest(memory->core.at, memory->core.size),
 			   digest(memory->map.at, memory->map.size));

@@ -88,7 +88,7 @@ void watch_sent(struct host *host, const u8 *frame, u32 len)
 {
 	struct ercnet_token token;
 
-	if (core_of(host)->tdma.on) {
+	if (is_tdma(core_of(host))) {
 		world_view.spoke_blind |= is_blind(host);
 	} else if (token_find(&token, frame, len)) {
 		world.token_astray |= world.token_holder != node_of(host);
@@ -128,7 +128,7 @@ void watch_received(struct host *host, const struct frame *frame, u8 before)
 	host->in_office &= ercnet_is_manager(core);
 	if (ercnet_core_counters(core)[ERCNET_C_MALFORMED])
 		world_view.unhandled = true;
-	if (!core->tdma.on)
+	if (!is_tdma(core))
 		return;
 
 	reception = reception_of(host, frame);
@@ -150,17 +150,17 @@ void watch_received(struct host *host, const struct frame *frame, u8 before)
 bool watch_in_order(void)
 {
 	u64 wanted = world_view.live & world.allowed;
-	const struct ercnet_token *first = NULL;
+	const struct ercnet_view *first = NULL;
 	bool good = !world.token_astray && !world_view.leaving;
 
 	world.token_astray = false;
 	for (struct host *host = hosts; host < hosts + NODES; host++) {
 		const struct ercnet_core *core = core_of(host);
-		const struct ercnet_token *view = &core->ring.token;
+		const struct ercnet_view *view = &core->view;
 
 		if (!is_live(host))
 			continue;
-		if (core->tdma.on && !is_live(hosts)) {
+		if (is_tdma(core) && !is_live(hosts)) {
 			good &= !ercnet_running(core);
 		} else if (!(wanted & ercnet_self(core))) {
 			good &= core->state == ERCNET_STATE_REFUSED;

@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* The health floor reads the state, and says where the faults are. */
+#ifndef ERCNET_CORE_HEALTH_H
+#define ERCNET_CORE_HEALTH_H
+
+#include "core/data/data.h"
+
+/* A diagnosis in the making. */
+struct ercnet_report {
+	struct ercnet_fault *faults;
+	unsigned int count, room;
+	u64 down; /* nodes that should be on the ring and are not heard */
+};
+
+/* diagnose.c: takes the members of struct ercnet_fault as initialisers. */
+#define ercnet_report(report, what, ...)                                  \
+	ercnet_report_add(report, &(struct ercnet_fault){ .kind = (what), \
+							  __VA_ARGS__ })
+void ercnet_report_add(struct ercnet_report *report,
+		       const struct ercnet_fault *fault);
+
+/* Whether @node, which is down, has not yet been declared faulty. */
+static inline bool ercnet_only_silent(const struct ercnet_core *core,
+				      unsigned int node)
+{
+	return core->view.members & ~core->left & ercnet_bit(node);
+}
+
+/* health.c: turns changes in the diagnosis into log entries. */
+unsigned int ercnet_health_survey(struct ercnet_core *core);
+void ercnet_health_tick(struct ercnet_core *core);
+void ercnet_health_round(struct ercnet_core *core);
+
+#endif
