@@ -2,7 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "bus.h"
+#include "can.h"
 
 /* Between bursts of events on a bus that has no slots. */
 #define BURST_PERIOD_NS (100 * ERCNET_MS)

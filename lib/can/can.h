@@ -130,4 +130,66 @@ static inline bool ercnet_can_due(const struct ercnet_can_message *message,
 	       slot % message->k == message->start;
 }
 
+/* bus.c: a CAN bus with priority arbitration and no errors, in virtual time. */
+
+/* Fills and takes control frames. Time never goes back between calls. */
+struct ercnet_can_probe {
+	void (*sample)(void *context, const struct ercnet_can_message *message,
+		       u64 now_ns, u8 *data);
+	void (*deliver)(void *context, const struct ercnet_can_message *message,
+			u64 now_ns, const u8 *data);
+	void *context;
+};
+
+struct ercnet_can_trial {
+	u64 duration_ns;
+	u64 seed;
+	bool unscheduled; /* all loops start in slot 0, with no sync */
+	/* In place of random events, this many at once in the fullest slot. */
+	u32 event_burst;
+	const struct ercnet_can_probe *probe; /* may be NULL */
+};
+
+struct ercnet_can_tally {
+	u64 made;
+	u64 sent;
+	u64 lost; /* samples that the next one replaced before they were sent */
+	u64 late; /* sent, but past the plan's response time */
+	u64 waiting; /* when the run ended */
+	u64 delay_mean_ns;
+	u64 delay_max_ns;
+};
+
+/* Fills one tally for each class. Returns 0 or -ENOMEM. */
+int ercnet_can_simulate(const struct ercnet_can *can,
+			const struct ercnet_can_trial *trial,
+			struct ercnet_can_tally tally[ERCNET_CAN_CLASSES]);
+
+/* superheater.c: kim and Hong's superheater temperature loop, closed over a simulated bus. */
+#define ERCNET_VALVE_LAGS 6
+#define ERCNET_HEATER_STAGES 3
+
+struct ercnet_superheater {
+	struct ercnet_can_probe probe; /* for struct ercnet_can_trial */
+	const struct ercnet_can_message *sensor;
+	const struct ercnet_can_message *controller;
+	FILE *csv;
+	u64 now_ns;
+	double period_s;
+	double held; /* the control value that last reached the valve */
+	double valve[ERCNET_VALVE_LAGS];
+	double stage[ERCNET_HEATER_STAGES];
+	double measured[ERCNET_HEATER_STAGES]; /* as the controller has them */
+	double integral;
+};
+
+/*
+ * Takes the first and the last of the messages with the shortest deadline as
+ * sensor and controller. False if there are no two that are long enough.
+ */
+bool ercnet_superheater_init(struct ercnet_superheater *loop,
+			     const struct ercnet_can *can);
+/* Has the response written to @csv as the bus runs. Call it before the run. */
+void ercnet_superheater_record(struct ercnet_superheater *loop, FILE *csv);
+
 #endif

@@ -2,7 +2,7 @@
 /* The constants are those of the paper's equation 11. */
 #include <math.h>
 
-#include "superheater.h"
+#include "can.h"
 
 #define GAIN 6.0
 #define RESET_S 0.508

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "captured.h"
+#include "capture.h"
 
 #include <linux/if_ether.h>
 #include <pcap/dlt.h>

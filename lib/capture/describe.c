@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "describe.h"
+#include "capture.h"
 
 #include "proto/red.h"
 #include "proto/settings.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "file.h"
+#include "capture.h"
 
 #include <pcap/pcap.h>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "findings.h"
+#include "capture.h"
 
 /* Reports of one fault by different nodes may lie this far apart. */
 #define SLACK_NS ERCNET_SECOND

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "history.h"
-
-#include "findings.h"
+#include "capture.h"
 
 /* After this silence an older token is believed: the ring has restarted. */
 #define RESTART_NS ERCNET_SECOND

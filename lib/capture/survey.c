@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "survey.h"
+#include "capture.h"
 
 #include <stdlib.h>
-
-#include "findings.h"
 
 static int add(struct ercnet_survey *survey,
 	       const struct ercnet_captured *captured,

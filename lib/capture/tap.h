@@ -5,7 +5,7 @@
 
 #include <pcap/pcap.h>
 
-#include "config/problem.h"
+#include "config/input.h"
 
 #define ERCNET_TAPS_MAX (2 * ERCNET_PORTS)
 /* A whole frame behind an Ethernet header and VLAN tags. */

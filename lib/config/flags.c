@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "flags.h"
+#include "input.h"
 
 #include <err.h>
 #include <string.h>

@@ -3,8 +3,7 @@
 #include <stdlib.h>
 
 #include "draft.h"
-#include "source.h"
-#include "syntax.h"
+#include "input.h"
 
 #define FILE_LIMIT_MB 4
 #define HEADINGS_MAX 1024

@@ -17,7 +17,7 @@
 #include <getopt.h>
 
 #include "proto/settings.h"
-#include "problem.h"
+#include "input.h"
 
 /* Options that are no setting. Settings follow, at their id plus the last. */
 enum ercnet_option {

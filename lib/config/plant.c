@@ -3,7 +3,7 @@
 
 #include <strings.h>
 
-#include "source.h"
+#include "input.h"
 
 int ercnet_plant_resolve(struct ercnet_config *config, unsigned int node,
 			 struct ercnet_error *error)

@@ -5,8 +5,76 @@
 
 #include <linux/limits.h>
 
-#include "section.h"
+#include "input.h"
 
+/* section.c: sections of the plant file that belong to one tool: [paper], [can NAME]. */
+#define ERCNET_KEYS_MAX 64
+
+enum ercnet_key_kind {
+	ERCNET_KEY_VALUE, /* by unit, from min to max */
+	ERCNET_KEY_REAL,
+	ERCNET_KEY_TEXT,
+};
+
+struct ercnet_key {
+	const char *name; /* NULL ends a table */
+	enum ercnet_key_kind kind;
+	enum ercnet_unit unit;
+	u64 min;
+	u64 max; /* 0: no limit */
+	const char *const *choices;
+	bool repeats; /* may stand more than once in a section */
+};
+
+#define ERCNET_KEY_RANGE(word, type, low, high)                           \
+	{                                                                 \
+		.name = (word), .unit = ERCNET_UNIT_##type, .min = (low), \
+		.max = (high)                                             \
+	}
+#define ERCNET_KEY_CHOICE(word, words)                                         \
+	{                                                                      \
+		.name = (word), .unit = ERCNET_UNIT_CHOICE, .choices = (words) \
+	}
+
+/* One "key = value" line. Its strings last until the handler returns. */
+struct ercnet_entry {
+	const char *name;
+	unsigned int key; /* index into the handler's keys */
+	unsigned int line;
+	const char *text;
+	u64 value; /* ERCNET_KEY_VALUE */
+	double real; /* ERCNET_KEY_REAL */
+};
+
+/*
+ * The reader refuses unknown and repeated keys, repeated headings and bad
+ * values. A callback returns 0 or ercnet_complain(), to which the reader adds
+ * file and line.
+ */
+struct ercnet_section_handler {
+	const char *word; /* first in the heading; NULL ends a table */
+	const struct ercnet_key *keys; /* NULL: any key, as text, unchecked */
+	/* @rest follows the word. Without this callback it must be empty. */
+	int (*begin)(void *context, const char *rest, unsigned int line,
+		     struct ercnet_problem *problem);
+	int (*entry)(void *context, const struct ercnet_entry *entry,
+		     struct ercnet_problem *problem);
+	void *context;
+};
+
+/*
+ * Checks an entry, of which name, text and line are set, against @handler's
+ * keys and passes it on. @seen has the line of each key so far in the section.
+ */
+int ercnet_section_entry(const struct ercnet_section_handler *handler,
+			 struct ercnet_entry *entry,
+			 unsigned int seen[ERCNET_KEYS_MAX],
+			 struct ercnet_problem *problem);
+/* An entry callback whose context is a u64 for each key. */
+int ercnet_section_store(void *values, const struct ercnet_entry *entry,
+			 struct ercnet_problem *problem);
+
+/* plant.c: the ring and its nodes. */
 struct ercnet_plant {
 	u64 nodes; /* those that the file lists */
 	/* [ring] and [model] alone, not resolved. */
@@ -49,5 +117,19 @@ int ercnet_plant_node(const struct ercnet_plant *plant, const char *text,
 /* Makes @config that of @node, with both channels since a file names no port. */
 int ercnet_plant_resolve(struct ercnet_config *config, unsigned int node,
 			 struct ercnet_error *error);
+
+/* stars.c: TDMA's stars and relays. */
+
+/* The listed nodes' loads, at node - 1. A node that is a star is a relay. */
+void ercnet_plant_loads(const struct ercnet_plant *plant,
+			struct ercnet_load *loads);
+
+/*
+ * With TDMA, checks the stars of a plant that lists nodes, and sizes the slots
+ * that the file does not give. On failure *@culprit is the node at fault, or 0
+ * if that is the setting "coordinator".
+ */
+int ercnet_stars_finish(struct ercnet_plant *plant, unsigned int *culprit,
+			struct ercnet_problem *problem);
 
 #endif

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "problem.h"
+#include "input.h"
 
 #include "proto/text.h"
-#include "source.h"
 
 /* Longer words get no suggestion. */
 #define GUESS_LEN_MAX 128

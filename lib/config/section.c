@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "section.h"
+#include "plant.h"
 
 static int parse_entry(const struct ercnet_key *key, struct ercnet_entry *entry,
 		       struct ercnet_problem *problem)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* TDMA: the star of stars that a file describes, and the slots that it needs. */
 #include "proto/slots.h"
-#include "stars.h"
+#include "plant.h"
 
 void ercnet_plant_loads(const struct ercnet_plant *plant,
 			struct ercnet_load *loads)

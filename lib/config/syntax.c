@@ -4,9 +4,9 @@
  * empty sections such as a bare [node 2], lines of any length, indented keys,
  * and a line number for each key.
  */
-#include "syntax.h"
+#include "draft.h"
 
-#include "source.h"
+#include "input.h"
 
 #define WORD_SIZE 32
 

@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "value.h"
+#include "input.h"
 
 #include <locale.h>
 #include <math.h>
 #include <stdlib.h>
 
 #include "proto/text.h"
-#include "source.h"
 
 #define DIGITS "0123456789"
 #define REAL_LEN_MAX 64

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "proto/text.h"
-#include "error.h"
+#include "instance.h"
 
 static __thread struct erc_error last;
 

@@ -3,7 +3,7 @@
 #include <netlink/genl/ctrl.h>
 #include <netlink/genl/genl.h>
 
-#include "family.h"
+#include "link.h"
 
 int erc_family_open(u16 *family, bool listen)
 {

@@ -9,8 +9,8 @@
 #include <pthread.h>
 #include <signal.h>
 
-#include "error.h"
-#include "guard.h"
+#include "instance.h"
+#include "view.h"
 
 /* Reused and never freed, since the handler walks the list with no lock. */
 struct erc_guard {

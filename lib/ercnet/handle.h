@@ -12,9 +12,8 @@
 
 #include <pthread.h>
 
-#include "inbox.h"
-#include "link.h"
 #include "view.h"
+#include "link.h"
 
 /* How often to look for a driver that has gone. */
 #define ERC_RETRY_NS (50 * ERCNET_MS)

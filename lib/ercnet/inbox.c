@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "inbox.h"
+#include "view.h"
 
 static const struct ercnet_event_slot *slot_before(const struct ercnet_map *map,
 						   u32 number)

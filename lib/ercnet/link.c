@@ -6,7 +6,6 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "family.h"
 #include "link.h"
 
 struct erc_link *erc_link_new(const struct erc_instance *instance)

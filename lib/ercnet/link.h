@@ -1,10 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* A connection to a driver, over any of the three transports. */
+/* The library's side of the control requests. */
 #ifndef ERCNET_LIB_LINK_H
 #define ERCNET_LIB_LINK_H
 
 #include "instance.h"
 
+/* family.c: the module's generic netlink family, and its notifications. */
+
+/* Returns a socket, which with @listen hears the module's log and unloading. */
+int erc_family_open(u16 *family, bool listen);
+/*
+ * Empties such a socket through @buffer. Returns ERCNET_WAKE_LOG if @name has
+ * logged, else 0; or -1, with no error set, if the socket may have gone deaf.
+ */
+int erc_family_drain(int fd, const char *name, void *buffer, size_t size);
+
+/* link.c: a connection to a driver, over any of the three transports. */
 #define ERC_ANSWER_TIMEOUT_NS (5 * ERCNET_SECOND)
 
 enum erc_transport {

@@ -1,12 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* A mapping of a driver's memory, and the lanes that a handle holds in it. */
+/* The library's side of the mapping. */
 #ifndef ERCNET_LIB_VIEW_H
 #define ERCNET_LIB_VIEW_H
 
+#include <stddef.h>
+
 #include "mapping/record.h"
-#include "guard.h"
 #include "instance.h"
 
+/* guard.c: keeps a program alive when the file that it has mapped is truncated. */
+struct erc_guard;
+
+/* @fd must stay open until the guard is dropped. */
+struct erc_guard *erc_guard_add(void *base, size_t size, int fd);
+void erc_guard_drop(struct erc_guard *guard);
+
+/* view.c: a mapping of a driver's memory, and the lanes that a handle holds in it. */
 struct erc_view {
 	struct ercnet_map map;
 	u32 generation; /* odd while a new file takes the old one's place */
@@ -67,5 +76,18 @@ static inline bool erc_view_alive(const struct erc_view *view, u64 now_ns)
 {
 	return now_ns < ercnet_read_once(&view->map.shared->valid_until_ns);
 }
+
+/* inbox.c: a handle's place among the events, which it keeps when the driver restarts. */
+struct erc_inbox {
+	u32 cursor;
+	u32 incarnation;
+	u64 missed;
+	struct ercnet_event_slot last; /* the one before the cursor */
+};
+
+/* Events from before this call are not for us. */
+void erc_inbox_start(struct erc_inbox *inbox, const struct ercnet_map *map);
+bool erc_inbox_take(struct erc_inbox *inbox, const struct ercnet_map *map,
+		    struct ercnet_event *event);
 
 #endif

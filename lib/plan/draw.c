@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "plan.h"
-#include "tdma.h"
+#include "ring.h"
 
 #define WIDTH 960
 #define MARGIN 24

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "frames.h"
+#include "ring.h"
 
 static struct ercnet_turn_frames measure(const struct ercnet_ring_plan *ring,
 					 unsigned int node,

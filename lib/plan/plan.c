@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "plan.h"
-#include "tdma.h"
-#include "token.h"
+#include "ring.h"
 
 static int plan_ring(struct ercnet_plan *plan, struct ercnet_problem *problem)
 {

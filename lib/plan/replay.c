@@ -7,11 +7,9 @@
  * here, while the simulator takes longer than that for each manager. And being
  * separate, the two check each other in selftests/sim/test_plan_bounds.c.
  */
-#include "replay.h"
+#include "ring.h"
 
 #include <stdlib.h>
-
-#include "frames.h"
 
 /* Where turns overtake, sampling ends at this many sweeps, or frame hops. */
 #define SAMPLES_MAX 400

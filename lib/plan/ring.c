@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "ring.h"
 
-#include "config/stars.h"
+#include "config/plant.h"
 
 const struct ercnet_key ercnet_deadline_keys[ERCNET_PROMISES + 1] = {
 	[ERCNET_PROMISE_FAST] = ERCNET_KEY_RANGE("fast", TIME, 1, 0),

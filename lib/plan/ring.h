@@ -98,4 +98,62 @@ struct ercnet_time_text {
 
 struct ercnet_time_text ercnet_time_text(u64 ns);
 
+/* frames.c: the frames of a node's turn, as far as their timing goes. */
+
+/* Lengths are in bytes on the wire. */
+struct ercnet_turn_frames {
+	u32 count;
+	u32 bytes;
+	u32 longest;
+	u32 last; /* with the token */
+};
+
+/* At least as long and as slow as any turn with @node's declared traffic. */
+struct ercnet_turn_frames
+ercnet_frames_worst(const struct ercnet_ring_plan *ring, unsigned int node);
+/* A turn with @events events. With none, it has part @step of the slow area. */
+struct ercnet_turn_frames
+ercnet_frames_with(const struct ercnet_ring_plan *ring, unsigned int node,
+		   u32 events, u32 step);
+/* The length of frame @i. */
+u32 ercnet_frames_length(const struct ercnet_turn_frames *frames, u32 i);
+
+/*
+ * replay.c: the heaviest rounds, followed frame by frame. With store-and-forward a short
+ * turn is held up by the long frames of an earlier one, and with two channels
+ * the token takes whichever way is quicker; no formula catches either closely.
+ */
+
+/*
+ * Sets round_ns, sampled, manager and each turn's start_ns for the worst round
+ * under any manager, with rounds @pace_ns apart. Returns 0 or -ENOMEM.
+ */
+int ercnet_replay(struct ercnet_ring_plan *ring, u64 pace_ns);
+
+/* token.c: the worst cases of a ring or bus whose nodes pass a token. */
+
+/* Takes a ring that is described. Returns 0 or -ENOMEM. */
+int ercnet_token_plan(struct ercnet_ring_plan *ring);
+/* Says what to change, once the rounds are known. */
+void ercnet_token_advise(struct ercnet_ring_plan *ring);
+
+/* tdma.c: the worst cases of a subnet with TDMA. */
+
+/* Lays out the superframe, and fills in @ring's worst cases. */
+void ercnet_tdma_plan(struct ercnet_ring_plan *ring);
+
+/* Who sends in @slot, from 0. */
+const char *ercnet_slot_senders(unsigned int slot);
+
+/* Whether a one-way relay brings @node in from another subnet. */
+static inline bool ercnet_ring_imports(const struct ercnet_ring_plan *ring,
+				       unsigned int node)
+{
+	return ercnet_tdma_imported(ring->load, ring->nodes, node);
+}
+
+/* The slot in which @node's data first travels in this subnet. */
+unsigned int ercnet_ring_slot(const struct ercnet_ring_plan *ring,
+			      unsigned int node);
+
 #endif

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* What a TDMA subnet can promise. docs/tdma.md derives the bounds. */
-#include "tdma.h"
+#include "ring.h"
 
 const char *ercnet_slot_senders(unsigned int slot)
 {

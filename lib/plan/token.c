@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* docs/timing.md derives each of these bounds. */
-#include "token.h"
+#include "ring.h"
 
 #include <stdlib.h>
-
-#include "replay.h"
-#include "frames.h"
 
 /* Frames times hops times managers, beyond which a replay takes seconds. */
 #define REPLAY_WORK_MAX 4000000

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* What to change in a token ring's file, with the value that would do. */
-#include "token.h"
+#include "ring.h"
 
 #define CYCLE_STEP_US 100
 

@@ -5,9 +5,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "config/value.h"
+#include "config/input.h"
 #include "points.h"
-#include "type.h"
+#include "list.h"
 
 union bits32 {
 	u32 word;

@@ -2,9 +2,8 @@
 /* A point list as C macros, for programs that look nothing up. */
 #include <stdlib.h>
 
-#include "config/source.h"
+#include "config/input.h"
 #include "list.h"
-#include "type.h"
 
 struct macro {
 	char *stem;

@@ -4,8 +4,7 @@
 #include <fnmatch.h>
 #include <stdlib.h>
 
-#include "config/source.h"
-#include "type.h"
+#include "config/input.h"
 
 static const struct ercnet_point *entry_point(const void *entry)
 {

@@ -2,10 +2,8 @@
 /* Makes points of a sheet's rows. */
 #include <stdlib.h>
 
-#include "config/source.h"
+#include "config/input.h"
 #include "list.h"
-#include "sheet.h"
-#include "type.h"
 
 #define FILE_LIMIT_MB 256
 #define POINTS_MAX 1000000

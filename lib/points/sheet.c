@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "sheet.h"
+#include "list.h"
 
 #include <csv.h>
 #include <stdlib.h>
 
-#include "config/source.h"
-#include "config/value.h"
+#include "config/input.h"
 
 #define ROW_SIZE 65536
 #define TITLE_LINES_MAX 50

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "type.h"
+#include "list.h"
 
-#include "config/value.h"
+#include "config/input.h"
 
 #define TYPE(id, kind, size, c_name, ...) \
 	[ERCNET_POINT_##                  \

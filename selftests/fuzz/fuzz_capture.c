@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Any capture is surveyed or refused, and any frame in it can be described. */
-#include "capture/describe.h"
-#include "capture/findings.h"
-#include "capture/survey.h"
+#include "capture/capture.h"
 #include "fuzz.h"
 
 #include <linux/if_ether.h>

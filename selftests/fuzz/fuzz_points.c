@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Any point list is refused with its place named, or works in every way. */
-#include "config/source.h"
+#include "config/input.h"
 #include "fuzz.h"
 #include "points/points.h"
 

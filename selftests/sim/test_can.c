@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "can/superheater.h"
+#include "can/can.h"
 #include "kselftest_harness.h"
 
 #define PLANT "docs/examples/can-plant.conf"

@@ -2,7 +2,7 @@
 /* Keeps the manual in step with the table. A failure prints what to paste. */
 #include "config/options.h"
 #include "config/plant.h"
-#include "config/source.h"
+#include "config/input.h"
 #include "expect_text.h"
 
 struct facts {

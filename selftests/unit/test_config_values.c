@@ -2,8 +2,7 @@
 /* Values as people type them, and files as editors save them. */
 #include <iconv.h>
 
-#include "config/source.h"
-#include "config/value.h"
+#include "config/input.h"
 #include "expect_text.h"
 
 static struct ercnet_problem problem;

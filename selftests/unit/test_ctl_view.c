@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "../../tools/ercnetctl/commands/metrics/prometheus.h"
-#include "../../tools/ercnetctl/commands/top/cabling.h"
+#include "../../tools/ercnetctl/commands/top/top.h"
 #include "expect_text.h"
 
 static struct ctl_view view;

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <time.h>
 
-#include "config/source.h"
+#include "config/input.h"
 #include "expect_text.h"
 #include "points/points.h"
 

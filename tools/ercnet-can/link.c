@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "link.h"
+#include "gateway.h"
 
 #include <net/if.h>
 #include <netlink/msg.h>
@@ -10,7 +10,6 @@
 #include <linux/can/netlink.h>
 #include <linux/can/raw.h>
 
-#include "log.h"
 #include "os/os.h"
 
 #define SOCKET_FLAGS (SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC)

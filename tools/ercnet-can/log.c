@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "log.h"
+#include "gateway.h"
 
 #include <err.h>
 #include <poll.h>

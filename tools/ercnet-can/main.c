@@ -4,7 +4,7 @@
 #include <poll.h>
 #include <stdlib.h>
 
-#include "config/flags.h"
+#include "config/input.h"
 #include "gateway.h"
 
 #define EXIT_FAULT 1

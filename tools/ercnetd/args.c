@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <sched.h>
 
-#include "args.h"
-#include "config/flags.h"
-#include "config/value.h"
-#include "log.h"
+#include "host.h"
+#include "config/input.h"
 
 #define ARGS_PRIORITY_MAX 99
 

@@ -4,11 +4,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "control.h"
-#include "event.h"
-#include "log.h"
-#include "message.h"
-#include "peer.h"
+#include "daemon.h"
 
 #define CONTROL_FILE "control"
 #define CONTROL_CLIENTS 512

@@ -2,7 +2,7 @@
 #include <sys/timerfd.h>
 #include <unistd.h>
 
-#include "event.h"
+#include "host.h"
 
 /* Bounds the work for clients between two looks at the ring. */
 #define EVENT_BATCH 16

@@ -8,9 +8,7 @@
 #include <unistd.h>
 
 #include "proto/text.h"
-#include "hook.h"
-#include "log.h"
-#include "worker.h"
+#include "host.h"
 
 static struct worker runner;
 static const char *hook_command;

@@ -14,7 +14,7 @@
 #include <sys/ioctl.h>
 #include <sys/socket.h>
 
-#include "iface.h"
+#include "daemon.h"
 
 struct iface_request {
 	struct nlmsghdr header;

@@ -4,10 +4,7 @@
 #include <poll.h>
 #include <unistd.h>
 
-#include "iface.h"
-#include "link.h"
-#include "log.h"
-#include "worker.h"
+#include "daemon.h"
 
 /* Changes made with ethtool raise no rtnetlink message. */
 #define LINK_PROBE_MS 3000

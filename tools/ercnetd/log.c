@@ -7,8 +7,7 @@
 #include <unistd.h>
 
 #include "proto/text.h"
-#include "log.h"
-#include "worker.h"
+#include "host.h"
 
 #define LOG_LINE_SIZE 1200
 

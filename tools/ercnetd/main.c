@@ -5,11 +5,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "event.h"
-#include "hook.h"
-#include "log.h"
-#include "node.h"
-#include "notify.h"
+#include "daemon.h"
 
 #define EXIT_USAGE 2
 

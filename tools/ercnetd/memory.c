@@ -4,8 +4,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "log.h"
-#include "memory.h"
+#include "host.h"
 
 #define MEMORY_FILE "memory"
 #define MEMORY_NEW_FILE ".memory.new"

@@ -2,7 +2,7 @@
 #include <sys/socket.h>
 
 #include "proto/attr.h"
-#include "message.h"
+#include "daemon.h"
 
 struct message_head {
 	struct nlmsghdr netlink;

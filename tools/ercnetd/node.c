@@ -2,16 +2,7 @@
 #include <sys/mman.h>
 #include <sys/random.h>
 
-#include "control.h"
-#include "event.h"
-#include "hook.h"
-#include "link.h"
-#include "log.h"
-#include "memory.h"
-#include "node.h"
-#include "notify.h"
-#include "rival.h"
-#include "tap.h"
+#include "daemon.h"
 
 /* How often the TAP and the files in the run directory are looked at. */
 #define NODE_CHECK_NS (250 * ERCNET_MS)

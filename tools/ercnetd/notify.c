@@ -4,7 +4,7 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-#include "notify.h"
+#include "host.h"
 
 /* Sends in one watchdog period: a lost or late one must not be fatal. */
 #define NOTIFY_FEEDS 4

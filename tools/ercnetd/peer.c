@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "core/core.h"
-#include "peer.h"
+#include "daemon.h"
 
 #define PEER_FILE_SIZE 4096
 

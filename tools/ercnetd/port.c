@@ -4,9 +4,7 @@
 #include <net/ethernet.h>
 #include <sys/mman.h>
 
-#include "event.h"
-#include "log.h"
-#include "port.h"
+#include "daemon.h"
 
 /*
  * A mapped ring, unlike SO_RCVBUF, is not capped for users without

@@ -2,9 +2,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "iface.h"
-#include "log.h"
-#include "rival.h"
+#include "daemon.h"
 
 /* A daemon that has let its name go may still be closing its sockets. */
 #define RIVAL_TRIES 50

@@ -6,8 +6,7 @@
 #include <sys/file.h>
 #include <unistd.h>
 
-#include "log.h"
-#include "rundir.h"
+#include "host.h"
 
 #define RUNDIR_DEFAULT "/run/ercnet"
 #define RUNDIR_GROUP "ercnet"

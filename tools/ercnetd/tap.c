@@ -7,10 +7,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "event.h"
-#include "log.h"
-#include "tap.h"
-#include "worker.h"
+#include "daemon.h"
 
 static int tap_fd = -1;
 static bool readable;

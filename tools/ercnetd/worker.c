@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "os/os.h"
-#include "worker.h"
+#include "host.h"
 
 #define WORKER_STACK_BYTES ((size_t)256 * 1024)
 

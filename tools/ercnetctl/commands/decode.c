@@ -3,8 +3,7 @@
 #include <stdlib.h>
 
 #include "../shared/view.h"
-#include "capture/describe.h"
-#include "capture/survey.h"
+#include "capture/capture.h"
 
 /* What the shared sentences need of a ring: the names in its notices. */
 static struct ctl_view *view_of(const struct ercnet_history *history)

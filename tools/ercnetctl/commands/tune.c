@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* cells, cycle, redundancy, watchdog, tdma: show a setting, or change it live. */
 #include "../shared/view.h"
-#include "config/value.h"
+#include "config/input.h"
 
 struct change {
 	struct ercnet_setting_value list[__ERCNET_S_MAX];

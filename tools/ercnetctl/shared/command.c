@@ -4,7 +4,7 @@
 #include <getopt.h>
 #include <stdlib.h>
 
-#include "config/value.h"
+#include "config/input.h"
 #include "ercnet/ercnet.h"
 #include "output.h"
 

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "items.h"
-#include "points/type.h"
+#include "points/list.h"
 
 #define DEFAULT_BYTES 16
 #define TYPED_MAX 1048576

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Fetches a node's view of the ring, and puts its parts into words. */
-#include "config/value.h"
+#include "config/input.h"
 #include "view.h"
 
 static void clean_port(struct ercnet_port_info *port)

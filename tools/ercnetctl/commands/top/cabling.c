@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include "cabling.h"
+#include "top.h"
 
 /* By node number; 0 where it is not known. */
 struct neighbours {

@@ -5,8 +5,7 @@
  *	A -->[ 1* boiler   ]-X-[ 2  turbine  ]-->       A >1*   X2    >3!
  *	B <--[ alive   2ms ]-X-[ alive  11ms ]<--       B <2ms  X11ms <5s
  */
-#include "cabling.h"
-#include "diagram.h"
+#include "top.h"
 
 #define MARGIN 2 /* "A " */
 #define BOX_WIDTH 18 /* with its link */

@@ -3,7 +3,7 @@
 #include <poll.h>
 #include <unistd.h>
 
-#include "screen.h"
+#include "top.h"
 
 #define PLAIN_ROWS 24
 #define PLAIN_COLUMNS 80

@@ -3,8 +3,7 @@
 #include <unistd.h>
 
 #include "../../shared/clock.h"
-#include "cabling.h"
-#include "diagram.h"
+#include "top.h"
 
 #define INTERVAL_NS (500 * ERCNET_MS)
 #define INTERVAL_MIN_NS (20 * ERCNET_MS)

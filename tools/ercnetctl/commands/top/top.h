@@ -1,9 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* A page of text, on a terminal by way of ncurses or else plain on stdout. */
-#ifndef ERCNETCTL_SCREEN_H
-#define ERCNETCTL_SCREEN_H
+/* The parts of "ercnetctl top". */
+#ifndef ERCNETCTL_TOP_H
+#define ERCNETCTL_TOP_H
 
 #include "../../shared/output.h"
+#include "../../shared/view.h"
+
+/* screen.c: a page of text, on a terminal by way of ncurses or else plain on stdout. */
 
 /* Styles only stress what the text already says. */
 enum ctl_style {
@@ -45,5 +48,35 @@ static inline int ctl_screen_rows_left(const struct ctl_screen *screen)
 {
 	return screen->rows - screen->row;
 }
+
+/* cabling.c: the ring as it is cabled, worked out from whom each port hears. */
+enum ctl_link {
+	CTL_LINK_OK,
+	CTL_LINK_BROKEN,
+	CTL_LINK_LOSSY,
+	CTL_LINK_CROSSED,
+	CTL_LINK_UNKNOWN, /* one of its ends is dead, or not known */
+	CTL_LINK_ABSENT, /* there is no such channel */
+};
+
+struct ctl_cabling {
+	bool bus;
+	unsigned int count;
+	/* Along channel A, from the lowest number; on a bus, by number. */
+	u8 order[ERCNET_MAX_NODES];
+	/* Between each and the one before it, or on a bus its switch. */
+	enum ctl_link link[ERCNET_MAX_NODES][ERCNET_CHANNELS];
+};
+
+void ctl_cabling_find(struct ctl_cabling *cabling, const struct ctl_view *view);
+json_t *ctl_cabling_json(const struct ctl_cabling *cabling);
+
+/* diagram.c: the pictures in top: the ring, and the histogram of periods. */
+
+/* With names if that takes at most @rows, else in brief. A legend follows. */
+void ctl_draw_ring(struct ctl_screen *screen, const struct ctl_view *view,
+		   int rows);
+/* In at most @rows, from ERCNET_HISTOGRAM_BINS counts. */
+void ctl_draw_histogram(struct ctl_screen *screen, const u64 *bins, int rows);
 
 #endif
