@@ -7,6 +7,7 @@
 
 #include "proto/base.h"
 #include "proto/settings.h"
+#include "proto/text.h"
 
 /* problem.c: what to tell the user about bad input: where, what, and what to do. */
 #define ERCNET_PROBLEM_SIZE 1024
@@ -48,11 +49,6 @@ int ercnet_source_decode(const char *path, const void *bytes, size_t size,
 /* The same for up to @limit_mb MB from a file or pipe. */
 int ercnet_source_read(const char *path, unsigned int limit_mb, char **text,
 		       struct ercnet_problem *problem);
-
-#define ERCNET_NO_CHARACTER 0xffffffff
-
-/* The first character of UTF-8 and its length, or ERCNET_NO_CHARACTER. */
-u32 ercnet_next_character(const char *text, size_t *len);
 
 /* Cuts the blanks off both ends, in place. */
 char *ercnet_trim(char *text);

@@ -53,29 +53,6 @@ static bool convert(const char *encoding, const void *bytes, size_t size,
 	return !size;
 }
 
-u32 ercnet_next_character(const char *text, size_t *len)
-{
-	static const u32 least[] = { 0, 0, 0x80, 0x800, 0x10000 };
-	const u8 *at = (const u8 *)text;
-	u32 c = at[0];
-
-	*len = 1;
-	if (c < 0x80)
-		return c;
-	if (c < 0xc0 || c > 0xf4)
-		return ERCNET_NO_CHARACTER;
-	*len = 2 + (c >= 0xe0) + (c >= 0xf0);
-	c &= 0x7f >> *len;
-	for (size_t i = 1; i < *len; i++) {
-		if ((at[i] & 0xc0) != 0x80)
-			return ERCNET_NO_CHARACTER;
-		c = c << 6 | (at[i] & 0x3f);
-	}
-	if (c < least[*len] || c > 0x10ffff || (c >= 0xd800 && c <= 0xdfff))
-		return ERCNET_NO_CHARACTER;
-	return c;
-}
-
 /* Byte-order marks, zero-width spaces and marks of writing direction. */
 static bool is_invisible(u32 c)
 {

@@ -4,33 +4,13 @@
 #include "settings.h"
 
 #define WORD(table, index) word(table, ARRAY_SIZE(table), index)
-#define NAME_SIZE \
-	(sizeof("node 255 (, )") + ERCNET_LABEL_SIZE + ERCNET_IFNAME_SIZE)
 
 static const char *const states[] = { "down", "listening", "joining", "running",
 				      "refused" };
 static const char *const owners[] = { "unknown", "alive", "silent",
 				      "faulty",	 "left",  "invalid" };
-static const char *const refusals[] = { "none",	      "duplicate",   "overlap",
-					"version",    "ring_id",     "cell",
-					"memory",     "access",	     "load",
-					"slot",	      "not_allowed", "closed",
-					"coordinator" };
 static const char *const admissions[] = { "all", "drop_bulk", "drop_soft",
 					  "refuse" };
-static const char *const faults[] = {
-	"none",	 "link",     "node",   "application", "swapped",
-	"lossy", "refused",  "split",  "isolated",    "overrun",
-	"port",	 "red",	     "nic",    "mapping",     "coordinator",
-	"relay", "topology", "paused", "late",	      "stale"
-};
-static const char *const logs[] = {
-	"none",	     "state",	"manager",	 "joined",	  "reborn",
-	"left",	     "faulty",	"passed_over",	 "refused",	  "link_down",
-	"link_up",   "channel", "channels_lost", "channels_back", "app_expired",
-	"app_alive", "setting", "cells",	 "overrun",	  "mapping",
-	"split",     "red",	"forgotten",	 "stale",	  "fresh",
-};
 
 static const char *const counters[] = {
 	"rx_frames",	   "rx_bytes",	       "tx_frames",
@@ -61,6 +41,91 @@ static const char *const causes[] = {
 	[ERCNET_CAUSE_NO_BEACON] = "two beacons in a row did not come",
 };
 
+/*
+ * A kind's word in JSON, and its sentence. say_field() fills in the braces.
+ * The rows are in the order of the kinds' numbers.
+ */
+struct wording {
+	const char *word, *sentence;
+};
+
+#define DIFFERS " is {1} but the ring's is {0}; make them the same"
+
+/* clang-format off */
+static const struct wording refusals[] = {
+	{ "none", NULL },
+	{ "duplicate", "duplicate id: another PC already runs as node {number}; give the newcomer a free number" },
+	{ "overlap", "its region overlaps node {other number} ({range}); change its \"offset\" or \"size\"" },
+	{ "version", "its protocol version" DIFFERS },
+	{ "ring_id", "its ring_id" DIFFERS },
+	{ "cell", "its cell size" DIFFERS },
+	{ "memory", "its memory size" DIFFERS },
+	{ "access", "the ring has \"access = {access}\" and it has not" },
+	{ "load", "the load would take {1} us of a {0} us cycle; lengthen the cycle or send less" },
+	{ "slot", "slot {other number} would need {1} us but holds {0}; plan the superframe again, or send less" },
+	{ "not_allowed", "it is not on the coordinator's \"allow\" list" },
+	{ "closed", "the coordinator has \"joining = closed\"" },
+	{ "coordinator", "the subnet has another coordinator; check \"coordinator\" and \"ring_id\"" },
+};
+
+static const struct wording faults[] = {
+	{ "none", NULL },
+	{ "link", "channel {channel} is broken between {ends}; check that cable" },
+	{ "node", "{node} does not answer; check its power, its driver and its cables" },
+	{ "application", "the application on {node} has stopped kicking its watchdog, so its data is invalid" },
+	{ "swapped", "{node} has its two cables swapped; exchange east and west (A and B) there" },
+	{ "lossy", "channel {channel} loses {per cent} % of its frames between {ends}; check that cable and its plugs" },
+	/* No name: under a duplicate's number stands the good node's. */
+	{ "refused", "node {number} is refused: " },
+	{ "split", "the ring is split: this part runs with {0} of {sum} nodes, and the rest may run as another" },
+	{ "isolated", "{node} hears nobody on any channel; check its cables and its neighbours" },
+	{ "overrun", "a round took {1} us, but the cycle is {0} us; lengthen the cycle or send less" },
+	{ "port", "an interface of channel {channel} on {port} is down or gone; bring it up" },
+	{ "red", "the RED on channel {channel} of {node} has cut its host off; check that PC" },
+	{ "nic", "{port} delays frames; turn off interrupt coalescing (ethtool -C)" },
+	{ "mapping", "a program on {node} wrote over the status words past the global memory; they were restored" },
+	{ "coordinator", "no beacon comes from the coordinator, {node}; check it and the switches on the way" },
+	{ "relay", "the relay {node} is missing, and with it {0} behind it; check its power, its driver and its upper cable" },
+	{ "topology", "{node} is on a ring but forwards nothing; set \"topology = ring\" there" },
+	{ "paused", "no data flows: the coordinator, {node}, has \"operating = no\"" },
+	{ "late", "{node} has missed its turn {0} times lately; look for what stalls that PC, or raise \"token_timeout\"" },
+	{ "stale", "{node} is on the ring, but its data does not arrive here; check the links and relays between" },
+};
+
+static const struct wording logs[] = {
+	{ "none", NULL },
+	{ "state", "{node} is {state} (was {old state}): {cause}" },
+	{ "manager", "{node} is the manager" },
+	{ "joined", "{node} joined" },
+	{ "reborn", "{node} answers again and is back on the ring" },
+	{ "left", "{node} left the ring" },
+	{ "faulty", "{node} is faulty: silent for longer than the watchdog" },
+	{ "passed_over", "{node} missed its turn and is passed over" },
+	{ "refused", NULL },
+	{ "link_down", NULL },
+	{ "link_up", "channel {channel} works again between {ends}" },
+	{ "channel", "the ring now sends on both channels" },
+	{ "channels_lost", "{node} has lost every channel" },
+	{ "channels_back", "{node} has a channel again" },
+	{ "app_expired", NULL },
+	{ "app_alive", "{node} has a live application again" },
+	{ "setting", NULL },
+	{ "cells", "{node} now sends {0} fast and {1} slow bytes" },
+	{ "overrun", NULL },
+	{ "mapping", NULL },
+	{ "split", NULL },
+	{ "red", "the RED on channel {channel} does not answer; forwarding in software" },
+	{ "forgotten", "{node} is forgotten, and no longer missed" },
+	{ "stale", NULL },
+	{ "fresh", "{node} gets its data here again" },
+};
+
+/* clang-format on */
+
+#define WORDING(table, index)                           \
+	((index) < ARRAY_SIZE(table) ? (table)[index] : \
+				       (struct wording){ "unknown", NULL })
+
 static const char *word(const char *const *table, size_t count,
 			unsigned int index)
 {
@@ -79,7 +144,7 @@ const char *ercnet_owner_word(unsigned int owner)
 
 const char *ercnet_refusal_word(unsigned int refusal)
 {
-	return WORD(refusals, refusal);
+	return WORDING(refusals, refusal).word;
 }
 
 const char *ercnet_admission_word(unsigned int admission)
@@ -89,12 +154,12 @@ const char *ercnet_admission_word(unsigned int admission)
 
 const char *ercnet_fault_word(unsigned int kind)
 {
-	return WORD(faults, kind);
+	return WORDING(faults, kind).word;
 }
 
 const char *ercnet_log_word(unsigned int kind)
 {
-	return WORD(logs, kind);
+	return WORDING(logs, kind).word;
 }
 
 const char *ercnet_counter_word(unsigned int counter)
@@ -102,42 +167,67 @@ const char *ercnet_counter_word(unsigned int counter)
 	return WORD(counters, counter);
 }
 
-/* The length of the printable UTF-8 character at @p, or 0. */
-static size_t printable_len(const u8 *p)
+u32 ercnet_next_character(const char *text, size_t *len)
 {
-	static const u32 least[] = { 0, 0, 0xa0, 0x800, 0x10000 };
-	size_t len = *p >= 0xf0 ? 4 : *p >= 0xe0 ? 3 : 2;
-	u32 code = *p & (0xffU >> (len + 1));
-	size_t i;
+	static const u32 least[] = { 0, 0, 0x80, 0x800, 0x10000 };
+	const u8 *at = (const u8 *)text;
+	u32 c = at[0];
 
-	if (*p < 0x80)
-		return *p >= ' ' && *p != 0x7f;
-	if (*p < 0xc0 || *p > 0xf4)
-		return 0;
-	for (i = 1; i < len; i++) {
-		if ((p[i] & 0xc0) != 0x80)
-			return 0;
-		code = code << 6 | (p[i] & 0x3f);
+	*len = 1;
+	if (c < 0x80)
+		return c;
+	if (c < 0xc0 || c > 0xf4)
+		return ERCNET_NO_CHARACTER;
+	*len = 2 + (c >= 0xe0) + (c >= 0xf0);
+	c &= 0x7f >> *len;
+	for (size_t i = 1; i < *len; i++) {
+		if ((at[i] & 0xc0) != 0x80)
+			return ERCNET_NO_CHARACTER;
+		c = c << 6 | (at[i] & 0x3f);
 	}
-	/* Also out: surrogates, and what breaks or reorders a line. */
-	if (code < least[len] || code > 0x10ffff ||
-	    (code >= 0xd800 && code <= 0xdfff) ||
-	    (code >= 0x2028 && code <= 0x202e) ||
-	    (code >= 0x2066 && code <= 0x2069))
-		return 0;
-	return len;
+	if (c < least[*len] || c > 0x10ffff || (c >= 0xd800 && c <= 0xdfff))
+		return ERCNET_NO_CHARACTER;
+	return c;
+}
+
+/* Not a control character, nor one that breaks or reorders a line. */
+static bool printable(u32 c)
+{
+	return c >= ' ' && c != ERCNET_NO_CHARACTER &&
+	       (c < 0x7f || c >= 0xa0) && (c < 0x2028 || c > 0x202e) &&
+	       (c < 0x2066 || c > 0x2069);
 }
 
 void ercnet_text_clean(char *text, size_t size)
 {
-	text[size - 1] = '\0';
-	while (*text) {
-		size_t len = printable_len((const u8 *)text);
+	size_t len;
 
-		if (!len)
-			*text = '?';
-		text += len ? len : 1;
+	for (text[size - 1] = '\0'; *text; text += len) {
+		if (printable(ercnet_next_character(text, &len)))
+			continue;
+		*text = '?';
+		len = 1;
 	}
+}
+
+/* A sentence in the making, about @f. What does not fit is cut off. */
+struct sentence {
+	char *at;
+	size_t room;
+	const struct ercnet_fault *f;
+	const struct ercnet_names *names;
+};
+
+__printf(2, 3) static void say(struct sentence *s, const char *format, ...)
+{
+	va_list args;
+	size_t len;
+
+	va_start(args, format);
+	len = ercnet_min(vsnprintf(s->at, s->room, format, args), s->room - 1);
+	va_end(args);
+	s->at += len;
+	s->room -= len;
 }
 
 enum side {
@@ -147,255 +237,118 @@ enum side {
 };
 
 /* "node 4 (boiler, eth1)", with as much as is known. */
-static const char *name(char *buf, const struct ercnet_names *names,
-			unsigned int node, unsigned int channel, enum side side)
+static void say_node(struct sentence *s, unsigned int node, enum side side)
 {
 	struct ercnet_node_info info;
 	const char *interface = "";
 
-	if (!node)
-		return "its unknown neighbour or switch";
-	if (!names || !names->find(names->context, node, &info))
-		memset(&info, 0, sizeof(info));
-	if (side != SIDE_NONE && channel < ERCNET_CHANNELS)
-		interface = side == SIDE_RX ? info.port[channel].rx :
-					      info.port[channel].tx;
-
+	if (!node) {
+		say(s, "its unknown neighbour or switch");
+		return;
+	}
+	say(s, "node %u", node);
+	if (!s->names || !s->names->find(s->names->context, node, &info))
+		return;
+	if (side != SIDE_NONE && s->f->channel < ERCNET_CHANNELS)
+		interface = side == SIDE_RX ? info.port[s->f->channel].rx :
+					      info.port[s->f->channel].tx;
 	if (*info.label || *interface)
-		snprintf(buf, NAME_SIZE, "node %u (%.31s%s%.15s)", node & 0xff,
-			 info.label, *info.label && *interface ? ", " : "",
-			 interface);
-	else
-		snprintf(buf, NAME_SIZE, "node %u", node);
-	return buf;
+		say(s, " (%.31s%s%.15s)", info.label,
+		    *info.label && *interface ? ", " : "", interface);
 }
 
-static char letter(unsigned int channel)
+/* A link's two ends, the sender first if it is known. */
+static void say_ends(struct sentence *s)
 {
-	return channel & 1 ? 'B' : 'A';
+	const struct ercnet_fault *f = s->f;
+
+	say_node(s, f->other ? f->other : f->node,
+		 f->other ? SIDE_TX : SIDE_RX);
+	say(s, " and ");
+	say_node(s, f->other ? f->node : 0, SIDE_RX);
+}
+
+/* Writes what the braces at @key stand for. */
+static void say_field(struct sentence *s, const char *key)
+{
+	const struct ercnet_fault *f = s->f;
+	const u32 *value = f->value;
+
+#define IS(name) !strncmp(key, "{" name "}", sizeof(name) + 1)
+	if (IS("node") || IS("port"))
+		say_node(s, f->node, IS("port") ? SIDE_RX : SIDE_NONE);
+	else if (IS("other"))
+		say_node(s, f->other, SIDE_NONE);
+	else if (IS("ends"))
+		say_ends(s);
+	else if (IS("number") || IS("other number"))
+		say(s, "%u", IS("number") ? f->node : f->other);
+	else if (IS("channel"))
+		say(s, "%c", f->channel & 1 ? 'B' : 'A');
+	else if (IS("0") || IS("1"))
+		say(s, "%u", value[IS("1")]);
+	else if (IS("sum"))
+		say(s, "%u", value[0] + value[1]);
+	else if (IS("range"))
+		say(s, "0x%x-0x%x", value[0], value[1]);
+	else if (IS("per cent"))
+		say(s, "%u.%u", value[0] / 10000, value[0] / 1000 % 10);
+	else if (IS("access"))
+		say(s, "%s", value[0] == ERCNET_ACCESS_TDMA ? "tdma" : "token");
+	else if (IS("state") || IS("old state"))
+		say(s, "%s", ercnet_state_word(value[IS("state")]));
+	else if (IS("cause"))
+		say(s, "%s", WORD(causes, f->cause));
+}
+
+/* With no @text, says that the @what with this @number is unknown. */
+static void say_text(struct sentence *s, const char *text, const char *what,
+		     unsigned int number)
+{
+	if (!text)
+		say(s, "%s %u; upgrade to have it explained", what, number);
+	while (text && *text) {
+		size_t len = strcspn(text + 1, "{}") + 1;
+
+		if (*text == '{')
+			say_field(s, text);
+		else
+			say(s, "%.*s", (int)len, text);
+		text += len + (*text == '{');
+	}
 }
 
 void ercnet_refusal_text(char *buf, size_t size, const struct ercnet_fault *f)
 {
-	static const char *const fields[] = {
-		[ERCNET_REFUSAL_VERSION] = "protocol version",
-		[ERCNET_REFUSAL_RING_ID] = "ring_id",
-		[ERCNET_REFUSAL_CELL] = "cell size",
-		[ERCNET_REFUSAL_MEMORY] = "memory size",
-	};
-
-	switch (f->cause) {
-	case ERCNET_REFUSAL_DUPLICATE:
-		snprintf(
-			buf, size,
-			"duplicate id: another PC already runs as node %u; give the newcomer a free number",
-			f->node);
-		break;
-	case ERCNET_REFUSAL_OVERLAP:
-		snprintf(
-			buf, size,
-			"its region overlaps node %u (0x%x-0x%x); change its \"offset\" or \"size\"",
-			f->other, f->value[0], f->value[1]);
-		break;
-	case ERCNET_REFUSAL_VERSION:
-	case ERCNET_REFUSAL_RING_ID:
-	case ERCNET_REFUSAL_CELL:
-	case ERCNET_REFUSAL_MEMORY:
-		snprintf(
-			buf, size,
-			"its %s is %u but the ring's is %u; make them the same",
-			fields[f->cause], f->value[1], f->value[0]);
-		break;
-	case ERCNET_REFUSAL_ACCESS:
-		snprintf(buf, size,
-			 "the ring has \"access = %s\" and it has not",
-			 f->value[0] == ERCNET_ACCESS_TDMA ? "tdma" : "token");
-		break;
-	case ERCNET_REFUSAL_LOAD:
-		snprintf(
-			buf, size,
-			"the load would take %u us of a %u us cycle; lengthen the cycle or send less",
-			f->value[1], f->value[0]);
-		break;
-	case ERCNET_REFUSAL_SLOT:
-		snprintf(
-			buf, size,
-			"slot %u would need %u us but holds %u; plan the superframe again, or send less",
-			f->other, f->value[1], f->value[0]);
-		break;
-	case ERCNET_REFUSAL_NOT_ALLOWED:
-		snprintf(buf, size,
-			 "it is not on the coordinator's \"allow\" list");
-		break;
-	case ERCNET_REFUSAL_CLOSED:
-		snprintf(buf, size, "the coordinator has \"joining = closed\"");
-		break;
-	case ERCNET_REFUSAL_COORDINATOR:
-		snprintf(
-			buf, size,
-			"the subnet has another coordinator; check \"coordinator\" and \"ring_id\"");
-		break;
-	default:
-		snprintf(buf, size, "reason %u; upgrade to have it explained",
-			 f->cause);
-	}
+	say_text(&(struct sentence){ buf, size, f, NULL },
+		 WORDING(refusals, f->cause).sentence, "reason", f->cause);
 }
 
-static void link_text(char *buf, size_t size, const struct ercnet_fault *f,
-		      const struct ercnet_names *names, const char *what,
-		      const char *advice)
+static const char *fault_sentence(const struct ercnet_fault *f)
 {
-	char from[NAME_SIZE], to[NAME_SIZE];
-	const char *sender = name(from, names, f->other, f->channel, SIDE_TX);
-	const char *receiver = name(to, names, f->node, f->channel, SIDE_RX);
-
-	snprintf(buf, size, "channel %c %s between %s and %s%s",
-		 letter(f->channel), what, f->other ? sender : receiver,
-		 f->other ? receiver : sender, advice);
-}
-
-static const char *node_fault_text(unsigned int owner)
-{
-	if (owner == ERCNET_OWNER_LEFT)
-		return "was stopped; start its driver again";
-	if (owner == ERCNET_OWNER_UNKNOWN)
-		return "is in the configuration but has not joined; check its power, driver and cables";
-	return "does not answer; check its power, its driver and its cables";
+	if (f->kind == ERCNET_FAULT_NODE && f->cause == ERCNET_OWNER_LEFT)
+		return "{node} was stopped; start its driver again";
+	if (f->kind == ERCNET_FAULT_NODE && f->cause == ERCNET_OWNER_UNKNOWN)
+		return "{node} is in the configuration but has not joined; check its power, driver and cables";
+	if (f->kind == ERCNET_FAULT_SWAPPED && f->other)
+		return "channel {channel} meets the other channel between {ends}; one end is in the wrong port";
+	if (f->kind == ERCNET_FAULT_NIC && f->cause & ERCNET_PORT_F_EEE)
+		return "{port} delays frames; turn off Energy-Efficient Ethernet (ethtool --set-eee)";
+	if (f->kind == ERCNET_FAULT_COORDINATOR && f->other)
+		return "no beacon comes from the coordinator, {node}; check it, the relay {other} and the switches on the way";
+	if (f->kind == ERCNET_FAULT_TOPOLOGY && f->cause == ERCNET_TOPOLOGY_BUS)
+		return "{node} is on a switch and sends every frame back into it; set \"topology = bus\" there";
+	return WORDING(faults, f->kind).sentence;
 }
 
 void ercnet_fault_text(char *buf, size_t size, const struct ercnet_fault *f,
 		       const struct ercnet_names *names)
 {
-	char room[NAME_SIZE], part[ERCNET_REASON_SIZE];
-	bool at_port = f->kind == ERCNET_FAULT_PORT ||
-		       f->kind == ERCNET_FAULT_NIC;
-	/* Under a duplicate's number stands the good node's name. */
-	const char *node =
-		name(room, f->kind == ERCNET_FAULT_REFUSED ? NULL : names,
-		     f->node, f->channel, at_port ? SIDE_RX : SIDE_NONE);
+	struct sentence s = { buf, size, f, names };
 
-	switch (f->kind) {
-	case ERCNET_FAULT_LINK:
-		link_text(buf, size, f, names, "is broken",
-			  "; check that cable");
-		break;
-	case ERCNET_FAULT_NODE:
-		snprintf(buf, size, "%s %s", node, node_fault_text(f->cause));
-		break;
-	case ERCNET_FAULT_APPLICATION:
-		snprintf(
-			buf, size,
-			"the application on %s has stopped kicking its watchdog, so its data is invalid",
-			node);
-		break;
-	case ERCNET_FAULT_SWAPPED:
-		if (f->other)
-			link_text(buf, size, f, names,
-				  "meets the other channel",
-				  "; one end is in the wrong port");
-		else
-			snprintf(
-				buf, size,
-				"%s has its two cables swapped; exchange east and west (A and B) there",
-				node);
-		break;
-	case ERCNET_FAULT_LOSSY:
-		snprintf(part, sizeof(part), "loses %u.%u %% of its frames",
-			 f->value[0] / 10000, f->value[0] / 1000 % 10);
-		link_text(buf, size, f, names, part,
-			  "; check that cable and its plugs");
-		break;
-	case ERCNET_FAULT_REFUSED:
-		ercnet_refusal_text(part, sizeof(part), f);
-		snprintf(buf, size, "%s is refused: %s", node, part);
-		break;
-	case ERCNET_FAULT_SPLIT:
-		snprintf(
-			buf, size,
-			"the ring is split: this part runs with %u of %u nodes, and the rest may run as another",
-			f->value[0], f->value[0] + f->value[1]);
-		break;
-	case ERCNET_FAULT_ISOLATED:
-		snprintf(
-			buf, size,
-			"%s hears nobody on any channel; check its cables and its neighbours",
-			node);
-		break;
-	case ERCNET_FAULT_OVERRUN:
-		snprintf(
-			buf, size,
-			"a round took %u us, but the cycle is %u us; lengthen the cycle or send less",
-			f->value[1], f->value[0]);
-		break;
-	case ERCNET_FAULT_PORT:
-		snprintf(
-			buf, size,
-			"an interface of channel %c on %s is down or gone; bring it up",
-			letter(f->channel), node);
-		break;
-	case ERCNET_FAULT_RED:
-		snprintf(
-			buf, size,
-			"the RED on channel %c of %s has cut its host off; check that PC",
-			letter(f->channel), node);
-		break;
-	case ERCNET_FAULT_NIC:
-		snprintf(
-			buf, size, "%s delays frames; turn off %s", node,
-			f->cause & ERCNET_PORT_F_EEE ?
-				"Energy-Efficient Ethernet (ethtool --set-eee)" :
-				"interrupt coalescing (ethtool -C)");
-		break;
-	case ERCNET_FAULT_MAPPING:
-		snprintf(
-			buf, size,
-			"a program on %s wrote over the status words past the global memory; they were restored",
-			node);
-		break;
-	case ERCNET_FAULT_COORDINATOR:
-		snprintf(
-			buf, size,
-			"no beacon comes from the coordinator, %s; check it%s%s%s",
-			node, f->other ? ", the relay " : "",
-			f->other ? name(part, names, f->other, 0, SIDE_NONE) :
-				   "",
-			" and the switches on the way");
-		break;
-	case ERCNET_FAULT_RELAY:
-		snprintf(
-			buf, size,
-			"the relay %s is missing, and with it %u behind it; check its power, its driver and its upper cable",
-			node, f->value[0]);
-		break;
-	case ERCNET_FAULT_TOPOLOGY:
-		snprintf(
-			buf, size, "%s %s", node,
-			f->cause == ERCNET_TOPOLOGY_BUS ?
-				"is on a switch and sends every frame back into it; set \"topology = bus\" there" :
-				"is on a ring but forwards nothing; set \"topology = ring\" there");
-		break;
-	case ERCNET_FAULT_STALE:
-		snprintf(
-			buf, size,
-			"%s is on the ring, but its data does not arrive here; check the links and relays between",
-			node);
-		break;
-	case ERCNET_FAULT_LATE:
-		snprintf(
-			buf, size,
-			"%s has missed its turn %u times lately; look for what stalls that PC, or raise \"token_timeout\"",
-			node, f->value[0]);
-		break;
-	case ERCNET_FAULT_PAUSED:
-		snprintf(
-			buf, size,
-			"no data flows: the coordinator, %s, has \"operating = no\"",
-			node);
-		break;
-	default:
-		snprintf(buf, size, "fault %u; upgrade to have it explained",
-			 f->kind);
-	}
+	say_text(&s, fault_sentence(f), "fault", f->kind);
+	if (f->kind == ERCNET_FAULT_REFUSED)
+		ercnet_refusal_text(s.at, s.room, f);
 	ercnet_text_clean(buf, size);
 }
 
@@ -413,19 +366,20 @@ static void setting_text(char *buf, size_t size, const struct ercnet_log *e)
 		 e->node ? ", as on the running ring" : "", before);
 }
 
-/* Entries that say one fixed thing about a node. */
-static const char *const about_node[] = {
-	[ERCNET_LOG_JOINED] = "joined",
-	[ERCNET_LOG_REBORN] = "answers again and is back on the ring",
-	[ERCNET_LOG_LEFT] = "left the ring",
-	[ERCNET_LOG_FAULTY] = "is faulty: silent for longer than the watchdog",
-	[ERCNET_LOG_PASSED_OVER] = "missed its turn and is passed over",
-	[ERCNET_LOG_CHANNELS_LOST] = "has lost every channel",
-	[ERCNET_LOG_CHANNELS_BACK] = "has a channel again",
-	[ERCNET_LOG_APP_ALIVE] = "has a live application again",
-	[ERCNET_LOG_FORGOTTEN] = "is forgotten, and no longer missed",
-	[ERCNET_LOG_FRESH] = "gets its data here again",
-};
+static const char *log_sentence(const struct ercnet_log *e)
+{
+	if (e->kind == ERCNET_LOG_MANAGER && e->other)
+		return "{node} is the manager, in place of node {other number}";
+	if (e->kind == ERCNET_LOG_CHANNEL && e->value[0] == 1)
+		return "the ring now sends on channel A";
+	if (e->kind == ERCNET_LOG_CHANNEL && e->value[0] == 2)
+		return "the ring now sends on channel B";
+	if (e->kind == ERCNET_LOG_RED && e->cause & ERCNET_PORT_F_RED_TRIPPED)
+		return "the RED on channel {channel} has cut this host off";
+	if (e->kind == ERCNET_LOG_RED && e->cause & ERCNET_PORT_F_RED)
+		return "the RED on channel {channel} forwards for this node";
+	return WORDING(logs, e->kind).sentence;
+}
 
 /* Entries that report the start of a fault. */
 static const u8 as_fault[] = {
@@ -449,45 +403,13 @@ void ercnet_log_text(char *buf, size_t size, const struct ercnet_log *e,
 		.cause = e->cause,
 		.value = { e->value[0], e->value[1] },
 	};
-	char room[NAME_SIZE];
-	const char *node = name(room, names, e->node, 0, SIDE_NONE);
 
 	if (fault.kind)
 		ercnet_fault_text(buf, size, &fault, names);
-	else if (e->kind < ARRAY_SIZE(about_node) && about_node[e->kind])
-		snprintf(buf, size, "%s %s", node, about_node[e->kind]);
-	else if (e->kind == ERCNET_LOG_STATE)
-		snprintf(buf, size, "%s is %s (was %s): %s", node,
-			 ercnet_state_word(e->value[1]),
-			 ercnet_state_word(e->value[0]),
-			 WORD(causes, e->cause));
-	else if (e->kind == ERCNET_LOG_MANAGER && e->other)
-		snprintf(buf, size, "%s is the manager, in place of node %u",
-			 node, e->other);
-	else if (e->kind == ERCNET_LOG_MANAGER)
-		snprintf(buf, size, "%s is the manager", node);
-	else if (e->kind == ERCNET_LOG_LINK_UP)
-		link_text(buf, size, &fault, names, "works again", "");
-	else if (e->kind == ERCNET_LOG_CHANNEL)
-		snprintf(buf, size, "the ring now sends on %s",
-			 e->value[0] == 1 ? "channel A" :
-			 e->value[0] == 2 ? "channel B" :
-					    "both channels");
 	else if (e->kind == ERCNET_LOG_SETTING)
 		setting_text(buf, size, e);
-	else if (e->kind == ERCNET_LOG_CELLS)
-		snprintf(buf, size, "%s now sends %u fast and %u slow bytes",
-			 node, e->value[0], e->value[1]);
-	else if (e->kind == ERCNET_LOG_RED)
-		snprintf(buf, size, "the RED on channel %c %s",
-			 letter(e->channel),
-			 e->cause & ERCNET_PORT_F_RED_TRIPPED ?
-				 "has cut this host off" :
-			 e->cause & ERCNET_PORT_F_RED ?
-				 "forwards for this node" :
-				 "does not answer; forwarding in software");
 	else
-		snprintf(buf, size, "event %u; upgrade to have it explained",
-			 e->kind);
+		say_text(&(struct sentence){ buf, size, &fault, names },
+			 log_sentence(e), "event", e->kind);
 	ercnet_text_clean(buf, size);
 }

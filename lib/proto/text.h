@@ -33,6 +33,11 @@ void ercnet_log_text(char *buf, size_t size, const struct ercnet_log *entry,
 void ercnet_refusal_text(char *buf, size_t size,
 			 const struct ercnet_fault *fault);
 
+#define ERCNET_NO_CHARACTER 0xffffffff
+
+/* The first character of UTF-8 and its length, or ERCNET_NO_CHARACTER. */
+u32 ercnet_next_character(const char *text, size_t *len);
+
 /*
  * Ends @text within @size, and replaces with '?' each byte that is not part of
  * printable UTF-8.

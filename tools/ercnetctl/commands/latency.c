@@ -164,7 +164,7 @@ static int echo(struct session *s)
 /* *@trip_ns is ERCNET_NEVER if a signal came first. */
 static int round_trip(struct session *s, u64 number, u64 *trip_ns)
 {
-	u64 deadline_ns = ctl_deadline(s->timeout_ns), start_ns = ctl_now_ns();
+	u64 deadline_ns = ctl_deadline(s->timeout_ns), start_ns = os_now_ns();
 	u64 seen = 0;
 
 	*trip_ns = ERCNET_NEVER;
@@ -174,7 +174,7 @@ static int round_trip(struct session *s, u64 number, u64 *trip_ns)
 		if (await_probe(s, deadline_ns, &seen))
 			return CTL_FAILED;
 		if (seen == number)
-			*trip_ns = ctl_now_ns() - start_ns;
+			*trip_ns = os_now_ns() - start_ns;
 	} while (seen != number && ctl_going(deadline_ns));
 	if (seen == number || !ctl_going(ERCNET_NEVER))
 		return CTL_GOOD;
@@ -222,7 +222,7 @@ static int measure(struct session *s)
 {
 	u64 *trips_ns = ctl_alloc(s->count * sizeof(*trips_ns));
 	/* The clock gives numbers that no earlier run has used. */
-	u64 number = ctl_now_ns(), trip_ns;
+	u64 number = os_now_ns(), trip_ns;
 	unsigned short seed[3] = { (unsigned short)number };
 	size_t count = 0;
 	/* The first waits for the echo to start, and does not count. */

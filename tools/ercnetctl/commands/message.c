@@ -15,7 +15,7 @@ static int take_port(const struct ctl_call *call, u64 *port)
 static int deliver(const struct ctl_call *call, const struct ctl_view *view,
 		   unsigned int node, const void *data, size_t size)
 {
-	u64 start_ns = ctl_now_ns(), port;
+	u64 start_ns = os_now_ns(), port;
 	s64 timeout_ns = ERCNET_FOREVER;
 	struct ctl_bar bar;
 	int err;
@@ -34,11 +34,11 @@ static int deliver(const struct ctl_call *call, const struct ctl_view *view,
 		ctl_json_print(json_pack("{s:i, s:i, s:o, s:o}", "to", node,
 					 "port", (int)port, "size",
 					 ctl_json_u64(size), "elapsed_us",
-					 ctl_json_us(ctl_now_ns() - start_ns)));
+					 ctl_json_us(os_now_ns() - start_ns)));
 	else
 		ctl_say("sent %zu bytes to %s in %s", size,
 			ctl_node_text(view, node).text,
-			ctl_duration(ctl_now_ns() - start_ns).text);
+			ctl_duration(os_now_ns() - start_ns).text);
 	return CTL_GOOD;
 }
 

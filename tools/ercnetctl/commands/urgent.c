@@ -149,8 +149,7 @@ static void print_event(const struct ctl_call *call,
 			const struct ctl_view *view, struct ercnet_event *event)
 {
 	/* The sender's stamp, carried over from ring time to our clock. */
-	u64 time_ns = ctl_now_ns() + event->time_ns -
-		      ercnet_time_ns(call->ring);
+	u64 time_ns = os_now_ns() + event->time_ns - ercnet_time_ns(call->ring);
 	char data[2 * ERCNET_EVENT_DATA_MAX + 1];
 
 	event->len = (u8)ercnet_min(event->len, ERCNET_EVENT_DATA_MAX);

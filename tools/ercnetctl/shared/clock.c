@@ -1,7 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include <signal.h>
-#include <time.h>
-
 #include "clock.h"
 
 /* Bounds the delay of a signal that comes just ahead of a wait. */
@@ -9,22 +6,9 @@
 
 static volatile sig_atomic_t stopped;
 
-static u64 read_clock(clockid_t clock)
-{
-	struct timespec now;
-
-	clock_gettime(clock, &now);
-	return (u64)now.tv_sec * ERCNET_SECOND + (u64)now.tv_nsec;
-}
-
-u64 ctl_now_ns(void)
-{
-	return read_clock(CLOCK_MONOTONIC);
-}
-
 u64 ctl_deadline(u64 timeout_ns)
 {
-	u64 now_ns = ctl_now_ns();
+	u64 now_ns = os_now_ns();
 
 	return now_ns + ercnet_min(timeout_ns, ERCNET_NEVER - now_ns);
 }
@@ -32,7 +16,7 @@ u64 ctl_deadline(u64 timeout_ns)
 /* Puts the date in @out, and returns the nanoseconds past its second. */
 static u64 format_date(struct ctl_text *out, u64 time_ns, bool utc)
 {
-	u64 wall_ns = read_clock(CLOCK_REALTIME) + time_ns - ctl_now_ns();
+	u64 wall_ns = os_clock_ns(CLOCK_REALTIME) + time_ns - os_now_ns();
 	time_t seconds = (time_t)(wall_ns / ERCNET_SECOND);
 	struct tm date;
 
@@ -81,12 +65,12 @@ void ctl_catch_signals(void)
 
 bool ctl_going(u64 deadline_ns)
 {
-	return !stopped && !ferror(stdout) && ctl_now_ns() < deadline_ns;
+	return !stopped && !ferror(stdout) && os_now_ns() < deadline_ns;
 }
 
 s64 ctl_slice_ns(u64 deadline_ns)
 {
-	return (s64)ercnet_min(ercnet_excess(deadline_ns, ctl_now_ns()),
+	return (s64)ercnet_min(ercnet_excess(deadline_ns, os_now_ns()),
 			       SLICE_NS);
 }
 

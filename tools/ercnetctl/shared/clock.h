@@ -3,11 +3,10 @@
 #ifndef ERCNETCTL_CLOCK_H
 #define ERCNETCTL_CLOCK_H
 
+#include "os/os.h"
 #include "output.h"
 
-/* CLOCK_MONOTONIC, which all times here are on. */
-u64 ctl_now_ns(void);
-/* ERCNET_NEVER stays that. */
+/* All times here are on CLOCK_MONOTONIC. ERCNET_NEVER stays that. */
 u64 ctl_deadline(u64 timeout_ns);
 
 /* As the wall clock now stands: local for people, RFC 3339 in UTC for JSON. */

@@ -185,7 +185,7 @@ static int report(void *context, size_t done, size_t total)
 {
 	struct ctl_bar *bar = context;
 	size_t percent = total ? done * 100 / total : 100;
-	u64 now_ns = ctl_now_ns();
+	u64 now_ns = os_now_ns();
 	char line[BAR_WIDTH + 1] = "";
 
 	if (bar->visible &&

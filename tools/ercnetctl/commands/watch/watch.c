@@ -85,7 +85,7 @@ static void print_sample(const struct watch *watch, u64 time_ns)
 /* Waits for the next sample; @due_ns is when the last one was due. */
 static int await(const struct watch *watch, u64 *due_ns)
 {
-	u64 now_ns = ctl_now_ns();
+	u64 now_ns = os_now_ns();
 
 	if (watch->interval_ns) {
 		/* After a stall, skip the missed samples and stay in step. */
@@ -99,7 +99,7 @@ static int await(const struct watch *watch, u64 *due_ns)
 		    0 &&
 	    errno != EINTR)
 		return ctl_ring_error();
-	*due_ns = ctl_now_ns();
+	*due_ns = os_now_ns();
 	return CTL_GOOD;
 }
 
@@ -107,7 +107,7 @@ static int follow(struct watch *watch)
 {
 	struct ctl_items *items = &watch->items;
 	struct ercnet *ring = watch->call->ring;
-	u64 due_ns = ctl_now_ns();
+	u64 due_ns = os_now_ns();
 
 	if (!watch->interval_ns &&
 	    ercnet_subscribe(ring, ERCNET_WAKE_CYCLE | ERCNET_WAKE_LOG, 0) < 0)
@@ -127,7 +127,7 @@ static int follow(struct watch *watch)
 	do {
 		ctl_items_sample(items, ring);
 		if (note_changes(watch)) {
-			print_sample(watch, ctl_now_ns());
+			print_sample(watch, os_now_ns());
 			if (!--watch->count)
 				break;
 		}
