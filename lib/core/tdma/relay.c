@@ -114,9 +114,11 @@ static void beacon_add(struct ercnet_core *core, const u8 *frame, u32 len)
 	struct ercnet_beacon beacon;
 	struct ercnet_header h;
 
-	if (!copy || ercnet_header_decode(&h, copy, len) ||
-	    ercnet_beacon_decode(&beacon, copy, len))
+	if (!copy)
 		return;
+	/* It is our own, or has been decoded once already. */
+	ercnet_header_decode(&h, copy, len);
+	ercnet_beacon_decode(&beacon, copy, len);
 	beacon.star = core->node;
 	/* The coordinator's own lower port saves the way through a switch. */
 	if (h.source == core->node)
