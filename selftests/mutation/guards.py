@@ -20,7 +20,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 FOLDERS = ("lib/core", "lib/mapping", "lib/proto")
-DECODERS = ("frame", "attr", "red")  # the rest of lib/proto only calculates
+DECODERS = ("frame", "attr", "red")  # all that is taken of lib/proto
 
 REFUSES = re.compile(r"(return|=|\?)\s+-E[A-Z]+\b|\breturn ercnet_fail\b|"
                      r"\bERCNET_C_(MALFORMED|REJECTED|FOREIGN|ORPHANS|"
@@ -29,7 +29,8 @@ INPUT = re.compile(r"\bconst u8 \*(frame|fields|data|buffer)\b|"
                    r"\bconst void \*attrs\b|"
                    r"\bconst struct ercnet_(header|section|notice|token|beacon|"
                    r"rules|attr_view|port_info)\b|"
-                   r"\bstruct ercnet_(request|map|writer|lane_cursor)\b")
+                   r"\bstruct ercnet_(arrival|request|map|writer|"
+                   r"lane_cursor)\b")
 LEAVES = re.compile(r"(^|[;{}])\s*(return\b[^;]*|continue|break);\s*}?$")
 
 NOT_CODE = re.compile(r"/\*.*?\*/|//[^\n]*|\"(\\.|[^\"\\])*\"|'(\\.|[^'\\])*'|"

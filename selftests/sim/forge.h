@@ -42,6 +42,7 @@ void forge_free(struct forge *forge);
 				       __VA_ARGS__ }),              \
 		    1, to)
 
+/* A TDMA subnet on one star, whose coordinator has index 0. */
 #define FORGE_SUBNET(count, from, to)                                      \
 	forge_start(SCENE_NEW(.nodes = count,                              \
 			      .set = { TINY,                               \

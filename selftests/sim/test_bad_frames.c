@@ -16,6 +16,15 @@ TEST(a_frame_goes_no_further_than_127_hops)
 	forge_free(f);
 }
 
+TEST(data_is_not_sent_back_to_its_sender)
+{
+	struct forge *f = FORGE_RING(0);
+
+	EXPECT_FALSE(FORGE_SEND(f, DATA));
+	EXPECT_TRUE(FORGE_SEND(f, NOTICE));
+	forge_free(f);
+}
+
 static bool passes_once(struct forge *f)
 {
 	return FORGE_SEND(f, DATA) && !forge_deliver(f) &&

@@ -79,6 +79,26 @@ TEST(a_member_that_takes_its_turns_is_not_a_ring_to_outbid)
 	forge_free(f);
 }
 
+TEST(a_node_of_a_larger_ring_is_judged_only_if_it_poses_as_our_member)
+{
+	struct forge *f = FORGE_RING(0);
+	struct forge pc = newcomer(f, 9);
+
+	pc.notice.state = ERCNET_STATE_RUNNING;
+	pc.notice.active = 10;
+	EXPECT_FALSE(joins(&pc));
+
+	pc.notice.address[0]++;
+	pc.h.source = 1;
+	EXPECT_FALSE(NOTICE_LOGS(&pc, REFUSED));
+	pc.h.source = 3;
+	pc.notice.epoch++;
+	EXPECT_FALSE(NOTICE_LOGS(&pc, REFUSED));
+	pc.notice.epoch--;
+	EXPECT_TRUE(NOTICE_LOGS(&pc, REFUSED));
+	forge_free(f);
+}
+
 /*
  * Whether a ring of @count from node 5 up, which has run for 10 s, takes in the
  * manager of one as large. If both did, or neither, they would not merge.

@@ -83,12 +83,37 @@ TEST(data_of_a_node_that_was_not_let_in_is_not_passed_on)
 
 	run_to(f, f->beacon.schedule.start_ns[ERCNET_SLOTS] + 10 * US);
 	ASSERT_TRUE(passes(f));
+	f->h.incarnation++;
+	EXPECT_FALSE(passes(f));
+
 	f->h.source = 9;
 	f->h.flags = ERCNET_F_SLOT;
 	f->notice.state = ERCNET_STATE_JOINING;
 	FORGE_SEND(f, NOTICE);
 	f->h.flags = 0;
 	EXPECT_FALSE(passes(f));
+	forge_free(f);
+}
+
+/* Whether the relay queues a beacon, to send it on or to find it too late. */
+static bool beacon_is_relayed(struct forge *f)
+{
+	FORGE_SEND(f, BEACON);
+	ercnet_core_run(ercnet_sim_core(f->to), ercnet_sim_clock(f->to));
+	return COUNTED(f, FORWARDED) || COUNTED(f, RELAY_DROPPED);
+}
+
+TEST(only_a_new_beacon_from_above_is_passed_on)
+{
+	struct forge *f = chain_start(0xff);
+
+	run_to(f, MS);
+	EXPECT_FALSE(beacon_is_relayed(f));
+	f->beacon.number++;
+	f->port = ERCNET_PORT_LOWER_A;
+	EXPECT_FALSE(beacon_is_relayed(f));
+	f->port = A;
+	EXPECT_TRUE(beacon_is_relayed(f));
 	forge_free(f);
 }
 
