@@ -286,6 +286,7 @@ static json_t *describe_port(struct ercnet_notice_port *port)
 	NUMBER(out, port, flags);
 	NUMBER(out, port, upstream);
 	put_text(out, "rx", port->rx, sizeof(port->rx));
+	NUMBER(out, port, modes);
 	put_text(out, "tx", port->tx, sizeof(port->tx));
 	return out;
 }

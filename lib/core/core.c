@@ -84,6 +84,16 @@ void ercnet_core_start(struct ercnet_core *core,
 	core_tick(core);
 }
 
+void ercnet_core_set_modes(struct ercnet_core *core, unsigned int port,
+			   const struct ercnet_link_mode *rx,
+			   const struct ercnet_link_mode *tx)
+{
+	if (port >= ERCNET_PORTS || !(core->ports & 1U << port))
+		return;
+	ercnet_link_set_modes(core, port, ercnet_modes_pack(rx, tx));
+	ercnet_load_rebudget(core);
+}
+
 u64 ercnet_core_leave(struct ercnet_core *core, u64 now_ns)
 {
 	core->now_ns = now_ns;

@@ -103,6 +103,10 @@ void ercnet_core_release(struct ercnet_core *core,
 /* Reports a port's interface names and its MISSING, COALESCING, EEE flags. */
 void ercnet_core_set_port(struct ercnet_core *core,
 			  const struct ercnet_port_info *info);
+/* Reports the speed and duplex of a port's two interfaces. */
+void ercnet_core_set_modes(struct ercnet_core *core, unsigned int port,
+			   const struct ercnet_link_mode *rx,
+			   const struct ercnet_link_mode *tx);
 
 /* Queues an Ethernet packet: 0, -ENOBUFS, -EMSGSIZE or -ENETDOWN. */
 int ercnet_core_send_packet(struct ercnet_core *core, const u8 *packet,

@@ -19,6 +19,12 @@ struct field {
 #define BEACON(member) FIELD(ercnet_beacon, member, false)
 #define NOTICE(member) FIELD(ercnet_notice, member, false)
 #define NOTICE_BYTES(member) FIELD(ercnet_notice, member, true)
+/* A string without its last byte, which is always NUL. */
+#define NOTICE_NAME(member)                                          \
+	{                                                            \
+		offsetof(struct ercnet_notice, member),              \
+			MEMBER_SIZE(ercnet_notice, member) - 1, true \
+	}
 
 static const struct field token_fields[] = {
 	TOKEN(members),	 TOKEN(active),	 TOKEN(epoch),	TOKEN(round),
@@ -63,13 +69,15 @@ static const struct field notice_fields[] = {
 	NOTICE(port[0].loss),
 	NOTICE(port[0].flags),
 	NOTICE(port[0].upstream),
-	NOTICE_BYTES(port[0].rx),
+	NOTICE_NAME(port[0].rx),
+	NOTICE(port[0].modes),
 	NOTICE_BYTES(port[0].tx),
 	NOTICE(port[1].sent),
 	NOTICE(port[1].loss),
 	NOTICE(port[1].flags),
 	NOTICE(port[1].upstream),
-	NOTICE_BYTES(port[1].rx),
+	NOTICE_NAME(port[1].rx),
+	NOTICE(port[1].modes),
 	NOTICE_BYTES(port[1].tx),
 	NOTICE_BYTES(label),
 	NOTICE(load.event_size),
@@ -301,6 +309,42 @@ int ercnet_token_decode(struct ercnet_token *token,
 	return 0;
 }
 
+/* Indexed by the four bits that a notice has for an interface. */
+static const struct ercnet_link_mode link_modes[16] = {
+	{ .speed_mbps = 0 },	  { .speed_mbps = 10, .half_duplex = 1 },
+	{ .speed_mbps = 10 },	  { .speed_mbps = 100, .half_duplex = 1 },
+	{ .speed_mbps = 100 },	  { .speed_mbps = 1000, .half_duplex = 1 },
+	{ .speed_mbps = 1000 },	  { .speed_mbps = 2500 },
+	{ .speed_mbps = 5000 },	  { .speed_mbps = 10000 },
+	{ .speed_mbps = 20000 },  { .speed_mbps = 25000 },
+	{ .speed_mbps = 40000 },  { .speed_mbps = 50000 },
+	{ .speed_mbps = 100000 }, { .speed_mbps = 200000 },
+};
+
+static unsigned int mode_code(const struct ercnet_link_mode *mode)
+{
+	unsigned int code = ARRAY_SIZE(link_modes) - 1;
+
+	while (link_modes[code].speed_mbps > mode->speed_mbps)
+		code--;
+	if (code && mode->half_duplex && link_modes[code - 1].half_duplex)
+		code--;
+	return code;
+}
+
+u8 ercnet_modes_pack(const struct ercnet_link_mode *rx,
+		     const struct ercnet_link_mode *tx)
+{
+	return (u8)(mode_code(rx) << 4 | mode_code(tx));
+}
+
+void ercnet_modes_unpack(u8 modes, struct ercnet_link_mode *rx,
+			 struct ercnet_link_mode *tx)
+{
+	*rx = link_modes[modes >> 4];
+	*tx = link_modes[modes & 15];
+}
+
 void ercnet_notice_encode(u8 *frame, const struct ercnet_notice *notice)
 {
 	memset(frame + ERCNET_HEADER_LEN, 0,
@@ -329,7 +373,6 @@ int ercnet_notice_decode(struct ercnet_notice *notice, const u8 *frame, u32 len)
 
 		if (port->upstream > ERCNET_MAX_NODES)
 			return -EBADMSG;
-		port->rx[sizeof(port->rx) - 1] = '\0';
 		port->tx[sizeof(port->tx) - 1] = '\0';
 	}
 	notice->label[sizeof(notice->label) - 1] = '\0';

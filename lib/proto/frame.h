@@ -171,9 +171,16 @@ struct ercnet_notice_port {
 	u16 loss; /* from upstream, in units of 100 ppm */
 	u8 flags; /* ERCNET_PORT_F_* */
 	u8 upstream;
+	u8 modes; /* speed and duplex of rx and tx */
 	char rx[ERCNET_IFNAME_SIZE];
 	char tx[ERCNET_IFNAME_SIZE];
 };
+
+/* Packing rounds a speed down to one of Ethernet's usual ones. */
+u8 ercnet_modes_pack(const struct ercnet_link_mode *rx,
+		     const struct ercnet_link_mode *tx);
+void ercnet_modes_unpack(u8 modes, struct ercnet_link_mode *rx,
+			 struct ercnet_link_mode *tx);
 
 #define ERCNET_NOTICE_F_BUS 0x01 /* the sender does not forward */
 #define ERCNET_NOTICE_F_SWITCH 0x02 /* it does, and finds itself on a switch */

@@ -81,6 +81,31 @@ static void on_wake(struct scene *scene, unsigned int index,
 	note_at(scene->context, scene->at[index], wake->nodes ^ wake->reasons);
 }
 
+/* Leaves out what structures have gained since release 1.0. */
+static u32 known_len(const struct ercnet_attr_view *attr)
+{
+	if (attr->type == ERCNET_A_NODE)
+		return offsetof(struct ercnet_node_info, rx_mode);
+	return attr->len;
+}
+
+static void note_reply(struct play *play, const struct ercnet_request *request)
+{
+	static u8 bytes[ERCNET_CONTROL_MAX];
+	struct ercnet_request cut = { .reply = bytes,
+				      .reply_room = sizeof(bytes) };
+	const u8 *reply = request->reply;
+	struct ercnet_attr_view attr;
+	u32 pos = 0;
+	u16 type;
+
+	while (ercnet_attr_next(&attr, reply, request->reply_len, &pos)) {
+		memcpy(&type, attr.data - sizeof(type), sizeof(type));
+		ercnet_reply_put(&cut, type, attr.data, known_len(&attr));
+	}
+	note(play, bytes, cut.reply_len);
+}
+
 static void note_answers(struct play *play, struct ercnet_sim_station *station)
 {
 	static const u8 commands[] = { ERCNET_CMD_GET, ERCNET_CMD_NODES,
@@ -96,7 +121,7 @@ static void note_answers(struct play *play, struct ercnet_sim_station *station)
 						  .reply_room = sizeof(reply) };
 
 		note_at(play, station, ercnet_sim_call(station, &request));
-		note(play, reply, request.reply_len);
+		note_reply(play, &request);
 	}
 	note(play, map->shared, sizeof(*map->shared));
 	note(play, map->areas, ERCNET_AREAS * sizeof(*map->areas));

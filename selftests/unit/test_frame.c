@@ -155,6 +155,31 @@ TEST(notice_and_beacon_fields_lie_where_documented)
 	EXPECT_EQ(1, frame[ERCNET_BEACON_LEN - 1]);
 }
 
+TEST(link_modes_ride_behind_the_longest_interface_name)
+{
+	const struct ercnet_link_mode rx = { .speed_mbps = 100,
+					     .half_duplex = 1 };
+	const struct ercnet_link_mode tx = { .speed_mbps = 14000 };
+	struct ercnet_notice notice = { .port[1].rx = "enx0123456789ab" };
+	struct ercnet_link_mode in, out;
+	u8 frame[ERCNET_NOTICE_LEN];
+
+	notice.port[1].modes = ercnet_modes_pack(&rx, &tx);
+	ercnet_notice_encode(frame, &notice);
+	EXPECT_EQ(0, frame[124 + 23]);
+	EXPECT_EQ(0x39, frame[164 + 23]);
+
+	ASSERT_EQ(0, ercnet_notice_decode(&notice, frame, sizeof(frame)));
+	EXPECT_STREQ("enx0123456789ab", notice.port[1].rx);
+	ercnet_modes_unpack(notice.port[1].modes, &in, &out);
+	EXPECT_EQ(0, memcmp(&in, &rx, sizeof(in)));
+	EXPECT_EQ(10000, out.speed_mbps);
+	for (unsigned int modes = 0; modes < 256; modes++) {
+		ercnet_modes_unpack((u8)modes, &in, &out);
+		EXPECT_EQ(modes, ercnet_modes_pack(&in, &out));
+	}
+}
+
 TEST(names_from_the_wire_become_printable_text)
 {
 	char name[] = "보일러\n\x1b[2J\xc0\xaf\xe2\x80\xae\xed\x95";

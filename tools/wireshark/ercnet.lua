@@ -31,7 +31,8 @@ local STATES = words(0, "down listening joining running refused")
 local RED_OPS = words(1, "kick answer")
 
 -- A layout lists fields in wire order: { name, bytes, label, options }. The
--- options are words, hex, bits ({ name, mask, label }...), nodes, text and ether.
+-- options are words, hex, bits ({ name, mask, label }...), nodes, ether, text
+-- (its most bytes) and explain (a function that puts the value into words).
 local fields = {}
 local UINT = { "uint8", "uint16", "uint24", "uint32", [8] = "uint64" }
 
@@ -215,6 +216,14 @@ local NOTICE_HEAD = layout("ercnet.notice", {
 	{ "ttrt_us", 4, "Target rotation time (us)" },
 })
 
+local MODES = words(0, [[unknown 10M/half 10M 100M/half 100M 1G/half 1G 2.5G 5G
+	10G 20G 25G 40G 50G 100G 200G]])
+
+local function modes_text(modes)
+	return ("in %s, out %s"):format(MODES[math.floor(modes / 16)],
+		MODES[modes % 16])
+end
+
 local NOTICE_PORT = layout("ercnet.notice.ports", {
 	{ "sent", 4, "Frames sent" },
 	{ "loss", 2, "Loss (100 ppm)" },
@@ -229,12 +238,13 @@ local NOTICE_PORT = layout("ercnet.notice.ports", {
 		{ "present", 0x80, "Present" },
 	} },
 	{ "upstream", 1, "Upstream node" },
-	{ "rx", 16, "Receives on", text = true },
-	{ "tx", 16, "Sends on", text = true },
+	{ "rx", 15, "Receives on", text = 15 },
+	{ "modes", 1, "Speed and duplex", hex = true, explain = modes_text },
+	{ "tx", 16, "Sends on", text = 15 },
 })
 
 local NOTICE_TAIL = layout("ercnet.notice", {
-	{ "name", 32, "Name", text = true },
+	{ "name", 32, "Name", text = 31 },
 	{ "event_size", 1, "Data in a reserved event" },
 	{ "redundancy", 1, "Redundancy", words = words(0, "none standby parallel") },
 	{ "strict", 1, "The cycle is a deadline" },
@@ -345,7 +355,7 @@ local function show(tree, tvb, at, stop, items)
 		local range = tvb(at, item[2])
 		if item.text then
 			tree:add(item.field, range,
-				range:raw():sub(1, -2):match("^[^\0]*"))
+				range:raw():sub(1, item.text):match("^[^\0]*"))
 		elseif item.field then
 			local shown = tree:add(item.field, range)
 			for _, flag in ipairs(item.bits or {}) do
@@ -353,6 +363,8 @@ local function show(tree, tvb, at, stop, items)
 			end
 			if item.nodes then
 				shown:append_text(node_list(range))
+			elseif item.explain then
+				shown:append_text(": " .. item.explain(range:uint()))
 			end
 		end
 		at = at + item[2]

@@ -10,9 +10,9 @@
  * need CAP_NET_ADMIN, or the daemon's user. A refusal carries a sentence.
  *
  * Structures in attributes only ever grow at the end: readers take what they
- * know and treat what is missing as zero. Those that others embed (fault, event
- * and port_info) keep their size. Enumerations grow too. In a mask of nodes,
- * bit n - 1 stands for node n.
+ * know and treat what is missing as zero. Those that others embed (fault, event,
+ * port_info and link_mode) keep their size. Enumerations grow too. In a mask of
+ * nodes, bit n - 1 stands for node n.
  */
 #ifndef _UAPI_LINUX_ERCNET_H
 #define _UAPI_LINUX_ERCNET_H
@@ -216,6 +216,13 @@ struct ercnet_port_info {
 	char tx[ERCNET_IFNAME_SIZE];
 };
 
+/* What an interface has agreed on with the other end of its cable. */
+struct ercnet_link_mode {
+	__u32 speed_mbps; /* 0: not known, or no carrier */
+	__u8 half_duplex;
+	__u8 reserved[3];
+};
+
 /* Why a node was refused. */
 enum ercnet_refusal {
 	ERCNET_REFUSAL_NONE,
@@ -374,6 +381,9 @@ struct ercnet_node_info {
 	__u8 address[6];
 	char label[ERCNET_LABEL_SIZE];
 	struct ercnet_port_info port[ERCNET_CHANNELS];
+	/* Of each port's interfaces. Only a relay knows of its lower ports. */
+	struct ercnet_link_mode rx_mode[ERCNET_PORTS];
+	struct ercnet_link_mode tx_mode[ERCNET_PORTS];
 };
 
 enum ercnet_counter {

@@ -48,6 +48,8 @@ static void info_from_notice(struct ercnet_node_info *info,
 		to->loss_ppm = from->loss * 100U;
 		memcpy(to->rx, from->rx, sizeof(to->rx));
 		memcpy(to->tx, from->tx, sizeof(to->tx));
+		ercnet_modes_unpack(from->modes, &info->rx_mode[channel],
+				    &info->tx_mode[channel]);
 	}
 }
 
@@ -88,5 +90,8 @@ bool ercnet_node_info(const struct ercnet_core *core, unsigned int node,
 	memcpy(info->label, core->config.label, sizeof(info->label));
 	for (i = 0; i < ERCNET_CHANNELS; i++)
 		info->port[i] = core->link[i].info;
+	for (i = 0; i < ERCNET_PORTS; i++)
+		ercnet_modes_unpack(core->link[i].modes, &info->rx_mode[i],
+				    &info->tx_mode[i]);
 	return true;
 }

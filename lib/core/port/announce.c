@@ -58,6 +58,7 @@ void ercnet_notice_fill(const struct ercnet_core *core,
 		port->loss = (u16)(link->info.loss_ppm / 100);
 		port->flags = link->info.flags;
 		port->upstream = link->info.upstream;
+		port->modes = link->modes;
 		memcpy(port->rx, link->info.rx, sizeof(port->rx));
 		memcpy(port->tx, link->info.tx, sizeof(port->tx));
 	}

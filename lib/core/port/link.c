@@ -71,6 +71,14 @@ void ercnet_core_set_port(struct ercnet_core *core,
 	ercnet_text_clean(link->info.tx, sizeof(info->tx));
 }
 
+void ercnet_link_set_modes(struct ercnet_core *core, unsigned int port,
+			   u8 modes)
+{
+	if (core->link[port].modes != modes)
+		ercnet_notice_request(core);
+	core->link[port].modes = modes;
+}
+
 static void loss_reset(struct ercnet_link *link)
 {
 	link->counting = false;

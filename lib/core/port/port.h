@@ -27,6 +27,8 @@ void ercnet_output_token(struct ercnet_core *core,
 
 /* link.c: each port's neighbour, silence, loss and RED. */
 void ercnet_link_start(struct ercnet_core *core);
+void ercnet_link_set_modes(struct ercnet_core *core, unsigned int port,
+			   u8 modes);
 u64 ercnet_link_timeout_ns(const struct ercnet_core *core);
 u8 ercnet_link_cabling(const struct ercnet_core *core);
 void ercnet_link_heard(struct ercnet_core *core, unsigned int port);

@@ -22,6 +22,7 @@ struct ercnet_output {
 
 struct ercnet_link {
 	struct ercnet_port_info info;
+	u8 modes; /* as in a notice */
 	struct ercnet_red red;
 	u64 heard_ns;
 	u64 neighbour_ns; /* a notice came from the other end of the cable */
