@@ -8,6 +8,7 @@
 #include <linux/random.h>
 #include <linux/vmalloc.h>
 
+#include "compat.h"
 #include "driver.h"
 
 /* A timer set for the past would run again without leaving the softirq. */
@@ -372,8 +373,8 @@ void ercnet_engine_init(struct ercnet_dev *edev)
 	spin_lock_init(&edev->lock);
 	__skb_queue_head_init(&edev->outbox);
 	INIT_LIST_HEAD(&edev->users);
-	hrtimer_init(&edev->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
-	edev->timer.function = ercnet_timer_fired;
+	hrtimer_setup(&edev->timer, ercnet_timer_fired, CLOCK_MONOTONIC,
+		      HRTIMER_MODE_ABS_SOFT);
 	edev->timer_ns = ERCNET_NEVER;
 }
 

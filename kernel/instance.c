@@ -4,6 +4,7 @@
 #include <linux/delay.h>
 #include <linux/etherdevice.h>
 
+#include "compat.h"
 #include "driver.h"
 
 #define LEAVE_POLL_MS 20

@@ -151,9 +151,8 @@ static int ercnet_validate(struct nlattr *tb[], struct nlattr *data[],
  * IFLA_INFO_DATA holds the attributes of ERCNET_CMD_UP. "ip link add" sends
  * none, and gets the node that the module's parameters describe.
  */
-static int ercnet_newlink(struct net *source, struct net_device *netdev,
-			  struct nlattr *tb[], struct nlattr *data[],
-			  struct netlink_ext_ack *extack)
+static int ercnet_start_link(struct net_device *netdev, struct nlattr *tb[],
+			     struct netlink_ext_ack *extack)
 {
 	struct ercnet_spec spec = {};
 	struct ercnet_error error;
@@ -176,6 +175,22 @@ static int ercnet_newlink(struct net *source, struct net_device *netdev,
 	}
 	return err;
 }
+
+#ifdef ERCNET_HAVE_NEWLINK_PARAMS
+static int ercnet_newlink(struct net_device *netdev,
+			  struct rtnl_newlink_params *params,
+			  struct netlink_ext_ack *extack)
+{
+	return ercnet_start_link(netdev, params->tb, extack);
+}
+#else
+static int ercnet_newlink(struct net *source, struct net_device *netdev,
+			  struct nlattr *tb[], struct nlattr *data[],
+			  struct netlink_ext_ack *extack)
+{
+	return ercnet_start_link(netdev, tb, extack);
+}
+#endif
 
 static struct rtnl_link_ops ercnet_link_ops __read_mostly = {
 	.kind = KBUILD_MODNAME,

@@ -170,7 +170,6 @@ void ercnet_nics_detach(struct ercnet_dev *edev)
 static u8 ercnet_nic_ask_driver(struct net_device *netdev)
 {
 	struct ethtool_coalesce coalesce = { .cmd = ETHTOOL_GCOALESCE };
-	struct kernel_ethtool_coalesce more = {};
 	const struct ethtool_ops *ops = netdev->ethtool_ops;
 	struct ethtool_keee eee = {};
 	u8 flags = 0;
@@ -178,8 +177,7 @@ static u8 ercnet_nic_ask_driver(struct net_device *netdev)
 	if (!netif_running(netdev) || !netif_device_present(netdev) ||
 	    (ops->begin && ops->begin(netdev) < 0))
 		return 0;
-	if (ops->get_coalesce &&
-	    !ops->get_coalesce(netdev, &coalesce, &more, NULL) &&
+	if (ops->get_coalesce && !ercnet_get_coalesce(netdev, &coalesce) &&
 	    (coalesce.rx_coalesce_usecs || coalesce.use_adaptive_rx_coalesce))
 		flags |= ERCNET_PORT_F_COALESCING;
 	if (ops->get_eee && !ops->get_eee(netdev, &eee) && eee.eee_enabled)
@@ -206,7 +204,9 @@ static u8 ercnet_nic_delay_flags(struct net_device *netdev)
 	awake = parent ? pm_runtime_get_if_active(parent) : -EINVAL;
 	if (!awake)
 		return 0;
+	netdev_lock_ops(netdev);
 	flags = ercnet_nic_ask_driver(netdev);
+	netdev_unlock_ops(netdev);
 	if (awake > 0)
 		pm_runtime_put(parent);
 	return flags;
