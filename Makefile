@@ -32,7 +32,8 @@ VERSION := 1.0.0
 SOVERSION := 1
 B ?= build
 # Holds what is slow to fetch and the same for every build folder.
-CACHE ?= build/cache
+CACHE ?= $(or $(ERCNET_CACHE),build/cache)
+export ERCNET_CACHE := $(abspath $(CACHE))
 
 .DEFAULT_GOAL := all
 

@@ -2,18 +2,16 @@
 # Builds the module. Before Linux 6.13 kbuild writes next to the sources, so it
 # is given a folder of links to them.
 
-# The running kernel, or else the first whose headers are installed.
-KDIR ?= $(patsubst %/Makefile,%,$(firstword \
-	$(wildcard /lib/modules/$(shell uname -r)/build/Makefile) \
-	$(sort $(wildcard /lib/modules/*/build/Makefile))))
+KDIR ?= /lib/modules/$(shell uname -r)/build
 MODULE_DIR ?= $(B)/module
 MODULE_SOURCES := Kbuild $(wildcard kernel/*.[ch] kernel/uapi/linux/*.h \
 	lib/proto/*.[ch] lib/mapping/map.[ch] lib/core/*.[ch] lib/core/*/*.[ch])
 
 .PHONY: module
 module:
-	@test -f '$(KDIR)/Makefile' || { echo 'No kernel headers$(if $(KDIR), in \
-		$(KDIR)); install linux-headers-$(shell uname -r), or set KDIR' \
+	@test -f '$(KDIR)/Makefile' || { echo 'No kernel headers in $(KDIR).' \
+		'Install the package of your kernel'"'"'s headers' \
+		'(linux-headers-$(shell uname -r) on Debian), or set KDIR.' \
 		>&2; exit 1; }
 	$(Q)mkdir -p $(MODULE_DIR) && find $(MODULE_DIR) -type l -delete
 	$(Q)for file in $(MODULE_SOURCES); do \

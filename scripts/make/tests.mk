@@ -10,7 +10,7 @@ TEST_CFLAGS := -isystem $(HARNESS) -Iselftests -Wno-sign-compare \
 	-Wno-missing-prototypes
 
 $(HARNESS)/kselftest_harness.h:
-	$(Q)scripts/kernel-tools $(CACHE)/linux
+	$(Q)scripts/kernel-tools
 
 $(call objects,$(wildcard selftests/*/*.c)): | $(HARNESS)/kselftest_harness.h
 

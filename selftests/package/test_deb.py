@@ -3,25 +3,31 @@
 """make deb, and the life of its packages on a throw-away view of the system."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-GUEST = "6.12-rt"
+# DKMS builds for both kernels, and a guest boots the second.
+OTHER, GUEST = os.environ.get("ERCNET_KERNELS", "6.1 6.12-rt").split()
+
+
+def fetched(kernel):
+    return Path(subprocess.check_output(
+        [HERE / "../../scripts/guest-kernel", kernel], text=True).strip())
+
 
 if not Path("/run/ercnet-sandbox").is_dir():
     if os.geteuid() and subprocess.call("sudo -n true", shell=True):
         print("TAP version 13\n1..0 # SKIP installing packages needs root")
         sys.exit(4)
-    # The guest's kernel is fetched now, since the sandbox has no network.
-    cache = os.path.dirname(subprocess.check_output(
-        [HERE / "../../scripts/guest-kernel", GUEST], text=True))
-    os.execv(HERE / "sandbox", [HERE / "sandbox", "env",
-                                f"ERCNET_CACHE={cache}", sys.executable, "-B",
-                                __file__, *sys.argv[1:]])
+    # The kernels are fetched now, since the sandbox has no network.
+    fetched(OTHER)
+    os.execv(HERE / "sandbox", [
+        HERE / "sandbox", "env", f"ERCNET_CACHE={fetched(GUEST).parents[1]}",
+        f"ERCNET_KERNELS={OTHER} {GUEST}", sys.executable, "-B", __file__,
+        *sys.argv[1:]])
 
 sys.path.insert(0, str(HERE.parent))
 
@@ -31,9 +37,6 @@ import application
 
 WORK = scratch()
 PACKAGES = ["ercnet-dkms", "ercnet-tools", "libercnet-dev", "libercnet1"]
-# Version order, so that the last is the one that DKMS builds for at once.
-KERNELS = sorted(Path("/lib/modules").glob("*/build"), key=lambda path: [
-    int(number) for number in re.findall(r"\d+", path.parent.name)])
 
 
 def debs():
@@ -45,8 +48,16 @@ def built_modules(kernel="*"):
     return list(Path("/lib/modules").glob(f"{kernel}/updates/dkms/ercnet.ko*"))
 
 
-def check_module(headers):
-    kernel = headers.parent.name
+def install_headers(kernel):
+    """Makes the link that a linux-headers package would; gives the release."""
+    folder = fetched(kernel)
+    (release,) = os.listdir(folder / "lib/modules")
+    Path("/lib/modules", release).mkdir()
+    Path("/lib/modules", release, "build").symlink_to(folder / "build")
+    return release
+
+
+def check_module(kernel):
     equal(len(built_modules(kernel)), 1, f"modules for {kernel}")
     equal(run("modinfo", "-k", kernel, "-F", "vermagic", "ercnet").split()[0],
           kernel)
@@ -65,23 +76,13 @@ def lintian_finds_no_error():
 
 @case(limit_s=BUILD_LIMIT_S)
 def dkms_builds_at_installation_and_again_for_another_kernel():
-    check(len(KERNELS) > 1, "two kernels' headers are needed")
-    *others, newest = KERNELS
-    targets = [headers.readlink() for headers in others]
-    for headers in others:
-        headers.unlink()
-    # Hidden only to spare depmod the reading of thousands of modules.
-    for modules in Path("/lib/modules").glob("*/kernel"):
-        run("mount", "-t", "tmpfs", "none", modules)
-
+    first = install_headers(GUEST)
     run("dpkg", "--install", *debs())
-    check_module(newest)
-    equal(len(built_modules()), 1, "modules")
+    check_module(first)
 
-    # What installing a linux-headers package does.
-    others[0].symlink_to(targets[0])
-    run("/etc/kernel/header_postinst.d/dkms", others[0].parent.name)
-    check_module(others[0])
+    second = install_headers(OTHER)
+    run("/etc/kernel/header_postinst.d/dkms", second)
+    check_module(second)
 
 
 @case
@@ -115,11 +116,8 @@ def the_units_verify_and_the_daemon_is_confined():
 
 @case(limit_s=BUILD_LIMIT_S)
 def both_units_run_under_systemd_in_a_guest():
-    kernel = Path(os.environ["ERCNET_CACHE"], GUEST, "build").resolve()
-    headers = next(path for path in KERNELS if path.resolve() == kernel)
-    if not built_modules(headers.parent.name):
-        run("dkms", "autoinstall", "-k", headers.parent.name)
-    module = shutil.copy(*built_modules(headers.parent.name), "/usr/local/lib")
+    (release,) = os.listdir(fetched(GUEST) / "lib/modules")
+    module = shutil.copy(*built_modules(release), "/usr/local/lib")
     run(ROOT / "scripts/guest", "--kernel", GUEST, "--timeout", 600,
         HERE / "boot", module)
 
