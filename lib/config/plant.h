@@ -26,15 +26,13 @@ struct ercnet_key {
 	bool repeats; /* may stand more than once in a section */
 };
 
-#define ERCNET_KEY_RANGE(word, type, low, high)                           \
-	{                                                                 \
-		.name = (word), .unit = ERCNET_UNIT_##type, .min = (low), \
-		.max = (high)                                             \
-	}
-#define ERCNET_KEY_CHOICE(word, words)                                         \
-	{                                                                      \
-		.name = (word), .unit = ERCNET_UNIT_CHOICE, .choices = (words) \
-	}
+#define ERCNET_KEY_RANGE(word, type, low, high) \
+	{ .name = (word),                       \
+	  .unit = ERCNET_UNIT_##type,           \
+	  .min = (low),                         \
+	  .max = (high) }
+#define ERCNET_KEY_CHOICE(word, words) \
+	{ .name = (word), .unit = ERCNET_UNIT_CHOICE, .choices = (words) }
 
 /* One "key = value" line. Its strings last until the handler returns. */
 struct ercnet_entry {

@@ -33,7 +33,7 @@ extern "C" {
 #define ERCNET_FOREVER (-1)
 #define ERCNET_AGE_NEVER UINT64_MAX
 #define ERCNET_ALL_NODES UINT64_MAX
-#define ERCNET_NODE_BIT(node) ((uint64_t)1 << ((node)-1))
+#define ERCNET_NODE_BIT(node) ((uint64_t)1 << ((node) - 1))
 
 struct ercnet;
 

@@ -57,10 +57,7 @@ struct erc_attr {
 
 /* A list ends with an attribute of type 0. */
 #define ERC_ATTRS(...) ((const struct erc_attr[]){ __VA_ARGS__, { 0 } })
-#define ERC_ATTR(type, object)                     \
-	{                                          \
-		type, &(object), sizeof(object), 1 \
-	}
+#define ERC_ATTR(type, object) { type, &(object), sizeof(object), 1 }
 
 struct erc_link *erc_link_new(const struct erc_instance *instance);
 void erc_link_free(struct erc_link *link);

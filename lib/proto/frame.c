@@ -10,11 +10,8 @@ struct field {
 };
 
 #define MEMBER_SIZE(type, member) sizeof(((struct type *)0)->member)
-#define FIELD(type, member, is_text)                                      \
-	{                                                                 \
-		offsetof(struct type, member), MEMBER_SIZE(type, member), \
-			is_text                                           \
-	}
+#define FIELD(type, member, is_text) \
+	{ offsetof(struct type, member), MEMBER_SIZE(type, member), is_text }
 #define TOKEN(member) FIELD(ercnet_token, member, false)
 #define BEACON(member) FIELD(ercnet_beacon, member, false)
 #define NOTICE(member) FIELD(ercnet_notice, member, false)

@@ -9,10 +9,7 @@
 #include "base.h"
 
 #define ERCNET_ETHERTYPE 0x88b5
-#define ERCNET_GROUP_ADDRESS                       \
-	{                                          \
-		0x03, 0x45, 0x52, 0x43, 0x00, 0x00 \
-	}
+#define ERCNET_GROUP_ADDRESS { 0x03, 0x45, 0x52, 0x43, 0x00, 0x00 }
 
 #define ERCNET_MAGIC 0x4552
 #define ERCNET_WIRE_VERSION 1

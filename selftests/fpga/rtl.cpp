@@ -13,14 +13,8 @@ struct mii {
 	CData &clock, &valid, &error, &data;
 };
 
-#define RX(p)                                                             \
-	{                                                                 \
-		top.p##_rx_clk, top.p##_rx_dv, top.p##_rx_er, top.p##_rxd \
-	}
-#define TX(p)                                                             \
-	{                                                                 \
-		top.p##_tx_clk, top.p##_tx_en, top.p##_tx_er, top.p##_txd \
-	}
+#define RX(p) { top.p##_rx_clk, top.p##_rx_dv, top.p##_rx_er, top.p##_rxd }
+#define TX(p) { top.p##_tx_clk, top.p##_tx_en, top.p##_tx_er, top.p##_txd }
 
 struct rtl {
 	Vred top{ context() };

@@ -19,7 +19,7 @@ enum rtl_port {
 	RTL_PORTS
 };
 
-#define RTL_CLOCK(channel, port) (1U << ((channel)*RTL_PORTS + (port)))
+#define RTL_CLOCK(channel, port) (1U << ((channel) * RTL_PORTS + (port)))
 
 struct rtl;
 

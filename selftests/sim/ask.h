@@ -12,10 +12,7 @@ struct ask_attr {
 	u32 len;
 };
 
-#define ATTR(type, object)                                 \
-	{                                                  \
-		ERCNET_A_##type, &(object), sizeof(object) \
-	}
+#define ATTR(type, object) { ERCNET_A_##type, &(object), sizeof(object) }
 #define ASK(station, cmd, ...)                                      \
 	({                                                          \
 		const struct ask_attr up_to_3[4] = { __VA_ARGS__ }; \

@@ -16,10 +16,7 @@ struct scene_setting {
 	u64 value;
 };
 
-#define SET(name, value)               \
-	{                              \
-		ERCNET_S_##name, value \
-	}
+#define SET(name, value) { ERCNET_S_##name, value }
 
 #define RED SET(FORWARDING, ERCNET_FORWARDING_RED)
 /* Together, the workload of Lee's paper: 15 fast cells and 9 slow ones. */

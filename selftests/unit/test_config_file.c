@@ -7,7 +7,7 @@
 static struct ercnet_problem problem;
 static struct ercnet_plant plant;
 
-#define VALUE(n, id) plant.node[(n)-1].value[ERCNET_S_##id]
+#define VALUE(n, id) plant.node[(n) - 1].value[ERCNET_S_##id]
 
 static int parse_with(const char *text,
 		      const struct ercnet_section_handler *handlers)

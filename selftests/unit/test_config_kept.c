@@ -24,10 +24,7 @@ static const char every_key[] =
 	"message_queue = 2MB\nstar = 2\nimport_ring = 8\nimport_fast = 40\n"
 	"import_slow = 41\n[node 40-41]\nstar = 3\nslow = 64\n";
 
-#define KEPT(id, given, unsaid)              \
-	{                                    \
-		ERCNET_S_##id, given, unsaid \
-	}
+#define KEPT(id, given, unsaid) { ERCNET_S_##id, given, unsaid }
 
 /* For node 3: from the file above, and from an empty one. */
 static const struct {

@@ -150,10 +150,7 @@ TEST(every_unicode_encoding_gives_one_text)
 	}
 }
 
-#define CASE(text, message)                     \
-	{                                       \
-		text, sizeof(text) - 1, message \
-	}
+#define CASE(text, message) { text, sizeof(text) - 1, message }
 
 TEST(other_files_are_refused_with_line_and_cause)
 {

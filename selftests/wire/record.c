@@ -202,10 +202,7 @@ static void tdma_silence(void)
 	run_ms(150);
 }
 
-#define SCENARIO(name)      \
-	{                   \
-#name, name \
-	}
+#define SCENARIO(name) { #name, name }
 
 static const struct scenario {
 	const char *name;

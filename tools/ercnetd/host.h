@@ -51,7 +51,7 @@ struct event {
 };
 
 #define event_owner(event, type, member) \
-	((type *)(void *)((char *)(event)-offsetof(type, member)))
+	((type *)(void *)((char *)(event) - offsetof(type, member)))
 
 int event_init(void);
 /* Watches @fd, or changes what for. With no @event it only ends the wait. */

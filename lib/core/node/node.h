@@ -5,7 +5,7 @@
 
 #include "core/engine.h"
 
-#define ercnet_peer(core, node) (&(core)->peers[(node)-1])
+#define ercnet_peer(core, node) (&(core)->peers[(node) - 1])
 
 static inline bool ercnet_running(const struct ercnet_core *core)
 {
