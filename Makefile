@@ -71,7 +71,8 @@ make test         lint and every suite
 make test-quick   the suites that need no guest and no second build
 make test-SUITE   one of: $(SUITES)
 make lint         style, static analysis and types
-make soak         the long campaigns
+make test-distros the oldest and newest kernels, and a fresh Debian 13
+make soak         the long campaigns, test-distros among them
 make bench        speed and memory
 make deb          Debian packages in $(B)/deb
 

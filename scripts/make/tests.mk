@@ -32,7 +32,7 @@ SOAK_TIMEOUT_S := 14400
 
 # The groups of packages, and the files, that some suites need.
 groups-for = build demo test \
-	$(filter $1 $(if $(filter package release,$1),kernel), \
+	$(filter $1 $(if $(filter package release distros,$1),kernel), \
 	$(basename $(notdir $(wildcard scripts/deps.d/*.list))))
 files-for = test-helpers $(foreach suite,$1,$(TEST_$(suite)) \
 	$(addprefix $(B)/,$(filter selftests/$(suite)/%,$(C_TESTS))))
@@ -47,7 +47,7 @@ $(Q)scripts/deps $(call groups-for,$1)
 $(Q)$(unless-dry)scripts/run-tests -b $(B) -j $(JOBS) $(if $Q,,-v) $2 $1
 endef
 
-.PHONY: test test-quick $(addprefix test-,$(SUITES)) soak bench
+.PHONY: test test-quick $(addprefix test-,$(SUITES)) test-distros soak bench
 test:
 	$(Q)scripts/deps lint $(call groups-for,$(SUITES))
 	$(Q)$(MAKE) lint
@@ -66,6 +66,9 @@ test-programs: $(call files-for,$(QUICK_SUITES))
 soak:
 	$(Q)scripts/deps soak
 	$(call run-suites,$(SOAK_SUITES),--soak -v -t $(SOAK_TIMEOUT_S))
+
+test-distros:
+	$(call run-suites,distros,--soak -v -t $(SOAK_TIMEOUT_S))
 
 bench:
 	$(Q)scripts/deps $(call groups-for,bench kernel)

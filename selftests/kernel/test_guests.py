@@ -19,7 +19,7 @@ BOTH = (
     "module kernel/module_nics.py",
 )
 
-main([
+GUESTS = [
     x86("ring", "6.12-rt", *BOTH,
         "module ring/test_nic.py",
         "mixed ring/test_nic.py on_a_vlan",
@@ -46,4 +46,7 @@ main([
     arm64("ring"),
     arm64("bus"),
     x86("stress", "6.12-rt", "module kernel/module_stress.py", cpus=2),
-], timeout_s=800)
+]
+
+if __name__ == "__main__":
+    main(GUESTS, timeout_s=800)
