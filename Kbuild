@@ -7,6 +7,8 @@ obj-m := ercnet.o
 ercnet-y := $(filter-out kernel/probes.o, \
 	$(patsubst $(src)/%.c,%.o,$(ercnet-sources)))
 ccflags-y := -I$(src)/lib -I$(src)/kernel/uapi -I$(obj)
+# Before 5.18, Linux was written in C89.
+ccflags-y += $(if $(filter -std=gnu89,$(KBUILD_CFLAGS)),-std=gnu11)
 
 # have.h says which of the probes compile, with this kernel's own flags.
 ercnet-probes := $(patsubst %,have-%.h,$(shell sed -n \
