@@ -113,16 +113,11 @@ def it_refuses_a_kernel_a_boot_loader_a_new_initramfs_and_a_removal():
 def the_projects_own_lists_pass_on_a_machine_that_has_nothing():
     groups = [path.stem for path in ROOT.glob("scripts/deps.d/*.list")]
     write("nothing/status", "")
-    settings = (f'Dir::State::status "{WORK}/nothing/status";\n'
-                f'Dir::Cache "{WORK}/nothing";\n')
-    env = {"APT_CONFIG": WORK / "nothing.conf",
-           "DPKG_ADMINDIR": WORK / "nothing"}
-    write("nothing.conf", settings)
-    # A container may have been cleared of apt's lists.
-    if not run("apt-get", "indextargets", env=env):
-        write("nothing.conf", f'{settings}Dir::State::Lists "{WORK}/nothing";')
-        run("apt-get", "update", env=env)
-    said = run(ROOT / "scripts/deps", "--dry-run", *groups, env=env)
+    write("nothing.conf", f'Dir::State::status "{WORK}/nothing/status";\n'
+          f'Dir::Cache "{WORK}/nothing";\n')
+    said = run(ROOT / "scripts/deps", "--dry-run", *groups,
+               env={"APT_CONFIG": WORK / "nothing.conf",
+                    "DPKG_ADMINDIR": WORK / "nothing"})
     check("libc6" in said.split(), said)
     equal([name for name in said.split()
            if name.startswith(("linux-headers", "linux-source"))], [])
