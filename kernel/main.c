@@ -27,7 +27,8 @@ static int __init ercnet_parameters_start(void)
 					   &spec, &error);
 	if (err)
 		pr_err(KBUILD_MODNAME ": %s\n", error.text);
-	return err;
+	/* modprobe would take -EEXIST to mean that the module is loaded. */
+	return err == -EEXIST ? -EBUSY : err;
 }
 
 static int __init ercnet_init(void)

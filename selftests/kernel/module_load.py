@@ -91,8 +91,8 @@ def bad_parameters_are_refused_with_a_reason():
             ("node=1 a=eth0 b=eth0", errno.EBUSY, "already receives"),
             ("node=1 a=eth0 topology=star", errno.EINVAL, "ring or bus"),
             ("node=1 a=lo", errno.EINVAL, "lo is not an Ethernet"),
-            ("node=1 a=eth0 name=null", errno.EEXIST, "/dev/null is another"),
-            ("node=1 a=eth0 name=eth1", errno.EEXIST, "already called eth1"),
+            ("node=1 a=eth0 name=null", errno.EBUSY, "/dev/null is another"),
+            ("node=1 a=eth0 name=eth1", errno.EBUSY, "already called eth1"),
             ("node=1 a=eth0 name=a!b", errno.EINVAL, "with a letter or digit"),
         ):
             log = KernelLog()
