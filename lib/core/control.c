@@ -25,6 +25,7 @@ void ercnet_core_status(const struct ercnet_core *core,
 	status->cycle_is_deadline = core->rules.strict;
 	status->refusal = core->join.refusal;
 	status->forgotten = core->forgotten;
+	status->link_speed = core->model.speed;
 	if (core->access->status)
 		core->access->status(core, status);
 }

@@ -52,6 +52,8 @@ struct ercnet_core {
 	u8 ports;
 	u8 address[6];
 	u32 incarnation;
+
+	/* Owner: core.c token/speed.c */
 	struct ercnet_model model;
 
 	/* Owner: core.c control.c input.c */

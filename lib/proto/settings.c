@@ -58,7 +58,7 @@ const struct ercnet_setting ercnet_settings[__ERCNET_S_MAX] = {
 	[ERCNET_S_LINK_SPEED] = {
 		"ring", "link_speed", ERCNET_UNIT_SPEED, 0,
 		100000000, 1000000, 100000000000ULL, NULL,
-		"speed of the cables" },
+		"speed of the cables; if it is not set, a token ring goes by its links, up to 1Gbit/s" },
 	[ERCNET_S_CYCLE] = {
 		"ring", "cycle", ERCNET_UNIT_TIME, LIVE,
 		10 * ERCNET_MS, 0, 10 * ERCNET_SECOND, NULL,

@@ -90,6 +90,7 @@ static const struct wording faults[] = {
 	{ "paused", "no data flows: the coordinator, {node}, has \"operating = no\"" },
 	{ "late", "{node} has missed its turn {0} times lately; look for what stalls that PC, or raise \"token_timeout\"" },
 	{ "stale", "{node} is on the ring, but its data does not arrive here; check the links and relays between" },
+	{ "speed", "{cable} runs at {speed}, where others reach {wanted speed}; check it and what its ends advertise (ethtool), or accept that by setting \"link_speed\"" },
 };
 
 static const struct wording logs[] = {
@@ -268,6 +269,30 @@ static void say_ends(struct sentence *s)
 	say_node(s, f->other ? f->node : 0, SIDE_RX);
 }
 
+/* The cable of an ERCNET_FAULT_SPEED. */
+static void say_cable(struct sentence *s)
+{
+	const struct ercnet_fault *f = s->f;
+
+	say(s, "the cable %s ", f->other ? "between" : "at");
+	if (f->channel >= ERCNET_CHANNELS)
+		say(s, "lower port %c of ", f->channel & 1 ? 'B' : 'A');
+	if (f->other)
+		say_ends(s);
+	else
+		say_node(s, f->node,
+			 f->cause & ERCNET_SPEED_F_TX ? SIDE_TX : SIDE_RX);
+}
+
+static void say_speed(struct sentence *s, u32 mbps)
+{
+	char text[24];
+
+	ercnet_setting_format(text, sizeof(text), ERCNET_S_LINK_SPEED,
+			      mbps * 1000000ULL);
+	say(s, "%s", text);
+}
+
 /* Writes what the braces at @key stand for. */
 static void say_field(struct sentence *s, const char *key)
 {
@@ -287,6 +312,10 @@ static void say_field(struct sentence *s, const char *key)
 		say(s, "%c", f->channel & 1 ? 'B' : 'A');
 	else if (IS("0") || IS("1"))
 		say(s, "%u", value[IS("1")]);
+	else if (IS("cable"))
+		say_cable(s);
+	else if (IS("speed") || IS("wanted speed"))
+		say_speed(s, value[IS("wanted speed")]);
 	else if (IS("sum"))
 		say(s, "%u", value[0] + value[1]);
 	else if (IS("range"))
@@ -338,6 +367,12 @@ static const char *fault_sentence(const struct ercnet_fault *f)
 		return "no beacon comes from the coordinator, {node}; check it, the relay {other} and the switches on the way";
 	if (f->kind == ERCNET_FAULT_TOPOLOGY && f->cause == ERCNET_TOPOLOGY_BUS)
 		return "{node} is on a switch and sends every frame back into it; set \"topology = bus\" there";
+	if (f->kind == ERCNET_FAULT_SPEED && !f->node)
+		return "\"link_speed\" is {wanted speed}, but no cable is known to run faster than {speed}; set it to what they do";
+	if (f->kind == ERCNET_FAULT_SPEED && f->cause & ERCNET_SPEED_F_HALF)
+		return "{cable} runs at {speed} and half duplex, so frames collide; let both its ends auto-negotiate, and use no hub";
+	if (f->kind == ERCNET_FAULT_SPEED && f->cause & ERCNET_SPEED_F_SETTING)
+		return "{cable} runs at {speed}, but \"link_speed\" is {wanted speed}; check it and what its ends advertise (ethtool), or lower the setting";
 	return WORDING(faults, f->kind).sentence;
 }
 

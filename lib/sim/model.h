@@ -64,6 +64,7 @@ struct sim_red;
 struct sim_port {
 	struct sim_wire out;
 	struct sim_red *red;
+	struct ercnet_link_mode rx_mode, tx_mode;
 	/* The station's ends of the cable. */
 	struct sim_wire *ring_out, *ring_in;
 };

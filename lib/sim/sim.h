@@ -23,6 +23,7 @@ struct ercnet_sim_faults {
 	u32 duplicate_ppm;
 	u32 delay_ppm; /* held up to delay_ns, so that others overtake it */
 	u64 delay_ns;
+	u64 speed; /* in bit/s, or 0 for the station's link_speed */
 };
 
 /* All are optional. They may call the simulator, except where that is noted. */
@@ -35,7 +36,9 @@ struct ercnet_sim_hooks {
 	/* What a client of the station would be woken for. */
 	void (*wake)(void *context, struct ercnet_sim_station *station,
 		     const struct ercnet_wake *wake);
-	/* These two must not call back either. */
+	/* These three must not call back either. */
+	void (*arrival)(void *context, struct ercnet_sim_station *station,
+			unsigned int port, const u8 *frame, u32 len);
 	void (*log)(void *context, struct ercnet_sim_station *station,
 		    const struct ercnet_log *entry, const char *text);
 	void (*packet)(void *context, struct ercnet_sim_station *station,
@@ -123,6 +126,10 @@ void ercnet_sim_kill(struct ercnet_sim_station *station);
 void ercnet_sim_stall(struct ercnet_sim_station *station, u64 duration_ns);
 /* Before the station starts: its clock runs fast, or slow, by @ppm. */
 void ercnet_sim_drift(struct ercnet_sim_station *station, int ppm);
+/* What a port's interfaces report from now on. The wires stay as they are. */
+void ercnet_sim_report(struct ercnet_sim_station *station, unsigned int port,
+		       const struct ercnet_link_mode *rx,
+		       const struct ercnet_link_mode *tx);
 /* Hands a frame to a station as if it had come off the wire. */
 void ercnet_sim_inject(struct ercnet_sim_station *station, unsigned int port,
 		       const u8 *frame, u32 len);

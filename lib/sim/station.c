@@ -86,6 +86,7 @@ static bool brings_our_token(const struct ercnet_sim_station *station,
 static bool station_take(struct ercnet_sim_station *station, unsigned int port,
 			 const struct sim_arrival *arrival)
 {
+	const struct ercnet_sim_hooks *hooks = &station->sim->hooks;
 	u64 *counters = ercnet_core_counters(station->core);
 	u64 duplicates = counters[ERCNET_C_DUPLICATES];
 	struct sim_frame *frame = arrival->frame;
@@ -93,6 +94,9 @@ static bool station_take(struct ercnet_sim_station *station, unsigned int port,
 	struct ercnet_header h;
 
 	frame->bytes[ERCNET_H_HOPS] = arrival->hops;
+	if (hooks->arrival)
+		hooks->arrival(hooks->context, station, port, frame->bytes,
+			       frame->len);
 	if (ercnet_core_receive(station->core, port, frame->bytes, frame->len,
 				ercnet_sim_clock(station)))
 		sim_wire_send(&station->port[port].out, frame,
@@ -230,6 +234,25 @@ static void host_packet(void *host, const u8 *packet, u32 len)
 		hooks->packet(hooks->context, station, packet, len);
 }
 
+static void modes_report(struct ercnet_sim_station *station)
+{
+	for (unsigned int port = 0; port < ERCNET_PORTS; port++)
+		ercnet_core_set_modes(station->core, port,
+				      &station->port[port].rx_mode,
+				      &station->port[port].tx_mode);
+	sim_station_poke(station);
+}
+
+void ercnet_sim_report(struct ercnet_sim_station *station, unsigned int port,
+		       const struct ercnet_link_mode *rx,
+		       const struct ercnet_link_mode *tx)
+{
+	station->port[port].rx_mode = *rx;
+	station->port[port].tx_mode = *tx;
+	if (station->core)
+		modes_report(station);
+}
+
 void ercnet_sim_start(struct ercnet_sim_station *station)
 {
 	static const struct ercnet_host_ops ops = { host_send, host_log,
@@ -252,7 +275,7 @@ void ercnet_sim_start(struct ercnet_sim_station *station)
 	station->timer_ns = ERCNET_NEVER;
 	station->stalled_ns = 0;
 	ercnet_core_start(station->core, &start, ercnet_sim_clock(station));
-	sim_station_poke(station);
+	modes_report(station);
 }
 
 void ercnet_sim_start_all(struct ercnet_sim *sim)

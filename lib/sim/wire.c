@@ -34,12 +34,19 @@ static void launch(struct sim_wire *wire, struct sim_task task)
 	sim_schedule(wire->sim, &task);
 }
 
+static u64 wire_ns(const struct sim_wire *wire, u32 bytes)
+{
+	const struct ercnet_model own = { .speed = wire->faults.speed };
+
+	return ercnet_wire_ns(own.speed ? &own : wire->model, bytes);
+}
+
 u64 sim_wire_send(struct sim_wire *wire, struct sim_frame *frame, u8 hops,
 		  u64 ready_ns)
 {
 	u32 bytes = ercnet_wire_bytes(frame->len);
 	u64 start_ns = ercnet_max(ready_ns, wire->free_ns);
-	u64 duration_ns = ercnet_wire_ns(wire->model, bytes - ERCNET_GAP_BYTES);
+	u64 duration_ns = wire_ns(wire, bytes - ERCNET_GAP_BYTES);
 	struct sim_task task = {
 		.at_ns = start_ns + wire->delay_ns +
 			 (wire->early ? 0 : duration_ns),
@@ -48,7 +55,7 @@ u64 sim_wire_send(struct sim_wire *wire, struct sim_frame *frame, u8 hops,
 		.generation = wire->generation,
 	};
 
-	wire->free_ns = start_ns + ercnet_wire_ns(wire->model, bytes);
+	wire->free_ns = start_ns + wire_ns(wire, bytes);
 	if (!wire->deliver)
 		return start_ns;
 	launch(wire, task);

@@ -86,6 +86,8 @@ static u32 known_len(const struct ercnet_attr_view *attr)
 {
 	if (attr->type == ERCNET_A_NODE)
 		return offsetof(struct ercnet_node_info, rx_mode);
+	if (attr->type == ERCNET_A_STATUS)
+		return offsetof(struct ercnet_status, link_speed);
 	return attr->len;
 }
 

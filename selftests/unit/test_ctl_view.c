@@ -168,6 +168,8 @@ TEST(the_keys_of_each_fault_are_kept)
 		{ ERCNET_FAULT_PAUSED, 0, "{'kind':'paused','node':5}" },
 		{ ERCNET_FAULT_LATE, 0,
 		  "{'kind':'late','node':5,'passed_over':1}" },
+		{ ERCNET_FAULT_SPEED, ERCNET_SPEED_F_HALF,
+		  "{'kind':'speed','node':5,'channel':'b','other':4,'speed':1000000,'wanted_speed':2000000,'half_duplex':true}" },
 		{ 200, 0, "{'kind':'unknown','node':5}" },
 	};
 
@@ -235,6 +237,30 @@ TEST(the_names_of_a_reds_metrics_are_kept)
 	EXPECT_CONTAINS(
 		text,
 		"{'name':'ercnet_red_babble_trips_total','labels':{'device':'d','channel':'b'}");
+}
+
+TEST(each_interfaces_speed_and_duplex_are_shown_where_known)
+{
+	struct ercnet_node_info *self = &view.nodes[1];
+	const char *text;
+
+	cable((const u8[]){ 1, 2, 0 });
+	view.status.node = 1;
+	self->tx_mode[1] = (struct ercnet_link_mode){ .speed_mbps = 100,
+						      .half_duplex = 1 };
+	text = compact(ctl_json_port(self, &(struct ercnet_port_info){
+						   .port = ERCNET_PORT_B }));
+	EXPECT_CONTAINS(
+		text,
+		"'rx_speed':null,'rx_duplex':null,'tx_speed':100000000,'tx_duplex':'half'");
+	text = compact(ctl_metrics_json(&view, "d", "module"));
+	EXPECT_CONTAINS(
+		text,
+		"'ercnet_port_speed_bytes','labels':{'device':'d','port':'b','side':'tx'},'value':12500000.0}");
+	EXPECT_CONTAINS(
+		text,
+		"'ercnet_port_full_duplex','labels':{'device':'d','port':'b','side':'tx'},'value':0.0}");
+	EXPECT_EQ(NULL, strstr(text, "'side':'rx'"));
 }
 
 TEST(a_warning_leaves_the_ring_healthy_and_reds_are_listed)

@@ -269,7 +269,17 @@ enum ercnet_fault_kind {
 	ERCNET_FAULT_PAUSED, /* warning; node: a coordinator, not operating */
 	ERCNET_FAULT_LATE, /* warning; node; value[0]: times passed over */
 	ERCNET_FAULT_STALE, /* node: a member, but its data does not come here */
+	/*
+	 * warning; channel (any enum ercnet_port), other -> node; other is 0 for
+	 * a switch or RED, and both are 0 for all cables; cause: ERCNET_SPEED_F_*;
+	 * values: the speed, and the one wanted, in Mbit/s
+	 */
+	ERCNET_FAULT_SPEED,
 };
+
+#define ERCNET_SPEED_F_HALF 0x01 /* the cable runs at half duplex */
+#define ERCNET_SPEED_F_SETTING 0x02 /* link_speed is wanted, not the others' */
+#define ERCNET_SPEED_F_TX 0x04 /* it is at the port's sending interface */
 
 struct ercnet_fault {
 	__u8 kind; /* enum ercnet_fault_kind */
@@ -365,6 +375,7 @@ struct ercnet_status {
 	__u8 star; /* TDMA: the relay that it sits behind, or 0 */
 	struct ercnet_fault refusal; /* while ERCNET_STATE_REFUSED */
 	__u64 forgotten; /* nodes that are no longer missed */
+	__u64 link_speed; /* in bit/s: the setting, or what the links allow */
 };
 
 struct ercnet_node_info {

@@ -21,13 +21,6 @@ struct survey {
 
 #define report(s, ...) ercnet_report(&(s)->report, __VA_ARGS__)
 
-void ercnet_report_add(struct ercnet_report *report,
-		       const struct ercnet_fault *fault)
-{
-	if (report->count < report->room)
-		report->faults[report->count++] = *fault;
-}
-
 static void survey_take(struct survey *s)
 {
 	const struct ercnet_core *core = s->core;
@@ -339,6 +332,7 @@ static void report_warnings(struct survey *s)
 			       .node = (u8)node,
 			       .value = { history->late_count });
 	}
+	ercnet_report_speeds(s->core, &s->report);
 	if (s->core->access->warnings)
 		s->core->access->warnings(s->core, &s->report);
 	if (s->now_ns < s->core->damage_until_ns)

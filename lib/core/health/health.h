@@ -12,12 +12,21 @@ struct ercnet_report {
 	u64 down; /* nodes that should be on the ring and are not heard */
 };
 
-/* diagnose.c: takes the members of struct ercnet_fault as initialisers. */
+static inline void ercnet_report_add(struct ercnet_report *report,
+				     const struct ercnet_fault *fault)
+{
+	if (report->count < report->room)
+		report->faults[report->count++] = *fault;
+}
+
+/* Takes the members of struct ercnet_fault as initialisers. */
 #define ercnet_report(report, what, ...)                                  \
 	ercnet_report_add(report, &(struct ercnet_fault){ .kind = (what), \
 							  __VA_ARGS__ })
-void ercnet_report_add(struct ercnet_report *report,
-		       const struct ercnet_fault *fault);
+
+/* speed.c: cables that are slow, or at half duplex. */
+void ercnet_report_speeds(const struct ercnet_core *core,
+			  struct ercnet_report *report);
 
 /* Whether @node, which is down, has not yet been declared faulty. */
 static inline bool ercnet_only_silent(const struct ercnet_core *core,

@@ -163,6 +163,8 @@ void ercnet_peer_describe(struct ercnet_core *core,
 			  const struct ercnet_notice *notice)
 {
 	struct ercnet_peer *peer = ercnet_peer(core, h->source);
+	bool new_modes = peer->notice.port[0].modes != notice->port[0].modes ||
+			 peer->notice.port[1].modes != notice->port[1].modes;
 	unsigned int channel;
 
 	peer->notice = *notice;
@@ -179,6 +181,8 @@ void ercnet_peer_describe(struct ercnet_core *core,
 	}
 	if (ercnet_is_member(core, h->source))
 		ercnet_load_adopt(core, h->source);
+	if (new_modes)
+		ercnet_load_rebudget(core);
 }
 
 /*

@@ -110,8 +110,12 @@ static bool cycle_holds(const struct ercnet_core *core, u64 nodes,
 			const struct ercnet_rules *rules,
 			struct ercnet_fault *why)
 {
-	u64 need_ns = ercnet_round_floor_ns(&core->model, core->loads, nodes);
+	struct ercnet_model model = core->model;
+	u64 need_ns;
 
+	/* The newcomer's links may be the slowest. */
+	model.speed = ercnet_speed_of(core, nodes);
+	need_ns = ercnet_round_floor_ns(&model, core->loads, nodes);
 	why->cause = ERCNET_REFUSAL_LOAD;
 	why->value[0] = rules->cycle_us;
 	why->value[1] = ercnet_to_us(need_ns + ERCNET_US - 1);

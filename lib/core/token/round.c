@@ -86,6 +86,8 @@ void ercnet_round_end(struct ercnet_core *core)
 	u64 target_ns = core->budget.target_ns;
 	u32 spare = core->budget.spare;
 	u64 cap = ercnet_min(rounds->spare_cap, spare);
+	u64 took_ns = core->now_ns - rounds->started_ns;
+	bool too_long = took_ns > target_ns + (target_ns >> 4);
 
 	rounds->overrun = core->rules.strict &&
 			  core->now_ns - rounds->due_ns >
@@ -93,13 +95,14 @@ void ercnet_round_end(struct ercnet_core *core)
 
 	/* The budget leaves out the hosts, so give less if rounds prove too long. */
 	if (rounds->overrun ||
-	    ((core->rules.strict || core->rules.ttrt_us) &&
-	     core->now_ns - rounds->started_ns > target_ns + (target_ns >> 4)))
+	    ((core->rules.strict || core->rules.ttrt_us) && too_long))
 		rounds->spare_cap = (u32)ercnet_max(cap / 2, SPARE_CAP_MIN);
 	else if (cap < spare)
 		rounds->spare_cap = (u32)cap + spare / 16 + 1;
 	else
 		rounds->spare_cap = ~0U;
+	ercnet_speed_round(core, ercnet_excess(target_ns, took_ns),
+			   too_long || rounds->overrun);
 }
 
 u64 ercnet_round_due(const struct ercnet_core *core)
@@ -181,7 +184,7 @@ void ercnet_round_begin(struct ercnet_core *core)
 	token.sweep = sweep_step(core, &token);
 	token.askers = token.hungry;
 	token.hungry = 0;
-	token.spare = (u32)ercnet_min(core->budget.spare,
+	token.spare = (u32)ercnet_min(ercnet_speed_spare(core),
 				      core->rounds.spare_cap);
 	token.flags = core->rounds.overrun ? ERCNET_TOKEN_F_OVERRUN : 0;
 	if (core->budget.admission >= ERCNET_ADMIT_DROP_SOFT)
@@ -197,8 +200,7 @@ void ercnet_round_begin(struct ercnet_core *core)
 
 void ercnet_round_rebudget(struct ercnet_core *core)
 {
-	ercnet_round_budget(&core->budget, &core->model, &core->rules,
-			    core->loads, core->loaded);
+	ercnet_speed_rebudget(core);
 	/* A shorter cycle need not wait for the longer one to end. */
 	if (core->rounds.cycle_us != core->rules.cycle_us)
 		core->rounds.next_ns = core->now_ns;

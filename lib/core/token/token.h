@@ -12,6 +12,12 @@
 unsigned int ercnet_channel_choose(struct ercnet_core *core,
 				   enum ercnet_op *op);
 
+/* speed.c: the budget at the speed of the links. */
+u64 ercnet_speed_of(const struct ercnet_core *core, u64 nodes);
+void ercnet_speed_rebudget(struct ercnet_core *core);
+u32 ercnet_speed_spare(const struct ercnet_core *core);
+void ercnet_speed_round(struct ercnet_core *core, u64 left_ns, bool too_long);
+
 /* round.c: the newest token, and the manager's part in each round. */
 u64 ercnet_round_pace_ns(const struct ercnet_core *core);
 void ercnet_token_keep(struct ercnet_core *core,

@@ -17,6 +17,7 @@ struct ercnet_ring {
 	u64 quiet_ns; /* when a holder was last heard */
 	u64 began_ns; /* when this round was first heard */
 	u64 first_ns; /* the same for the next, ahead of its token */
+	u32 sure_spare; /* the spare bytes at the default speed, if that is less */
 };
 
 /* The manager's pacing. A new manager starts afresh. */
@@ -27,6 +28,7 @@ struct ercnet_rounds {
 	u64 started_ns;
 	u64 sweep_ns;
 	u32 spare_cap;
+	u32 earned; /* spare bytes that rounds have coped with beyond the sure ones */
 	bool overrun;
 };
 

@@ -8,7 +8,10 @@ static void add_details(json_t *out, const struct ctl_view *view)
 	json_t *counters = json_object();
 
 	for (int i = 0; i < view->port_count; i++)
-		json_array_append_new(ports, ctl_json_port(&view->ports[i]));
+		json_array_append_new(ports,
+				      ctl_json_port(&view->nodes[view->status
+									 .node],
+						    &view->ports[i]));
 	for (unsigned int id = 1; id < __ERCNET_S_MAX; id++)
 		ctl_json_add_setting(settings, view, id);
 	for (unsigned int i = 0; i < ERCNET_COUNTERS; i++)
@@ -48,6 +51,7 @@ static void print_json(const struct ctl_call *call, const struct ctl_view *view)
 		     json_string(ercnet_admission_word(status->admission)));
 	ctl_json_set(out, "cycle_is_deadline",
 		     json_boolean(status->cycle_is_deadline));
+	ctl_json_set(out, "link_speed", ctl_json_u64(status->link_speed));
 	ctl_json_set(out, "period_us", ctl_json_period(status));
 	ctl_json_set(out, "ring_time_ns", ctl_json_u64(status->ring_time_ns));
 	ctl_json_set(out, "uptime_us", ctl_json_us(status->uptime_ns));
@@ -97,6 +101,9 @@ static void print_summary(const struct ctl_call *call,
 	ctl_say("  cycle       %s", ctl_cycle_text(view).text);
 	if (status->period_count)
 		ctl_say("  period      %s", ctl_period_text(status).text);
+	if (status->link_speed != value[ERCNET_S_LINK_SPEED])
+		ctl_say("  link speed  %s, going by the links",
+			ctl_speed_text(status->link_speed).text);
 	if (status->admission != ERCNET_ADMIT_ALL)
 		ctl_say("  admission   %s",
 			ercnet_admission_word(status->admission));
@@ -111,10 +118,32 @@ static void print_summary(const struct ctl_call *call,
 		(u64)value[ERCNET_S_FAST], (u64)value[ERCNET_S_SLOW]);
 }
 
+static struct ctl_text mode_text(const struct ercnet_link_mode *mode)
+{
+	if (!mode->speed_mbps)
+		return ctl_text("-");
+	return ctl_text("%s %s",
+			ctl_speed_text(mode->speed_mbps * CTL_MEGA).text,
+			mode->half_duplex ? "half" : "full");
+}
+
+static void speed_cell(struct ctl_table *table, const struct ctl_view *view,
+		       unsigned int port)
+{
+	const struct ercnet_node_info *self = &view->nodes[view->status.node];
+	struct ctl_text rx = mode_text(&self->rx_mode[port]);
+	struct ctl_text tx = mode_text(&self->tx_mode[port]);
+
+	if (!strcmp(rx.text, tx.text))
+		ctl_table_cell(table, "%s", rx.text);
+	else
+		ctl_table_cell(table, "in %s, out %s", rx.text, tx.text);
+}
+
 static void print_ports(const struct ctl_view *view)
 {
-	struct ctl_table *table =
-		ctl_table_new("PORT\tIN\tOUT\tHEARS\tSTATE\t>LOSS\tFORWARDING");
+	struct ctl_table *table = ctl_table_new(
+		"PORT\tIN\tOUT\tHEARS\tSTATE\t>LOSS\tFORWARDING\tSPEED");
 
 	for (int i = 0; i < view->port_count; i++) {
 		const struct ercnet_port_info *port = &view->ports[i];
@@ -132,6 +161,7 @@ static void print_ports(const struct ctl_view *view)
 			ctl_table_cell(table, "RED");
 		else
 			ctl_table_cell(table, "software");
+		speed_cell(table, view, port->port);
 	}
 	putchar('\n');
 	ctl_table_print(table);

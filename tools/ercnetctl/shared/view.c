@@ -7,6 +7,7 @@ static void clean_port(struct ercnet_port_info *port)
 {
 	ercnet_text_clean(port->rx, sizeof(port->rx));
 	ercnet_text_clean(port->tx, sizeof(port->tx));
+	port->port %= ERCNET_PORTS;
 	if (!ercnet_is_node(port->upstream))
 		port->upstream = 0;
 }
@@ -53,6 +54,9 @@ bool ctl_view_try(struct ctl_view *view, struct ercnet *ring)
 					    ERCNET_FAULTS_MAX);
 	if (new.fault_count < 0)
 		return false;
+	/* The drivers of release 1.0 go by the setting. */
+	if (!new.status.link_speed)
+		new.status.link_speed = new.settings[ERCNET_S_LINK_SPEED];
 	for (int i = 0; i < new.port_count; i++)
 		clean_port(&new.ports[i]);
 	for (int i = 0; i < new.fault_count; i++)
@@ -175,6 +179,39 @@ const char *ctl_port_state(const struct ercnet_port_info *port)
 	if (port->flags & ERCNET_PORT_F_CROSSED)
 		return "crossed";
 	return port->flags & ERCNET_PORT_F_DEAF ? "deaf" : "ok";
+}
+
+struct ctl_text ctl_speed_text(u64 speed)
+{
+	struct ctl_text out;
+
+	ercnet_setting_format(out.text, sizeof(out.text), ERCNET_S_LINK_SPEED,
+			      speed);
+	return out;
+}
+
+struct ercnet_range ctl_view_speeds(const struct ctl_view *view, bool *half)
+{
+	struct ercnet_range mbps = { 0 };
+	unsigned int node;
+
+	*half = false;
+	ercnet_for_each_node(node, view->status.active |
+					   ercnet_bit(view->status.node)) {
+		const struct ercnet_node_info *info = &view->nodes[node];
+
+		for (int port = 0; port < ERCNET_PORTS; port++) {
+			if (info->rx_mode[port].speed_mbps)
+				ercnet_range_add(&mbps, info->rx_mode[port]
+								.speed_mbps);
+			if (info->tx_mode[port].speed_mbps)
+				ercnet_range_add(&mbps, info->tx_mode[port]
+								.speed_mbps);
+			*half |= info->rx_mode[port].half_duplex ||
+				 info->tx_mode[port].half_duplex;
+		}
+	}
+	return mbps;
 }
 
 const char *ctl_red_state_word(unsigned int state)

@@ -24,6 +24,8 @@ struct ctl_view {
 	int warning_count;
 };
 
+#define CTL_MEGA 1000000ULL
+
 /* Reports libercnet's last error and returns CTL_FAILED. */
 static inline int ctl_ring_error(void)
 {
@@ -53,6 +55,10 @@ const char *ctl_channels_text(unsigned int mask);
 const char *ctl_port_word(unsigned int port);
 /* "ok", or what is wrong with a port. */
 const char *ctl_port_state(const struct ercnet_port_info *port);
+/* "1Gbit/s", as a file would give it. */
+struct ctl_text ctl_speed_text(u64 speed);
+/* The speeds in Mbit/s that the members report; *@half, if any is half duplex. */
+struct ercnet_range ctl_view_speeds(const struct ctl_view *view, bool *half);
 const char *ctl_red_state_word(unsigned int state);
 const char *ctl_red_counter_word(enum ercnet_red_counter counter);
 /* "manager", or under TDMA "coordinator". */
@@ -76,7 +82,8 @@ struct ctl_text ctl_log_text(const struct ctl_view *view,
 json_t *ctl_json_node(unsigned int node);
 json_t *ctl_json_channels(unsigned int mask);
 json_t *ctl_json_period(const struct ercnet_status *status);
-json_t *ctl_json_port(const struct ercnet_port_info *port);
+json_t *ctl_json_port(const struct ercnet_node_info *node,
+		      const struct ercnet_port_info *port);
 json_t *ctl_json_reds(const struct ctl_view *view);
 json_t *ctl_json_node_list(const struct ctl_view *view);
 json_t *ctl_json_fault(const struct ctl_view *view,

@@ -29,7 +29,21 @@ json_t *ctl_json_period(const struct ercnet_status *status)
 			 ctl_json_us(status->period_max_ns));
 }
 
-json_t *ctl_json_port(const struct ercnet_port_info *port)
+static void add_mode(json_t *out, const char *side,
+		     const struct ercnet_link_mode *mode)
+{
+	const char *duplex = mode->half_duplex ? "half" : "full";
+
+	ctl_json_set(out, ctl_text("%s_speed", side).text,
+		     mode->speed_mbps ?
+			     ctl_json_u64(mode->speed_mbps * CTL_MEGA) :
+			     json_null());
+	ctl_json_set(out, ctl_text("%s_duplex", side).text,
+		     mode->speed_mbps ? json_string(duplex) : json_null());
+}
+
+json_t *ctl_json_port(const struct ercnet_node_info *node,
+		      const struct ercnet_port_info *port)
 {
 	json_t *out = json_object();
 
@@ -43,6 +57,8 @@ json_t *ctl_json_port(const struct ercnet_port_info *port)
 		     json_boolean(port->flags & ERCNET_PORT_F_COALESCING));
 	ctl_json_set(out, "eee", json_boolean(port->flags & ERCNET_PORT_F_EEE));
 	ctl_json_set(out, "red", json_boolean(port->flags & ERCNET_PORT_F_RED));
+	add_mode(out, "rx", &node->rx_mode[port->port]);
+	add_mode(out, "tx", &node->tx_mode[port->port]);
 	return out;
 }
 
@@ -87,7 +103,8 @@ static json_t *node_json(const struct ctl_view *view, unsigned int node)
 	for (int channel = 0; channel < ERCNET_CHANNELS; channel++)
 		if (info->port[channel].flags & ERCNET_PORT_F_PRESENT)
 			json_array_append_new(
-				ports, ctl_json_port(&info->port[channel]));
+				ports,
+				ctl_json_port(info, &info->port[channel]));
 
 	ctl_json_set(out, "node", json_integer(node));
 	ctl_json_set(out, "name", ctl_json_text(info->label));
@@ -149,6 +166,19 @@ static void add_refusal(json_t *out, const struct ercnet_fault *fault)
 		ctl_json_set(out, "slot", json_integer(fault->other));
 }
 
+static void add_speed(json_t *out, const struct ercnet_fault *fault)
+{
+	ctl_json_set(out, "channel",
+		     fault->node ? json_string(ctl_port_word(fault->channel)) :
+				   json_null());
+	ctl_json_set(out, "other", ctl_json_node(fault->other));
+	ctl_json_set(out, "speed", ctl_json_u64(fault->value[0] * CTL_MEGA));
+	ctl_json_set(out, "wanted_speed",
+		     ctl_json_u64(fault->value[1] * CTL_MEGA));
+	ctl_json_set(out, "half_duplex",
+		     json_boolean(fault->cause & ERCNET_SPEED_F_HALF));
+}
+
 static void add_place(json_t *out, const struct ercnet_fault *fault)
 {
 	json_t *channel = json_string(ctl_port_word(fault->channel));
@@ -198,6 +228,9 @@ json_t *ctl_json_fault(const struct ctl_view *view,
 		break;
 	case ERCNET_FAULT_COORDINATOR:
 		ctl_json_set(out, "relay", ctl_json_node(fault->other));
+		break;
+	case ERCNET_FAULT_SPEED:
+		add_speed(out, fault);
 		break;
 	case ERCNET_FAULT_RELAY:
 		add_values(out, fault, "behind", NULL);

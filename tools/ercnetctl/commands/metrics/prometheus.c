@@ -189,6 +189,36 @@ static void port_metrics(struct metrics *out, const struct ctl_view *view)
 		       port->loss_ppm / 1e6);
 }
 
+/* One sample for each interface that reports its speed, or its @duplex. */
+static void mode_samples(struct metrics *out, const struct ctl_view *view,
+			 bool duplex)
+{
+	const struct ercnet_node_info *self = &view->nodes[view->status.node];
+
+	for (unsigned int i = 0; i < 2 * ERCNET_PORTS; i++) {
+		const struct ercnet_link_mode *mode =
+			i % 2 ? &self->tx_mode[i / 2] : &self->rx_mode[i / 2];
+
+		if (mode->speed_mbps)
+			sample(out,
+			       json_pack("{s:s, s:s}", "port",
+					 ctl_port_word(i / 2), "side",
+					 i % 2 ? "tx" : "rx"),
+			       duplex ? !mode->half_duplex :
+					mode->speed_mbps * 1e6 / 8);
+	}
+}
+
+static void mode_metrics(struct metrics *out, const struct ctl_view *view)
+{
+	family(out, "port_speed_bytes", "gauge",
+	       "Bytes a second at which an interface's link runs.");
+	mode_samples(out, view, false);
+	family(out, "port_full_duplex", "gauge",
+	       "1 while an interface's link runs at full duplex.");
+	mode_samples(out, view, true);
+}
+
 static void red_metrics(struct metrics *out, const struct ctl_view *view)
 {
 	const struct ercnet_red_info *red, *end = view->reds + view->red_count;
@@ -225,6 +255,7 @@ static void all_metrics(struct metrics *out, const struct ctl_view *view,
 	period_metrics(out, &view->status);
 	node_metrics(out, view);
 	port_metrics(out, view);
+	mode_metrics(out, view);
 	if (view->red_count)
 		red_metrics(out, view);
 	counter_metrics(out, view);

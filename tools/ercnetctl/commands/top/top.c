@@ -59,6 +59,24 @@ static void draw_verdict(struct top *top)
 		ctl_screen_put(screen, CTL_STYLE_DOUBT, "NOT ON A RING");
 }
 
+static void draw_speeds(struct top *top)
+{
+	struct ctl_screen *screen = &top->screen;
+	bool half;
+	struct ercnet_range mbps = ctl_view_speeds(&top->view, &half);
+
+	if (!mbps.count)
+		return;
+	ctl_screen_put(screen, CTL_STYLE_PLAIN, "links at %s",
+		       ctl_speed_text(mbps.min * CTL_MEGA).text);
+	if (mbps.max != mbps.min)
+		ctl_screen_put(screen, CTL_STYLE_PLAIN, " to %s",
+			       ctl_speed_text(mbps.max * CTL_MEGA).text);
+	ctl_screen_put(screen, half ? CTL_STYLE_DOUBT : CTL_STYLE_PLAIN,
+		       half ? ", with half duplex" : ", full duplex");
+	ctl_screen_newline(screen);
+}
+
 static void draw_head(struct top *top)
 {
 	const struct ctl_view *view = &top->view;
@@ -85,6 +103,7 @@ static void draw_head(struct top *top)
 		       ctl_channels_text(status->channels),
 		       (u64)view->counters[ERCNET_C_LOST_UPDATES]);
 	ctl_screen_newline(screen);
+	draw_speeds(top);
 }
 
 /* Sections stand apart where there is room. */
