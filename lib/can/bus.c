@@ -165,22 +165,15 @@ static void sum_up(struct bus *bus)
 	}
 }
 
-int ercnet_can_simulate(const struct ercnet_can *can,
-			const struct ercnet_can_trial *trial,
-			struct ercnet_can_tally tally[ERCNET_CAN_CLASSES])
+void ercnet_can_simulate(const struct ercnet_can *can,
+			 const struct ercnet_can_trial *trial,
+			 struct ercnet_can_tally tally[ERCNET_CAN_CLASSES])
 {
-	struct bus *bus = calloc(1, sizeof(*bus));
+	struct bus bus = { .can = can, .trial = trial, .tally = tally };
 
-	if (!bus)
-		return -ENOMEM;
 	memset(tally, 0, ERCNET_CAN_CLASSES * sizeof(*tally));
-	bus->can = can;
-	bus->trial = trial;
-	bus->tally = tally;
-	start_queues(bus);
+	start_queues(&bus);
 	for (u64 now_ns = 0; now_ns < trial->duration_ns;)
-		now_ns = arbitrate(bus, now_ns);
-	sum_up(bus);
-	free(bus);
-	return 0;
+		now_ns = arbitrate(&bus, now_ns);
+	sum_up(&bus);
 }

@@ -12,6 +12,7 @@
 #define ERCNET_CAN_MESSAGES_MAX 1536
 #define ERCNET_CAN_SLOTS_MAX 256 /* the sync frame numbers them in a byte */
 #define ERCNET_CAN_RECORD_SIZE 32
+#define ERCNET_CAN_NAME_SIZE (ERCNET_LABEL_SIZE + 12)
 
 enum ercnet_can_class {
 	ERCNET_CAN_EVENT,
@@ -36,7 +37,7 @@ struct ercnet_can_stream {
 	unsigned int line;
 	u64 given; /* bit for each key that the file has */
 	enum ercnet_can_class kind;
-	bool out; /* from the ring to the bus */
+	u32 out; /* from the ring to the bus */
 	bool fixed_id;
 	u32 count;
 	u32 length;
@@ -53,14 +54,17 @@ struct ercnet_can_stream {
 /* One identifier. */
 struct ercnet_can_message {
 	const struct ercnet_can_stream *stream; /* NULL for the sync frame */
+	char name[ERCNET_CAN_NAME_SIZE]; /* "level.3", or "level" if alone */
 	enum ercnet_can_class kind;
 	u32 index; /* in its stream, from 0 */
 	u32 id;
 	u32 length;
+	u32 offset; /* of its record, in the gateway's region */
 	u32 k; /* control: its period, in slots */
 	u32 start; /* control: its first slot */
 	u64 frame_ns;
 	u64 response_ns; /* from queued to received, at worst; 0 for a file */
+	u64 timeout_ns; /* until it is stale; ERCNET_NEVER unless control */
 };
 
 struct ercnet_can {
@@ -69,9 +73,9 @@ struct ercnet_can {
 	unsigned int line;
 	char interface[ERCNET_IFNAME_SIZE];
 	u32 gateway; /* a node, or 0 */
-	u64 bitrate;
-	bool stuffing;
-	bool sync;
+	u32 bitrate;
+	u32 stuffing;
+	u32 sync;
 	bool fixed_sync_id;
 	u32 sync_id;
 	u32 event_limit;
@@ -111,18 +115,6 @@ int ercnet_can_schedule(struct ercnet_can *can, unsigned int *line,
 /* Bit times of a data frame, with the space that follows it. */
 u32 ercnet_can_frame_bits(u32 length, bool stuffing);
 
-#define ERCNET_CAN_NAME_SIZE (ERCNET_LABEL_SIZE + 12)
-
-/* "level.3", or "level" if its stream has one message. Returns @buf. */
-const char *ercnet_can_name(const struct ercnet_can_message *message,
-			    char buf[ERCNET_CAN_NAME_SIZE]);
-
-/* Where its record lies in the gateway's region. The sync frame has none. */
-static inline u32 ercnet_can_record_offset(const struct ercnet_can_message *m)
-{
-	return m->stream->offset + m->index * ERCNET_CAN_RECORD_SIZE;
-}
-
 static inline bool ercnet_can_due(const struct ercnet_can_message *message,
 				  u64 slot)
 {
@@ -160,12 +152,12 @@ struct ercnet_can_tally {
 	u64 delay_max_ns;
 };
 
-/* Fills one tally for each class. Returns 0 or -ENOMEM. */
-int ercnet_can_simulate(const struct ercnet_can *can,
-			const struct ercnet_can_trial *trial,
-			struct ercnet_can_tally tally[ERCNET_CAN_CLASSES]);
+/* Fills one tally for each class. */
+void ercnet_can_simulate(const struct ercnet_can *can,
+			 const struct ercnet_can_trial *trial,
+			 struct ercnet_can_tally tally[ERCNET_CAN_CLASSES]);
 
-/* superheater.c: kim and Hong's superheater temperature loop, closed over a simulated bus. */
+/* superheater.c: Kim and Hong's superheater temperature loop, closed over a simulated bus. */
 #define ERCNET_VALVE_LAGS 6
 #define ERCNET_HEATER_STAGES 3
 

@@ -8,6 +8,7 @@
 #include "can.h"
 
 #define SYNC_LENGTH 1
+#define TIMEOUT_PERIODS 3
 
 u32 ercnet_can_frame_bits(u32 length, bool stuffing)
 {
@@ -15,20 +16,6 @@ u32 ercnet_can_frame_bits(u32 length, bool stuffing)
 	u32 stuffed = 34 + 8 * length;
 
 	return stuffed + 13 + (stuffing ? (stuffed - 1) / 4 : 0);
-}
-
-const char *ercnet_can_name(const struct ercnet_can_message *message,
-			    char buf[ERCNET_CAN_NAME_SIZE])
-{
-	const struct ercnet_can_stream *stream = message->stream;
-
-	if (stream && stream->count > 1)
-		snprintf(buf, ERCNET_CAN_NAME_SIZE, "%s.%u", stream->name,
-			 message->index + 1);
-	else
-		snprintf(buf, ERCNET_CAN_NAME_SIZE, "%s",
-			 stream ? stream->name : "sync");
-	return buf;
 }
 
 static const struct ercnet_can_message *end(const struct ercnet_can *can)
@@ -45,6 +32,23 @@ static void add_message(struct ercnet_can *can, struct ercnet_can_message m)
 	can->message[can->messages++] = m;
 }
 
+static struct ercnet_can_message
+stream_message(const struct ercnet_can_stream *stream, u32 index)
+{
+	struct ercnet_can_message m = {
+		.stream = stream,
+		.kind = stream->kind,
+		.index = index,
+		.length = stream->length,
+		.offset = stream->offset + index * ERCNET_CAN_RECORD_SIZE,
+		.timeout_ns = ERCNET_NEVER,
+	};
+
+	snprintf(m.name, sizeof(m.name), stream->count > 1 ? "%s.%u" : "%s",
+		 stream->name, index + 1);
+	return m;
+}
+
 /* Returns the shortest deadline of a control loop, or ERCNET_NEVER. */
 static u64 list_messages(struct ercnet_can *can)
 {
@@ -56,17 +60,13 @@ static u64 list_messages(struct ercnet_can *can)
 		const struct ercnet_can_stream *stream = &can->stream[s];
 
 		for (u32 i = 0; i < stream->count; i++)
-			add_message(can, (struct ercnet_can_message){
-						 .stream = stream,
-						 .kind = stream->kind,
-						 .index = i,
-						 .length = stream->length,
-					 });
+			add_message(can, stream_message(stream, i));
 		if (stream->kind == ERCNET_CAN_CONTROL)
 			shortest = ercnet_min(shortest, stream->deadline_ns);
 	}
 	if (can->sync && shortest != ERCNET_NEVER)
 		add_message(can, (struct ercnet_can_message){
+					 .name = "sync",
 					 .kind = ERCNET_CAN_CONTROL,
 					 .length = SYNC_LENGTH,
 				 });
@@ -93,6 +93,9 @@ static void choose_periods(struct ercnet_can *can, u64 shortest_ns)
 		can->slots = (u32)ercnet_max(can->slots, m->k);
 		can->alpha += m->stream ? 1.0 / m->k : 0;
 		frames += ERCNET_CAN_SLOTS_MAX / m->k;
+		m->timeout_ns = TIMEOUT_PERIODS * can->t1_ns * m->k;
+		if (m->stream && m->stream->timeout_ns)
+			m->timeout_ns = m->stream->timeout_ns;
 	}
 	can->windows = (frames + ERCNET_CAN_SLOTS_MAX - 1) /
 		       ERCNET_CAN_SLOTS_MAX;
@@ -172,7 +175,6 @@ static int identify(struct ercnet_can *can, unsigned int *line,
 		    struct ercnet_problem *problem)
 {
 	const struct ercnet_can_message *m = choose_ids(can);
-	char name[ERCNET_CAN_NAME_SIZE], other[ERCNET_CAN_NAME_SIZE];
 
 	if (m) {
 		*line = m->stream ? m->stream->line : can->line;
@@ -180,11 +182,11 @@ static int identify(struct ercnet_can *can, unsigned int *line,
 			return ercnet_complain(
 				problem,
 				"no identifier is left for %s: a class has %u",
-				ercnet_can_name(m, name), ERCNET_CAN_CLASS_IDS);
+				m->name, ERCNET_CAN_CLASS_IDS);
 		return ercnet_complain(
 			problem,
 			"identifier 0x%03x of %s is %s; choose another", m->id,
-			ercnet_can_name(m, name),
+			m->name,
 			m->id < ERCNET_CAN_IDS ? "taken" : "beyond 11 bits");
 	}
 	qsort(can->message, can->messages, sizeof(*m), by_id);
@@ -195,8 +197,7 @@ static int identify(struct ercnet_can *can, unsigned int *line,
 		return ercnet_complain(
 			problem,
 			"%s (0x%03x) would lose arbitration to %s (0x%03x); give events the lowest identifiers, then control, then files",
-			ercnet_can_name(m, name), m->id,
-			ercnet_can_name(m - 1, other), m[-1].id);
+			m->name, m->id, m[-1].name, m[-1].id);
 	}
 	return 0;
 }

@@ -126,48 +126,33 @@ static int begin(void *context, const char *name, unsigned int line,
 static int bus_entry(struct ercnet_can *can, const struct ercnet_entry *entry,
 		     struct ercnet_problem *problem)
 {
-	u32 value = (u32)entry->value;
+	u32 *const numbers[KEYS] = {
+		[KEY_GATEWAY] = &can->gateway,
+		[KEY_BITRATE] = &can->bitrate,
+		[KEY_STUFFING] = &can->stuffing,
+		[KEY_SYNC] = &can->sync,
+		[KEY_SYNC_ID] = &can->sync_id,
+		[KEY_EVENT_LIMIT] = &can->event_limit,
+		[KEY_PRIORITY] = &can->priority,
+	};
 
-	switch (entry->key) {
-	case KEY_INTERFACE:
-		if (!*entry->text || strlen(entry->text) >= ERCNET_IFNAME_SIZE)
-			return ercnet_complain(
-				problem,
-				"an interface's name has 1 to %u characters",
-				ERCNET_IFNAME_SIZE - 1);
-		snprintf(can->interface, sizeof(can->interface), "%s",
-			 entry->text);
-		break;
-	case KEY_GATEWAY:
-		can->gateway = value;
-		break;
-	case KEY_BITRATE:
-		can->bitrate = value;
-		break;
-	case KEY_STUFFING:
-		can->stuffing = value;
-		break;
-	case KEY_SYNC:
-		can->sync = value;
-		break;
-	case KEY_SYNC_ID:
-		can->sync_id = value;
-		can->fixed_sync_id = true;
-		break;
-	case KEY_EVENT_LIMIT:
-		can->event_limit = value;
-		break;
-	case KEY_PRIORITY:
-		can->priority = value;
-		break;
-	case KEY_TIMEOUT:
-		can->timeout_ns = entry->value;
-		break;
-	default:
+	if (entry->key > KEY_TIMEOUT)
 		return ercnet_complain(problem,
 				       "\"%s\" belongs in a [can NAME] section",
 				       keys[entry->key].name);
-	}
+	if (entry->key == KEY_INTERFACE &&
+	    (!*entry->text || strlen(entry->text) >= ERCNET_IFNAME_SIZE))
+		return ercnet_complain(
+			problem, "an interface's name has 1 to %u characters",
+			ERCNET_IFNAME_SIZE - 1);
+	if (numbers[entry->key])
+		*numbers[entry->key] = (u32)entry->value;
+	else if (entry->key == KEY_TIMEOUT)
+		can->timeout_ns = entry->value;
+	else
+		snprintf(can->interface, sizeof(can->interface), "%s",
+			 entry->text);
+	can->fixed_sync_id |= entry->key == KEY_SYNC_ID;
 	return 0;
 }
 
@@ -175,58 +160,38 @@ static int stream_entry(struct ercnet_can_stream *stream,
 			const struct ercnet_entry *entry,
 			struct ercnet_problem *problem)
 {
-	u32 value = (u32)entry->value;
+	u32 *const numbers[KEYS] = {
+		[KEY_CLASS] = &stream->kind,
+		[KEY_DIRECTION] = &stream->out,
+		[KEY_COUNT] = &stream->count,
+		[KEY_LENGTH] = &stream->length,
+		[KEY_ID] = &stream->id,
+		[KEY_OFFSET] = &stream->offset,
+		[KEY_SOURCE] = &stream->peer,
+		[KEY_SOURCE_OFFSET] = &stream->peer_offset,
+		[KEY_EVENT_ID] = &stream->ring_id,
+		[KEY_DESTINATION] = &stream->peer,
+		[KEY_PORT] = &stream->ring_id,
+	};
 
-	stream->given |= 1ULL << entry->key;
-	switch (entry->key) {
-	case KEY_TIMEOUT:
-		stream->timeout_ns = entry->value;
-		break;
-	case KEY_CLASS:
-		stream->kind = value;
-		break;
-	case KEY_DIRECTION:
-		stream->out = value;
-		break;
-	case KEY_COUNT:
-		stream->count = value;
-		break;
-	case KEY_LENGTH:
-		stream->length = value;
-		break;
-	case KEY_ID:
-		stream->id = value;
-		stream->fixed_id = true;
-		break;
-	case KEY_DEADLINE:
-		stream->deadline_ns = entry->value;
-		break;
-	case KEY_RATE:
-		if (entry->real < RATE_MIN || entry->real > RATE_MAX)
-			return ercnet_complain(
-				problem,
-				"rate is in frames a second, from %f to %u",
-				RATE_MIN, RATE_MAX);
-		stream->rate = entry->real;
-		break;
-	case KEY_OFFSET:
-		stream->offset = value;
-		break;
-	case KEY_SOURCE:
-	case KEY_DESTINATION:
-		stream->peer = value;
-		break;
-	case KEY_SOURCE_OFFSET:
-		stream->peer_offset = value;
-		break;
-	case KEY_EVENT_ID:
-	case KEY_PORT:
-		stream->ring_id = value;
-		break;
-	default:
+	if (entry->key < KEY_TIMEOUT)
 		return ercnet_complain(problem, "\"%s\" belongs in [can]",
 				       keys[entry->key].name);
-	}
+	if (entry->key == KEY_RATE &&
+	    (entry->real < RATE_MIN || entry->real > RATE_MAX))
+		return ercnet_complain(
+			problem, "rate is in frames a second, from %f to %u",
+			RATE_MIN, RATE_MAX);
+	if (numbers[entry->key])
+		*numbers[entry->key] = (u32)entry->value;
+	else if (entry->key == KEY_TIMEOUT)
+		stream->timeout_ns = entry->value;
+	else if (entry->key == KEY_DEADLINE)
+		stream->deadline_ns = entry->value;
+	else
+		stream->rate = entry->real;
+	stream->given |= 1ULL << entry->key;
+	stream->fixed_id = has(stream, KEY_ID);
 	return 0;
 }
 

@@ -38,14 +38,13 @@ static int reschedule(enum ercnet_can_priority priority)
 	return ercnet_can_schedule(&can, &line, &problem);
 }
 
-static int run(u64 seconds, struct ercnet_can_trial trial)
+static void run(u64 seconds, struct ercnet_can_trial trial)
 {
 	trial.duration_ns = seconds * ERCNET_SECOND;
-	return ercnet_can_simulate(&can, &trial, tally);
+	ercnet_can_simulate(&can, &trial, tally);
 }
 
-#define RUN(seconds, ...) \
-	ASSERT_EQ(0, run(seconds, (struct ercnet_can_trial){ __VA_ARGS__ }))
+#define RUN(seconds, ...) run(seconds, (struct ercnet_can_trial){ __VA_ARGS__ })
 
 TEST(the_papers_plant_gets_the_papers_schedule)
 {

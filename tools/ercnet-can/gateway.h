@@ -91,11 +91,10 @@ void records_expire(struct gateway *gateway, bool all);
 /* Reads from @node's region. False if the area is not known. */
 bool region_read(struct ercnet *ring, unsigned int node, size_t offset,
 		 void *data, size_t size, struct ercnet_freshness *freshness);
-bool record_read(const struct gateway *gateway,
+/* Leaves zeros if the record cannot be read, or makes no sense. */
+void record_read(const struct gateway *gateway,
 		 const struct ercnet_can_message *message,
 		 struct record *record, struct ercnet_freshness *freshness);
-u64 signal_timeout_ns(const struct ercnet_can *can,
-		      const struct ercnet_can_message *message);
 /* A frame or file has passed, or could not. */
 void signal_passed(struct signal *signal, const void *data, u32 length);
 void signal_dropped(struct signal *signal, const char *why);

@@ -4,8 +4,6 @@
 
 #include "gateway.h"
 
-#define TIMEOUT_PERIODS 3
-
 _Static_assert(sizeof(struct record) == ERCNET_CAN_RECORD_SIZE,
 	       "the planner lays records out by this size");
 
@@ -26,28 +24,15 @@ bool region_read(struct ercnet *ring, unsigned int node, size_t offset,
 	       freshness->node == node;
 }
 
-bool record_read(const struct gateway *gateway,
+void record_read(const struct gateway *gateway,
 		 const struct ercnet_can_message *message,
 		 struct record *record, struct ercnet_freshness *freshness)
 {
-	if (region_read(gateway->ring, gateway->can.gateway,
-			ercnet_can_record_offset(message), record,
-			sizeof(*record), freshness) &&
-	    record->state <= RECORD_STALE &&
-	    record->length <= ERCNET_CAN_DATA_MAX)
-		return true;
-	memset(record, 0, sizeof(*record));
-	return false;
-}
-
-u64 signal_timeout_ns(const struct ercnet_can *can,
-		      const struct ercnet_can_message *message)
-{
-	if (message->kind != ERCNET_CAN_CONTROL)
-		return ERCNET_NEVER;
-	return message->stream->timeout_ns ?
-		       message->stream->timeout_ns :
-		       TIMEOUT_PERIODS * can->t1_ns * message->k;
+	if (!region_read(gateway->ring, gateway->can.gateway, message->offset,
+			 record, sizeof(*record), freshness) ||
+	    record->state > RECORD_STALE ||
+	    record->length > ERCNET_CAN_DATA_MAX)
+		memset(record, 0, sizeof(*record));
 }
 
 /* The caller holds the lock. */
@@ -58,8 +43,7 @@ static void publish(struct signal *signal)
 	bool failed;
 
 	failed = !find_region(gateway->ring, gateway->can.gateway, &start) ||
-		 ercnet_write(gateway->ring,
-			      start + ercnet_can_record_offset(signal->message),
+		 ercnet_write(gateway->ring, start + signal->message->offset,
 			      &signal->record, sizeof(signal->record));
 	if (failed && !gateway->unwritable)
 		log_line("cannot write to the ring: %s", ercnet_last_error());
@@ -104,8 +88,7 @@ void records_expire(struct gateway *gateway, bool all)
 		if (!m->stream)
 			continue;
 		if (all || (m->kind == ERCNET_CAN_CONTROL &&
-			    now_ns - signal->seen_ns >
-				    signal_timeout_ns(&gateway->can, m)))
+			    now_ns - signal->seen_ns > m->timeout_ns))
 			signal_stale(signal);
 	}
 }
@@ -128,7 +111,6 @@ void signal_passed(struct signal *signal, const void *data, u32 length)
 
 void signal_dropped(struct signal *signal, const char *why)
 {
-	char name[ERCNET_CAN_NAME_SIZE];
 	u32 dropped;
 
 	pthread_mutex_lock(&signal->gateway->lock);
@@ -139,8 +121,8 @@ void signal_dropped(struct signal *signal, const char *why)
 	/* Ever more rarely, so that a lasting fault does not flood the log. */
 	if (!(dropped & (dropped - 1)))
 		log_line("%s (0x%03x) dropped, %u so far: %s",
-			 ercnet_can_name(signal->message, name),
-			 signal->message->id, dropped, why);
+			 signal->message->name, signal->message->id, dropped,
+			 why);
 }
 
 void signal_stale(struct signal *signal)

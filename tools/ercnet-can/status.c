@@ -7,7 +7,6 @@
 
 struct view {
 	struct record record;
-	char name[ERCNET_CAN_NAME_SIZE];
 	char data[2 * ERCNET_CAN_DATA_MAX + 1];
 	u64 age_ns;
 };
@@ -21,7 +20,6 @@ static void look(const struct gateway *gateway,
 	struct ercnet_freshness area = {};
 
 	record_read(gateway, m, record, &area);
-	ercnet_can_name(m, view->name);
 	view->data[0] = '\0';
 	for (size_t i = 0; i < record->length; i++)
 		snprintf(view->data + 2 * i, 3, "%02x", record->data[i]);
@@ -29,8 +27,8 @@ static void look(const struct gateway *gateway,
 				     le64toh(record->time_ns));
 	/* A gateway that was killed has left its records marked fresh. */
 	if (record->state == RECORD_FRESH &&
-	    (!area.alive || ercnet_excess(view->age_ns, area.age_ns) >
-				    signal_timeout_ns(&gateway->can, m)))
+	    (!area.alive ||
+	     ercnet_excess(view->age_ns, area.age_ns) > m->timeout_ns))
 		record->state = RECORD_STALE;
 }
 
@@ -40,7 +38,7 @@ static json_t *view_json(const struct ercnet_can_message *m,
 	const struct record *record = &view->record;
 
 	return json_pack("{s:s,s:i,s:s,s:s,s:s,s:o,s:I,s:I,s:s}", "name",
-			 view->name, "id", m->id, "class",
+			 m->name, "id", m->id, "class",
 			 ercnet_can_class_words[m->kind], "direction",
 			 m->stream->out ? "out" : "in", "state",
 			 state_words[record->state], "age_us",
@@ -64,7 +62,7 @@ static void view_print(const struct ercnet_can_message *m,
 	printf("%03x  %-7s %-3s %-5s %8s %9u %7u  %-16s  %s\n", m->id,
 	       ercnet_can_class_words[m->kind], m->stream->out ? "out" : "in",
 	       state_words[record->state], age, le32toh(record->count),
-	       le32toh(record->dropped), view->data, view->name);
+	       le32toh(record->dropped), view->data, m->name);
 }
 
 bool status_print(const struct gateway *gateway, bool json)

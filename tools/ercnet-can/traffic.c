@@ -48,8 +48,7 @@ static void send_output(struct signal *signal)
 	if (region_read(gateway->ring, m->stream->peer,
 			m->stream->peer_offset + m->index * sizeof(data), data,
 			sizeof(data), &freshness) &&
-	    freshness.alive &&
-	    freshness.age_ns <= signal_timeout_ns(&gateway->can, m))
+	    freshness.alive && freshness.age_ns <= m->timeout_ns)
 		err = link_send(&gateway->link, m->id, data, m->length);
 	if (!err)
 		signal_passed(signal, data, m->length);

@@ -17,14 +17,13 @@ static const char *direction(const struct ercnet_can_message *m)
 static json_t *message_json(const struct ercnet_can *can,
 			    const struct ercnet_can_message *m)
 {
-	char name[ERCNET_CAN_NAME_SIZE];
-	json_t *json =
-		json_pack("{s:o,s:i,s:s,s:s,s:i,s:o}", "name",
-			  ctl_json_text(ercnet_can_name(m, name)), "id", m->id,
-			  "class", ercnet_can_class_words[m->kind], "direction",
-			  direction(m), "length", m->length, "response_us",
-			  m->response_ns ? ctl_json_us(m->response_ns) :
-					   json_null());
+	json_t *json = json_pack("{s:o,s:i,s:s,s:s,s:i,s:o}", "name",
+				 ctl_json_text(m->name), "id", m->id, "class",
+				 ercnet_can_class_words[m->kind], "direction",
+				 direction(m), "length", m->length,
+				 "response_us",
+				 m->response_ns ? ctl_json_us(m->response_ns) :
+						  json_null());
 
 	if (m->kind == ERCNET_CAN_CONTROL) {
 		ctl_json_set(json, "k", json_integer(m->k));
@@ -32,8 +31,7 @@ static json_t *message_json(const struct ercnet_can *can,
 		ctl_json_set(json, "period_us", ctl_json_us(m->k * can->t1_ns));
 	}
 	if (can->gateway && m->stream)
-		ctl_json_set(json, "offset",
-			     json_integer(ercnet_can_record_offset(m)));
+		ctl_json_set(json, "offset", json_integer(m->offset));
 	return json;
 }
 
@@ -73,19 +71,15 @@ static void can_json(const struct ercnet_can *can, json_t *json)
 static void message_row(struct ctl_table *table, const struct ercnet_can *can,
 			const struct ercnet_can_message *m)
 {
-	char name[ERCNET_CAN_NAME_SIZE];
-
 	ctl_table_cell(table, "0x%03x", m->id);
-	ctl_table_cell(table, "%s", ercnet_can_name(m, name));
+	ctl_table_cell(table, "%s", m->name);
 	ctl_table_cell(table, "%s", ercnet_can_class_words[m->kind]);
 	ctl_table_cell(table, "%s", direction(m));
 	ctl_table_cell(table, m->k ? "%u" : "-", m->k);
 	ctl_table_cell(table, m->k ? "%u" : "-", m->start);
 	ctl_table_time(table, m->response_ns);
-	if (can->gateway && m->stream)
-		ctl_table_cell(table, "0x%04x", ercnet_can_record_offset(m));
-	else
-		ctl_table_cell(table, "-");
+	ctl_table_cell(table, can->gateway && m->stream ? "0x%04x" : "-",
+		       m->offset);
 }
 
 static void print_can(const struct ercnet_can *can)

@@ -58,35 +58,31 @@ static void print_tally(const struct ercnet_can_tally *tally)
 	ctl_table_print(table);
 }
 
-/* Runs the bus, with the superheater on it if @target names a file for that. */
-static int run_bus(const struct ercnet_can *can, struct ercnet_can_trial trial,
-		   const struct ctl_target *target,
-		   struct ercnet_can_tally *tally)
+/* Runs the bus with the superheater on it, whose response goes to @target. */
+static int run_superheater(const struct ercnet_can *can,
+			   struct ercnet_can_trial trial,
+			   const struct ctl_target *target,
+			   struct ercnet_can_tally *tally)
 {
 	struct ercnet_superheater loop;
-	FILE *csv = NULL;
+	FILE *csv;
 	int err;
 
-	if (target->path) {
-		if (!ercnet_superheater_init(&loop, can))
-			return ctl_error(
-				"--superheater needs two control messages with the shortest deadline, of 6 and 2 bytes or more");
-		csv = ctl_target_open(target);
-		if (!csv)
-			return CTL_FAILED;
-		ercnet_superheater_record(&loop, csv);
-		trial.probe = &loop.probe;
-	}
-	err = ercnet_can_simulate(can, &trial, tally);
-	if (csv) {
-		int lost = ctl_target_sync(csv);
-
-		fclose(csv);
-		if (lost)
-			return ctl_error("cannot write %s: %s", target->path,
-					 strerror(lost));
-	}
-	return err ? ctl_error("%s", strerror(-err)) : CTL_GOOD;
+	if (!ercnet_superheater_init(&loop, can))
+		return ctl_error(
+			"--superheater needs two control messages with the shortest deadline, of 6 and 2 bytes or more");
+	csv = ctl_target_open(target);
+	if (!csv)
+		return CTL_FAILED;
+	ercnet_superheater_record(&loop, csv);
+	trial.probe = &loop.probe;
+	ercnet_can_simulate(can, &trial, tally);
+	err = ctl_target_sync(csv);
+	fclose(csv);
+	if (err)
+		return ctl_error("cannot write %s: %s", target->path,
+				 strerror(err));
+	return CTL_GOOD;
 }
 
 int ctl_sim_can(const struct ctl_sim *sim)
@@ -103,7 +99,9 @@ int ctl_sim_can(const struct ctl_sim *sim)
 	    reprioritise(sim))
 		return CTL_FAILED;
 	trial.event_burst = (u32)burst;
-	if (run_bus(&sim->plan->can, trial, &sim->csv, tally))
+	if (!sim->csv.path)
+		ercnet_can_simulate(&sim->plan->can, &trial, tally);
+	else if (run_superheater(&sim->plan->can, trial, &sim->csv, tally))
 		return CTL_FAILED;
 	if (sim->json)
 		tally_json(tally, sim->json);
