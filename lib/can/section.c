@@ -91,10 +91,10 @@ static struct ercnet_can_stream *open_stream(struct ercnet_can *can)
 	return last->line > can->line ? last : NULL;
 }
 
-static int begin(void *context, const char *name, unsigned int line,
-		 struct ercnet_problem *problem)
+static int begin(struct ercnet_section_handler *section, const char *name,
+		 unsigned int line, struct ercnet_problem *problem)
 {
-	struct ercnet_can *can = context;
+	struct ercnet_can *can = section->context;
 	struct ercnet_can_stream *stream;
 
 	can->present = true;

@@ -7,23 +7,18 @@ static int locate(const struct ercnet_draft *draft, unsigned int line)
 	return ercnet_problem_locate(draft->problem, draft->path, line);
 }
 
-/* The line that gave @node its @key, or 0. */
-static unsigned int key_line(const struct ercnet_draft *draft,
-			     unsigned int node, unsigned int key)
+/* Points to the line that gave @node its @key, or else to the node's heading. */
+static int locate_key(const struct ercnet_draft *draft, unsigned int node,
+		      unsigned int key)
 {
 	const struct ercnet_draft_node *lines = &draft->node[node - 1];
 
 	if (lines->own[key])
-		return lines->own[key];
-	return lines->shared[key] ? lines->shared[key] : draft->common[key];
-}
-
-static int locate_key(const struct ercnet_draft *draft, unsigned int node,
-		      unsigned int key)
-{
-	unsigned int line = key_line(draft, node, key);
-
-	return locate(draft, line ? line : draft->node[node - 1].heading);
+		return locate(draft, lines->own[key]);
+	if (lines->shared[key])
+		return locate(draft, lines->shared[key]);
+	return locate(draft,
+		      draft->common[key] ? draft->common[key] : lines->heading);
 }
 
 static int check_cabling(struct ercnet_draft *draft)
@@ -56,13 +51,8 @@ static unsigned int count_hops(const u8 *cabling, unsigned int count, u64 nodes)
 
 	for (unsigned int i = 0; i < count; i++)
 		place[cabling[i]] = i;
-	ercnet_for_each_node(node, nodes) {
-		unsigned int next = ercnet_node_above(nodes, node);
-
-		if (!next)
-			next = ercnet_node_above(nodes, 0);
-		laps += place[next] <= place[node];
-	}
+	ercnet_for_each_node(node, nodes)
+		laps += place[ercnet_node_after(nodes, node)] <= place[node];
 	return laps * count;
 }
 

@@ -5,22 +5,17 @@
 
 #include "plant.h"
 
-/* syntax.c: INI syntax: headings and keys with their lines, whatever they mean. */
-struct ercnet_syntax_ops {
-	/* "[node 3]" and "[node3]" both have the word "node" and the rest "3". */
-	int (*heading)(void *context, const char *word, const char *rest,
-		       unsigned int line);
-	/* Name, text and line are set. */
-	int (*entry)(void *context, struct ercnet_entry *entry);
-};
+/* syntax.c: one decoded line of INI, whatever it means. Each cuts its line up. */
+#define ERCNET_WORD_SIZE 32
 
-/*
- * Walks decoded @text, which it cuts up. Stops at the first error, its own or
- * one that a callback put in @problem, and adds @path and the line to it.
- */
-int ercnet_syntax_walk(char *text, const char *path,
-		       const struct ercnet_syntax_ops *ops, void *context,
-		       struct ercnet_problem *problem);
+/* What is left without the comment and the blanks at both ends. */
+char *ercnet_syntax_strip(char *text);
+/* "[node 3]" and "[node3]" both have the word "node" and the rest "3". */
+int ercnet_syntax_heading(char *line, char word[ERCNET_WORD_SIZE],
+			  const char **rest, struct ercnet_problem *problem);
+/* Sets @entry's name and text. */
+int ercnet_syntax_entry(char *line, struct ercnet_entry *entry,
+			struct ercnet_problem *problem);
 
 /* draft.c: a plant while it is being read, with the line that each value came from. */
 

@@ -8,9 +8,10 @@
 #define FILE_LIMIT_MB 4
 #define HEADINGS_MAX 1024
 
-/* The sections of tools, which every other reader passes over. */
-static const char *const tool_words[] = { "paper", "deadlines", "can" };
-static const char *const own_words[] = { "ring", "model", "node" };
+/* After our own come the sections of tools, which other readers pass over. */
+#define OWN_WORDS 3
+static const char *const words[] = { "ring",  "model",	   "node",
+				     "paper", "deadlines", "can" };
 
 static const struct ercnet_setting other_keys[ERCNET_DRAFT_KEYS] = {
 	[ERCNET_DRAFT_NAME] = { .section = "node", .key = "name" },
@@ -30,43 +31,33 @@ struct reader {
 	const struct ercnet_section_handler *handlers;
 	struct heading headings[HEADINGS_MAX];
 	unsigned int heading_count;
+	unsigned int line;
 	u64 described; /* nodes that have had a section to themselves */
 
 	/* The section that is being read. */
 	const char *word; /* NULL before the first */
 	bool is_own;
-	const struct ercnet_section_handler *handler;
+	struct ercnet_section_handler handler; /* zeroed if no tool reads it */
 	u64 nodes;
 	unsigned int seen[ERCNET_KEYS_MAX];
 };
-
-static const char *find_word(const char *const *words, size_t count,
-			     struct ercnet_guess *guess)
-{
-	for (size_t i = 0; i < count; i++) {
-		if (ercnet_same_word(words[i], guess->typed))
-			return words[i];
-		ercnet_guess_offer(guess, words[i]);
-	}
-	return NULL;
-}
 
 static int choose_section(struct reader *reader, const char *word)
 {
 	const struct ercnet_section_handler *handler = reader->handlers;
 	struct ercnet_guess guess = { .typed = word };
 
-	while (handler && handler->word &&
-	       !ercnet_same_word(handler->word, word))
-		handler++;
-	reader->handler = handler && handler->word ? handler : NULL;
-	reader->word = find_word(own_words, ARRAY_SIZE(own_words), &guess);
-	reader->is_own = reader->word;
-	if (!reader->word)
-		reader->word = find_word(tool_words, ARRAY_SIZE(tool_words),
-					 &guess);
-	if (reader->word)
-		return 0;
+	reader->handler = (struct ercnet_section_handler){};
+	for (; handler && handler->word; handler++)
+		if (ercnet_same_word(handler->word, word))
+			reader->handler = *handler;
+	for (size_t i = 0; i < ARRAY_SIZE(words); i++) {
+		reader->word = words[i];
+		reader->is_own = i < OWN_WORDS;
+		if (ercnet_same_word(words[i], word))
+			return 0;
+		ercnet_guess_offer(&guess, words[i]);
+	}
 	ercnet_complain(reader->problem, "unknown section [%s]", word);
 	return ercnet_problem_advise(reader->problem, &guess,
 				     "use [ring], [model] or [node N]");
@@ -79,8 +70,7 @@ static int refuse_repeat(struct reader *reader, unsigned int line)
 		"this section was already on line %u; merge the two", line);
 }
 
-static int remember_heading(struct reader *reader, const char *rest,
-			    unsigned int line)
+static int remember_heading(struct reader *reader, const char *rest)
 {
 	for (unsigned int i = 0; i < reader->heading_count; i++) {
 		const struct heading *old = &reader->headings[i];
@@ -94,12 +84,11 @@ static int remember_heading(struct reader *reader, const char *rest,
 				       "a file may have at most %u sections",
 				       HEADINGS_MAX);
 	reader->headings[reader->heading_count++] =
-		(struct heading){ reader->word, rest, line };
+		(struct heading){ reader->word, rest, reader->line };
 	return 0;
 }
 
-static int begin_nodes(struct reader *reader, const char *rest,
-		       unsigned int line)
+static int begin_nodes(struct reader *reader, const char *rest)
 {
 	unsigned int node;
 	bool alone;
@@ -122,7 +111,7 @@ static int begin_nodes(struct reader *reader, const char *rest,
 		if (alone && reader->described & reader->nodes)
 			return refuse_repeat(reader, *heading);
 		if (alone || !*heading)
-			*heading = line;
+			*heading = reader->line;
 	}
 	if (alone)
 		reader->described |= reader->nodes;
@@ -130,24 +119,23 @@ static int begin_nodes(struct reader *reader, const char *rest,
 	return 0;
 }
 
-static int take_heading(void *context, const char *word, const char *rest,
-			unsigned int line)
+static int take_heading(struct reader *reader, char *text)
 {
-	struct reader *reader = context;
-	const struct ercnet_section_handler *handler;
+	struct ercnet_section_handler *handler = &reader->handler;
+	char word[ERCNET_WORD_SIZE];
+	const char *rest;
 
 	reader->nodes = 0;
 	memset(reader->seen, 0, sizeof(reader->seen));
-	if (choose_section(reader, word) ||
-	    remember_heading(reader, rest, line))
+	if (ercnet_syntax_heading(text, word, &rest, reader->problem) ||
+	    choose_section(reader, word) || remember_heading(reader, rest))
 		return -EINVAL;
 	if (!strcmp(reader->word, "node"))
-		return begin_nodes(reader, rest, line);
-	handler = reader->handler;
-	if (handler && handler->begin)
-		return handler->begin(handler->context, rest, line,
+		return begin_nodes(reader, rest);
+	if (handler->begin)
+		return handler->begin(handler, rest, reader->line,
 				      reader->problem);
-	if (*rest && (handler || reader->is_own))
+	if (*rest && (handler->word || reader->is_own))
 		return ercnet_complain(reader->problem,
 				       "write [%s] without \"%.80s\"",
 				       reader->word, rest);
@@ -196,14 +184,14 @@ static unsigned int find_key(struct reader *reader, const char *name)
 }
 
 static int claim_key(struct reader *reader, unsigned int *lines,
-		     unsigned int key, unsigned int line)
+		     unsigned int key)
 {
 	if (lines[key])
 		return ercnet_complain(
 			reader->problem,
 			"%s was already set on line %u; keep one",
 			describe_key(key)->key, lines[key]);
-	lines[key] = line;
+	lines[key] = reader->line;
 	return 0;
 }
 
@@ -240,7 +228,7 @@ static int set_key(struct ercnet_draft *draft, struct ercnet_config *config,
 
 /* A node's own section wins over one for several nodes, in either order. */
 static int set_node_key(struct reader *reader, unsigned int node,
-			unsigned int key, const struct ercnet_entry *entry)
+			unsigned int key, const char *text)
 {
 	struct ercnet_draft *draft = &reader->draft;
 	struct ercnet_draft_node *lines = &draft->node[node - 1];
@@ -248,41 +236,60 @@ static int set_node_key(struct reader *reader, unsigned int node,
 	bool alone = reader->nodes == ercnet_bit(node);
 	struct ercnet_config overruled = *config;
 
-	if (claim_key(reader, alone ? lines->own : lines->shared, key,
-		      entry->line))
+	if (claim_key(reader, alone ? lines->own : lines->shared, key))
 		return ercnet_complain(reader->problem, "node %u: %s", node,
 				       reader->problem->text);
 	return set_key(draft, alone || !lines->own[key] ? config : &overruled,
-		       key, entry->text);
+		       key, text);
 }
 
-static int take_entry(void *context, struct ercnet_entry *entry)
+static int take_entry(struct reader *reader, char *text)
 {
-	struct reader *reader = context;
+	struct ercnet_entry entry = { .line = reader->line };
 	struct ercnet_draft *draft = &reader->draft;
 	unsigned int key, node;
 
+	if (ercnet_syntax_entry(text, &entry, reader->problem))
+		return -EINVAL;
 	if (!reader->word)
 		return ercnet_complain(
 			reader->problem,
 			"\"%.80s\" stands before any section; put a heading such as [ring] above it",
-			entry->name);
-	if (reader->handler)
-		return ercnet_section_entry(reader->handler, entry,
+			entry.name);
+	if (reader->handler.word)
+		return ercnet_section_entry(&reader->handler, &entry,
 					    reader->seen, reader->problem);
 	if (!reader->is_own)
 		return 0;
-	key = find_key(reader, entry->name);
+	key = find_key(reader, entry.name);
 	if (!key)
 		return -EINVAL;
 	ercnet_for_each_node(node, reader->nodes)
-		if (set_node_key(reader, node, key, entry))
+		if (set_node_key(reader, node, key, entry.text))
 			return -EINVAL;
 	if (reader->nodes)
 		return 0;
-	if (claim_key(reader, draft->common, key, entry->line))
+	if (claim_key(reader, draft->common, key))
 		return -EINVAL;
-	return set_key(draft, &draft->plant->common, key, entry->text);
+	return set_key(draft, &draft->plant->common, key, entry.text);
+}
+
+static int take_lines(struct reader *reader, char *lines)
+{
+	for (reader->line = 1; lines; reader->line++) {
+		char *text = ercnet_syntax_strip(strsep(&lines, "\n"));
+		int err = 0;
+
+		if (*text == '[')
+			err = take_heading(reader, text);
+		else if (*text)
+			err = take_entry(reader, text);
+		if (err)
+			return ercnet_problem_locate(reader->problem,
+						     reader->draft.path,
+						     reader->line);
+	}
+	return ercnet_draft_finish(&reader->draft);
 }
 
 /* Frees @text. */
@@ -290,8 +297,6 @@ static int read_plant(struct ercnet_plant *plant, const char *path, char *text,
 		      const struct ercnet_section_handler *handlers,
 		      struct ercnet_problem *problem)
 {
-	static const struct ercnet_syntax_ops ops = { take_heading,
-						      take_entry };
 	struct reader *reader = calloc(1, sizeof(*reader));
 	int err;
 
@@ -306,9 +311,7 @@ static int read_plant(struct ercnet_plant *plant, const char *path, char *text,
 	reader->problem = problem;
 	reader->handlers = handlers;
 
-	err = ercnet_syntax_walk(text, path, &ops, reader, problem);
-	if (!err)
-		err = ercnet_draft_finish(&reader->draft);
+	err = take_lines(reader, text);
 	free(text);
 	free(reader);
 	return err;

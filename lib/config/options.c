@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "options.h"
 
-#include <stdlib.h>
-
 #include "core/core.h"
 #include "plant.h"
 
@@ -180,12 +178,13 @@ static int resolve_ports(const struct ercnet_options *options,
 
 /* Starts from what the file, if any, says about the node. */
 static int choose_node(const struct ercnet_options *options,
-		       struct ercnet_plant *plant, struct ercnet_config *config,
+		       struct ercnet_config *config,
 		       struct ercnet_problem *problem)
 {
 	const char *text =
 		options->text[ERCNET_OPTION_SETTINGS + ERCNET_S_NODE];
 	const char *path = options->text[ERCNET_OPTION_CONFIG];
+	struct ercnet_plant plant;
 	struct ercnet_error error;
 	unsigned int node;
 	int err;
@@ -194,14 +193,14 @@ static int choose_node(const struct ercnet_options *options,
 		return ercnet_complain(problem,
 				       "say which node this is: --node 1 to %u",
 				       ERCNET_MAX_NODES);
-	ercnet_plant_init(plant);
-	err = path ? ercnet_plant_load(plant, path, NULL, problem) : 0;
+	ercnet_plant_init(&plant);
+	err = path ? ercnet_plant_load(&plant, path, NULL, problem) : 0;
 	if (err)
 		return err;
-	if (ercnet_plant_node(plant, text, &node, problem))
+	if (ercnet_plant_node(&plant, text, &node, problem))
 		return ercnet_complain(problem, "--node: %s", problem->text);
-	*config = plant->nodes & ercnet_bit(node) ? plant->node[node - 1] :
-						    plant->common;
+	*config = plant.nodes & ercnet_bit(node) ? plant.node[node - 1] :
+						   plant.common;
 	if (ercnet_config_set(config, ERCNET_S_NODE, node, &error))
 		return ercnet_complain(problem, "--node: %s", error.text);
 	return 0;
@@ -233,14 +232,10 @@ int ercnet_options_resolve(const struct ercnet_options *options,
 			   struct ercnet_setup *setup,
 			   struct ercnet_problem *problem)
 {
-	struct ercnet_plant *plant = malloc(sizeof(*plant));
 	int err;
 
-	if (!plant)
-		return ercnet_out_of_memory(problem);
 	memset(setup, 0, sizeof(*setup));
-	err = choose_node(options, plant, &setup->config, problem);
-	free(plant);
+	err = choose_node(options, &setup->config, problem);
 	if (!err)
 		err = resolve_ports(options, setup, problem);
 	return err ? err : apply_settings(options, setup, problem);

@@ -29,11 +29,17 @@ int ercnet_plant_config(const struct ercnet_plant *plant, unsigned int node,
 			struct ercnet_config *config,
 			struct ercnet_problem *problem)
 {
-	bool listed = ercnet_is_node(node) && plant->nodes & ercnet_bit(node);
 	struct ercnet_error error;
 
-	*config = listed ? plant->node[node - 1] : plant->common;
-	if (!listed && ercnet_plant_resolve(config, node, &error))
+	if (plant && ercnet_is_node(node) && plant->nodes & ercnet_bit(node)) {
+		*config = plant->node[node - 1];
+		return 0;
+	}
+	if (plant)
+		*config = plant->common;
+	else
+		ercnet_config_init(config);
+	if (ercnet_plant_resolve(config, node, &error))
 		return ercnet_complain(problem, "node %u: %s", node,
 				       error.text);
 	return 0;

@@ -51,10 +51,13 @@ struct ercnet_entry {
  */
 struct ercnet_section_handler {
 	const char *word; /* first in the heading; NULL ends a table */
-	const struct ercnet_key *keys; /* NULL: any key, as text, unchecked */
-	/* @rest follows the word. Without this callback it must be empty. */
-	int (*begin)(void *context, const char *rest, unsigned int line,
-		     struct ercnet_problem *problem);
+	const struct ercnet_key *keys;
+	/*
+	 * @rest follows the word. Without this callback it must be empty.
+	 * @section is a copy of this handler, which it may replace with another.
+	 */
+	int (*begin)(struct ercnet_section_handler *section, const char *rest,
+		     unsigned int line, struct ercnet_problem *problem);
 	int (*entry)(void *context, const struct ercnet_entry *entry,
 		     struct ercnet_problem *problem);
 	void *context;
@@ -101,7 +104,7 @@ int ercnet_plant_parse(struct ercnet_plant *plant, const char *path,
 		       const struct ercnet_section_handler *handlers,
 		       struct ercnet_problem *problem);
 
-/* The resolved settings of any node, listed or not. */
+/* The resolved settings of any node, listed or not. @plant may be NULL. */
 int ercnet_plant_config(const struct ercnet_plant *plant, unsigned int node,
 			struct ercnet_config *config,
 			struct ercnet_problem *problem);

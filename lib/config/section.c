@@ -53,9 +53,6 @@ int ercnet_section_entry(const struct ercnet_section_handler *handler,
 {
 	const struct ercnet_key *key = handler->keys;
 
-	if (!key)
-		return handler->entry(handler->context, entry, problem);
-
 	while (key->name && !ercnet_same_word(key->name, entry->name))
 		key++;
 	if (!key->name)

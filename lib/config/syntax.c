@@ -6,20 +6,10 @@
  */
 #include "draft.h"
 
-#include "input.h"
-
-#define WORD_SIZE 32
-
-struct walk {
-	const struct ercnet_syntax_ops *ops;
-	void *context;
-	struct ercnet_problem *problem;
-	unsigned int line;
-};
-
 /* In a line, '#' starts a comment only between blanks: "Pump #2" is a name. */
-static char *cut_comment(char *line)
+char *ercnet_syntax_strip(char *text)
 {
+	char *line = ercnet_trim(text);
 	const char *equals = strpbrk(line, "=:");
 	const char *value = equals ? ercnet_skip_blanks(equals + 1) : NULL;
 
@@ -37,39 +27,39 @@ static char *cut_comment(char *line)
 	return ercnet_trim(line);
 }
 
-static int take_heading(struct walk *walk, char *line)
+int ercnet_syntax_heading(char *line, char word[ERCNET_WORD_SIZE],
+			  const char **rest, struct ercnet_problem *problem)
 {
 	char *close = strchr(line, ']'), *heading;
-	char word[WORD_SIZE];
 	size_t len;
 
 	if (!close || close[1])
 		return ercnet_complain(
-			walk->problem,
+			problem,
 			"a heading ends with \"]\" and stands alone on its line");
 	*close = '\0';
 	heading = ercnet_trim(line + 1);
-	len = ercnet_min(strcspn(heading, " \t0123456789"), sizeof(word) - 1);
+	len = ercnet_min(strcspn(heading, " \t0123456789"),
+			 ERCNET_WORD_SIZE - 1);
 	memcpy(word, heading, len);
 	word[len] = '\0';
-	return walk->ops->heading(walk->context, word,
-				  ercnet_skip_blanks(heading + len),
-				  walk->line);
+	*rest = ercnet_skip_blanks(heading + len);
+	return 0;
 }
 
-static int take_entry(struct walk *walk, char *line)
+int ercnet_syntax_entry(char *line, struct ercnet_entry *entry,
+			struct ercnet_problem *problem)
 {
-	struct ercnet_entry entry = { .line = walk->line };
 	char *text = strpbrk(line, "=:");
 	size_t len;
 
 	if (!text)
 		return ercnet_complain(
-			walk->problem,
+			problem,
 			"\"%.80s\" is neither \"key = value\" nor a [heading]; a comment starts with \";\"",
 			line);
 	*text = '\0';
-	entry.name = ercnet_trim(line);
+	entry->name = ercnet_trim(line);
 	text = ercnet_trim(text + 1);
 	len = strlen(text);
 	if (len >= 2 && text[0] == '"' && text[len - 1] == '"') {
@@ -78,30 +68,9 @@ static int take_entry(struct walk *walk, char *line)
 	}
 	if (!*text)
 		return ercnet_complain(
-			walk->problem,
+			problem,
 			"\"%.80s\" has no value; give one, or remove the line",
-			entry.name);
-	entry.text = text;
-	return walk->ops->entry(walk->context, &entry);
-}
-
-int ercnet_syntax_walk(char *text, const char *path,
-		       const struct ercnet_syntax_ops *ops, void *context,
-		       struct ercnet_problem *problem)
-{
-	struct walk walk = { ops, context, problem, 0 };
-	int err = 0;
-
-	while (!err && text) {
-		char *line = cut_comment(ercnet_trim(strsep(&text, "\n")));
-
-		walk.line++;
-		if (*line == '[')
-			err = take_heading(&walk, line);
-		else if (*line)
-			err = take_entry(&walk, line);
-	}
-	if (err)
-		ercnet_problem_locate(problem, path, walk.line);
-	return err;
+			entry->name);
+	entry->text = text;
+	return 0;
 }

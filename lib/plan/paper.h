@@ -42,9 +42,6 @@ struct ercnet_picnet_paper {
 struct ercnet_papers {
 	struct ercnet_hold_paper hold;
 	struct ercnet_picnet_paper picnet;
-	/* The section being read. */
-	struct ercnet_section_handler section;
-	unsigned int seen[ERCNET_KEYS_MAX];
 };
 
 /* Returns the handler that reads both sections. Zero @papers first. */

@@ -6,7 +6,7 @@
 #include "list.h"
 
 struct macro {
-	char *stem;
+	char stem[ERCNET_POINT_NAME_MAX + 1];
 	const struct ercnet_point *point;
 };
 
@@ -26,13 +26,12 @@ static bool is_letter(u32 c)
 	return false;
 }
 
-static char *make_stem(const char *name)
+/* The stem is no longer than the name. */
+static void make_stem(char *stem, const char *name)
 {
-	char *stem = malloc(strlen(name) + 1), *out = stem;
+	char *out = stem;
 	size_t len;
 
-	if (!stem)
-		return NULL;
 	for (; *name; name += len) {
 		u32 c = ercnet_next_character(name, &len);
 
@@ -45,7 +44,6 @@ static char *make_stem(const char *name)
 	}
 	out -= out > stem && out[-1] == '_';
 	*out = '\0';
-	return stem;
 }
 
 static int order_by_stem(const void *a, const void *b)
@@ -61,9 +59,7 @@ static int name_macros(struct macro *macros, const struct ercnet_points *points,
 {
 	for (size_t i = 0; i < points->count; i++) {
 		macros[i].point = &points->point[i];
-		macros[i].stem = make_stem(points->point[i].name);
-		if (!macros[i].stem)
-			return ercnet_out_of_memory(problem);
+		make_stem(macros[i].stem, points->point[i].name);
 	}
 	qsort(macros, points->count, sizeof(*macros), order_by_stem);
 	for (size_t i = 1; i < points->count; i++) {
@@ -84,24 +80,18 @@ static int find_regions(u32 *starts, const struct ercnet_points *points,
 			const struct ercnet_plant *plant,
 			struct ercnet_problem *problem)
 {
-	struct ercnet_plant *defaults = malloc(sizeof(*defaults));
 	struct ercnet_config config;
 	unsigned int node;
 	u64 nodes = 0;
-	int err = 0;
 
-	if (!defaults)
-		return ercnet_out_of_memory(problem);
-	ercnet_plant_init(defaults);
 	for (size_t i = 0; i < points->count; i++)
 		nodes |= ercnet_bit(points->point[i].node);
-	ercnet_for_each_node(node, err ? 0 : nodes) {
-		err = ercnet_plant_config(plant ? plant : defaults, node,
-					  &config, problem);
+	ercnet_for_each_node(node, nodes) {
+		if (ercnet_plant_config(plant, node, &config, problem))
+			return -EINVAL;
 		starts[node] = (u32)config.value[ERCNET_S_OFFSET];
 	}
-	free(defaults);
-	return err;
+	return 0;
 }
 
 /* A user's text must neither end the comment nor seem to open another. */
@@ -198,8 +188,6 @@ int ercnet_points_header(FILE *out, const struct ercnet_points *points,
 				     regions[macros[i].point->node]);
 		fputs("\n#endif\n", out);
 	}
-	for (size_t i = 0; i < points->count; i++)
-		free(macros[i].stem);
 	free(macros);
 	return err;
 }

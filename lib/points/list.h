@@ -58,6 +58,8 @@ int ercnet_sheet_walk(const char *text, const char *path,
 		      void *context, struct ercnet_problem *problem);
 
 /* list.c: a loaded point list. */
+#define ERCNET_POINT_NAME_MAX 127
+
 struct ercnet_points {
 	struct ercnet_point *point; /* in the file's order */
 	size_t count;

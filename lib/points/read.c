@@ -7,7 +7,6 @@
 
 #define FILE_LIMIT_MB 256
 #define POINTS_MAX 1000000
-#define NAME_LEN_MAX 127
 
 struct reader {
 	struct ercnet_points *points;
@@ -120,10 +119,10 @@ static int read_cells(const struct reader *reader, struct ercnet_point *point,
 		return ercnet_complain(
 			problem,
 			"a name cannot start with \"#\"; is a formula broken?");
-	if (strlen(cell[ERCNET_COLUMN_NAME]) > NAME_LEN_MAX)
+	if (strlen(cell[ERCNET_COLUMN_NAME]) > ERCNET_POINT_NAME_MAX)
 		return ercnet_complain(problem,
 				       "the name is over %u bytes; shorten it",
-				       NAME_LEN_MAX);
+				       ERCNET_POINT_NAME_MAX);
 	if (ercnet_plant_node(reader->plant, cell[ERCNET_COLUMN_NODE], &node,
 			      problem))
 		return -EINVAL;
@@ -177,7 +176,8 @@ static int take_row(void *context, const struct ercnet_row *row)
 		return err;
 	if (read_cells(reader, &point, row->cell))
 		return ercnet_complain(reader->problem, "%.*s%s%s",
-				       NAME_LEN_MAX, name, *name ? ": " : "",
+				       ERCNET_POINT_NAME_MAX, name,
+				       *name ? ": " : "",
 				       reader->problem->text);
 	point.name = keep(reader, name);
 	point.unit = keep(reader, row->cell[ERCNET_COLUMN_UNIT]);

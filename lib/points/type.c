@@ -22,13 +22,15 @@ const struct ercnet_type ercnet_types[] = {
 	TYPE(F64, FLOAT, 8, "double", "f64", "double", "float64", "lreal"),
 };
 
-static bool goes_by(const struct ercnet_type *type, const char *text)
+static bool goes_by(const struct ercnet_type *type, struct ercnet_guess *guess)
 {
-	for (const char *const *name = type->names; *name; name++)
-		if (ercnet_same_word(*name, text))
+	for (const char *const *name = type->names; *name; name++) {
+		if (ercnet_same_word(*name, guess->typed))
 			return true;
+		ercnet_guess_offer(guess, *name);
+	}
 	return type->kind != ERCNET_NUMBER_TRUTH &&
-	       ercnet_same_word(type->c_name, text);
+	       ercnet_same_word(type->c_name, guess->typed);
 }
 
 int ercnet_type_parse(const char *text, struct ercnet_problem *problem)
@@ -37,18 +39,13 @@ int ercnet_type_parse(const char *text, struct ercnet_problem *problem)
 	char sign = ercnet_same_word(text, "uint") ? 'u' : 'i';
 
 	for (int id = 0; id <= ERCNET_POINT_F64; id++)
-		if (goes_by(&ercnet_types[id], text))
+		if (goes_by(&ercnet_types[id], &guess))
 			return id;
 	if (sign == 'u' || ercnet_same_word(text, "int"))
 		return ercnet_complain(
 			problem,
 			"\"%s\" has 16 bits in a PLC and 32 in C; write %c16 or %c32",
 			text, sign, sign);
-
-	for (int id = 0; id <= ERCNET_POINT_F64; id++)
-		for (const char *const *name = ercnet_types[id].names; *name;
-		     name++)
-			ercnet_guess_offer(&guess, *name);
 	ercnet_complain(problem, "\"%.80s\" is unknown", text);
 	return ercnet_problem_advise(
 		problem, &guess,
