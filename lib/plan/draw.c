@@ -31,7 +31,6 @@ struct canvas {
 	const struct ercnet_plan *plan;
 	const struct ercnet_ring_plan *ring;
 	FILE *svg;
-	unsigned int count;
 	int label_width; /* of the longest name */
 	int radius;
 	int centre_y;
@@ -96,7 +95,7 @@ static void circle(const struct canvas *c, const char *class, double x,
 /* Many names only fit as spokes. */
 static bool crowded(const struct canvas *c)
 {
-	return c->count > 12;
+	return c->ring->count > 12;
 }
 
 static void draw_name(const struct canvas *c, unsigned int node, double angle)
@@ -134,7 +133,7 @@ static double star_angle(const struct canvas *c, unsigned int node)
 
 	ercnet_for_each_node(other, c->ring->nodes)
 		before += star_key(c, other) < star_key(c, node);
-	return 2 * M_PI * before / c->count;
+	return 2 * M_PI * before / c->ring->count;
 }
 
 /* Where @node stands: the deeper its star, the further out. */
@@ -185,8 +184,8 @@ static void draw_ring(const struct canvas *c)
 		circle(c, "a", middle, c->centre_y, c->radius + CHANNEL_GAP);
 	if (!bus && two)
 		circle(c, "b", middle, c->centre_y, c->radius - CHANNEL_GAP);
-	for (unsigned int i = 0; i < c->count; i++) {
-		double angle = 2 * M_PI * i / c->count;
+	for (unsigned int i = 0; i < c->ring->count; i++) {
+		double angle = 2 * M_PI * i / c->ring->count;
 		double x = middle + c->radius * sin(angle);
 		double y = c->centre_y - c->radius * cos(angle);
 
@@ -252,7 +251,7 @@ static void draw_axis(const struct canvas *c, int bottom)
 
 static void draw_cycle(const struct canvas *c, int bottom)
 {
-	u64 cycle_ns = c->ring->rules.cycle_us * ERCNET_US;
+	u64 cycle_ns = c->ring->cycle_ns;
 	int top = c->rows_y - ROW / 2;
 
 	if (!cycle_ns)
@@ -280,7 +279,7 @@ static void draw_key(const struct canvas *c, int y)
 static void draw_timeline(const struct canvas *c)
 {
 	const struct ercnet_ring_plan *ring = c->ring;
-	int y = c->rows_y, last = y + (int)c->count * ROW;
+	int y = c->rows_y, last = y + (int)ring->count * ROW;
 	unsigned int node;
 
 	draw_axis(c, last + ROW / 2);
@@ -289,7 +288,7 @@ static void draw_timeline(const struct canvas *c)
 	text(c, "end", x_of(c, 0) - 8, last, "round");
 	ercnet_for_each_node(node, ring->nodes) {
 		const struct ercnet_turn_plan *turn = &ring->turn[node - 1];
-		unsigned int next = ercnet_ring_next(ring, node);
+		unsigned int next = ercnet_node_after(ring->nodes, node);
 		u64 end_ns = next == ring->manager ?
 				     ring->round_ns :
 				     ring->turn[next - 1].start_ns;
@@ -365,18 +364,17 @@ void ercnet_plan_draw(const struct ercnet_plan *plan, FILE *svg)
 	unsigned int node;
 	int reach, height;
 
-	c.count = ercnet_popcount(ring->nodes);
 	ercnet_for_each_node(node, ring->nodes)
 		c.label_width =
 			(int)ercnet_max(c.label_width,
 					strlen(label(&c, node)) * LETTER_WIDTH);
-	c.radius = (int)ercnet_max(100, c.count * (ring->tdma ? 6.6 : 4.4));
+	c.radius = (int)ercnet_max(100, ring->count * (ring->tdma ? 6.6 : 4.4));
 	reach = c.radius + 2 * MARGIN + (crowded(&c) ? c.label_width : 0);
 	c.centre_y = 3 * MARGIN + reach;
 	c.rows_y = c.centre_y + reach + 2 * MARGIN;
 	c.span_ns = ercnet_max(ring->period_ns, ring->filled_ns);
 	height = c.rows_y +
-		 (ring->tdma ? ERCNET_SLOTS + 3 : (int)c.count + 3) * ROW +
+		 (ring->tdma ? ERCNET_SLOTS + 3 : (int)ring->count + 3) * ROW +
 		 MARGIN;
 
 	fprintf(svg,

@@ -6,11 +6,9 @@ static struct ercnet_turn_frames measure(const struct ercnet_ring_plan *ring,
 					 const struct ercnet_load *load,
 					 enum ercnet_mix mix)
 {
-	struct ercnet_meter meter =
-		ercnet_turn_meter(load, ring->model.cell,
-				  ercnet_event_senders(ring->load, ring->nodes,
-						       node),
-				  mix);
+	struct ercnet_meter meter = ercnet_turn_meter(load, ring->model.cell,
+						      ring->senders[node - 1],
+						      mix);
 	u32 last = ercnet_wire_bytes(ERCNET_HEADER_LEN + meter.used +
 				     ERCNET_TOKEN_LEN);
 	u32 longest = ercnet_wire_bytes(ERCNET_HEADER_LEN + meter.longest);
@@ -43,9 +41,9 @@ ercnet_frames_worst(const struct ercnet_ring_plan *ring, unsigned int node)
 		return frames;
 
 	/* Assume any turn's longest frame, and shorten the others to match. */
-	frames.longest = ercnet_wire_bytes(ercnet_turn_longest(
-		load, ring->model.cell,
-		ercnet_event_senders(ring->load, ring->nodes, node)));
+	frames.longest =
+		ercnet_wire_bytes(ercnet_turn_longest(load, ring->model.cell,
+						      ring->senders[node - 1]));
 	if (frames.count == 2)
 		frames.last = (u32)ercnet_max(ercnet_excess(frames.bytes,
 							    frames.longest),

@@ -1,15 +1,89 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "plan.h"
-#include "ring.h"
+
+static const struct ercnet_key deadline_keys[ERCNET_PROMISES + 1] = {
+	[ERCNET_PROMISE_FAST] = ERCNET_KEY_RANGE("fast", TIME, 1, 0),
+	[ERCNET_PROMISE_SLOW] = ERCNET_KEY_RANGE("slow", TIME, 1, 0),
+	[ERCNET_PROMISE_EVENT] = ERCNET_KEY_RANGE("event", TIME, 1, 0),
+	[ERCNET_PROMISE_ACK] = ERCNET_KEY_RANGE("ack", TIME, 1, 0),
+};
+
+static void describe(struct ercnet_ring_plan *ring,
+		     const struct ercnet_plant *plant)
+{
+	const struct ercnet_config *any = &plant->node[plant->cabling[0] - 1];
+
+	ring->common = any;
+	ring->tdma = any->value[ERCNET_S_ACCESS] == ERCNET_ACCESS_TDMA;
+	ring->nodes = plant->nodes;
+	ring->count = ercnet_popcount(plant->nodes);
+	ring->feasible = true;
+	ercnet_model_from_config(&ring->model, any);
+	ercnet_config_rules(any, &ring->rules);
+	ring->cycle_ns = ring->rules.cycle_us * ERCNET_US;
+	ercnet_plant_loads(plant, ring->load);
+	for (unsigned int i = 0; i < ring->count; i++) {
+		u8 node = plant->cabling[i];
+
+		ring->cabling[i] = node;
+		ring->place[node - 1] = (u8)i;
+		ring->senders[node - 1] =
+			(u8)ercnet_event_senders(ring->load, ring->nodes, node);
+	}
+}
+
+static const struct {
+	const char *what;
+	const char *remedy;
+} misses[ERCNET_PROMISES] = {
+	{ "the age of the fast area", "" },
+	{ "the age of the slow area", "lower its slow_every, or " },
+	{ "the delivery of an event", "" },
+	{ "the acknowledgement of an event", "" },
+};
+
+/* Sums up the nodes' bounds, and holds the worst against the deadline. */
+static void judge_promise(struct ercnet_ring_plan *ring, unsigned int promise)
+{
+	u64 deadline_ns = ring->deadline_ns[promise];
+	u64 *worst_ns = &ring->worst_ns[promise];
+	bool paced = ring->period_ns > ring->filled_ns;
+	unsigned int node, worst = 0;
+
+	ercnet_for_each_node(node, ring->nodes) {
+		if (ring->turn[node - 1].worst_ns[promise] <= *worst_ns)
+			continue;
+		*worst_ns = ring->turn[node - 1].worst_ns[promise];
+		worst = node;
+	}
+	if (!deadline_ns)
+		return;
+	if (!worst && promise >= ERCNET_PROMISE_EVENT)
+		ercnet_advise(
+			ring, true,
+			"the \"%s\" deadline holds only for reserved events; set \"events\" on each node that sends them",
+			deadline_keys[promise].name);
+	else if (*worst_ns > deadline_ns)
+		ercnet_advise(
+			ring, true,
+			"%s of node %u is %s at worst, past the deadline of %s; %s%s",
+			misses[promise].what, worst,
+			ercnet_time_text(*worst_ns).text,
+			ercnet_time_text(deadline_ns).text,
+			misses[promise].remedy,
+			paced ? "shorten the cycle" :
+				"lighten the load or lower ttrt");
+}
 
 static int plan_ring(struct ercnet_plan *plan, struct ercnet_problem *problem)
 {
-	ercnet_ring_describe(&plan->ring, &plan->plant);
+	describe(&plan->ring, &plan->plant);
 	if (plan->ring.tdma)
 		ercnet_tdma_plan(&plan->ring);
 	else if (ercnet_token_plan(&plan->ring))
 		return ercnet_out_of_memory(problem);
-	ercnet_ring_judge(&plan->ring);
+	for (unsigned int promise = 0; promise < ERCNET_PROMISES; promise++)
+		judge_promise(&plan->ring, promise);
 	return 0;
 }
 
@@ -44,7 +118,7 @@ int ercnet_plan_load(struct ercnet_plan *plan, const char *path,
 		     const char *text, struct ercnet_problem *problem)
 {
 	struct ercnet_section_handler handlers[4] = {
-		{ "deadlines", ercnet_deadline_keys, NULL, ercnet_section_store,
+		{ "deadlines", deadline_keys, NULL, ercnet_section_store,
 		  plan->ring.deadline_ns },
 	};
 	int err;

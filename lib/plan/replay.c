@@ -38,7 +38,6 @@ struct replay {
 	unsigned int channels;
 	bool red;
 	u64 pace_ns;
-	u8 place[ERCNET_MAX_NODES + 1]; /* by node */
 
 	u64 free_ns[ERCNET_CHANNELS][ERCNET_MAX_NODES];
 	u32 out[ERCNET_CHANNELS][ERCNET_MAX_NODES]; /* own frames on the ring */
@@ -142,7 +141,8 @@ static void step(struct replay *r, struct frame f)
 	if (r->red)
 		whole_ns += ERCNET_RED_ACCESS_NS - ERCNET_RED_SEND_NS;
 	if (f.token_for && f.order >= r->turn_order &&
-	    f.place == r->place[f.token_for] && whole_ns < r->token_ns) {
+	    f.place == r->ring->place[f.token_for - 1] &&
+	    whole_ns < r->token_ns) {
 		r->token_ns = whole_ns;
 		r->by_b = f.channel;
 	}
@@ -168,7 +168,7 @@ static void send(struct replay *r, unsigned int node, u64 at_ns, u32 bytes,
 		push(r, (struct frame){ .at_ns = at_ns,
 					.order = r->order++,
 					.bytes = (u16)bytes,
-					.place = r->place[node],
+					.place = r->ring->place[node - 1],
 					.channel = (u8)channel,
 					.reach = (u8)reach,
 					.token_for = (u8)token_for });
@@ -224,8 +224,9 @@ static u64 turn(struct replay *r, unsigned int node, u64 now_ns, bool notice)
 	for (u32 i = 0; i < frames.count; i++) {
 		send(r, node, now_ns + queued_ns(r, ahead),
 		     ercnet_frames_length(&frames, i), r->count - 1,
-		     i == frames.count - 1 ? ercnet_ring_next(r->ring, node) :
-					     0);
+		     i == frames.count - 1 ?
+			     ercnet_node_after(r->ring->nodes, node) :
+			     0);
 		ahead += ercnet_frames_length(&frames, i);
 	}
 	while (r->frames && r->heap[0].at_ns <= r->token_ns + turnaround_ns)
@@ -247,7 +248,7 @@ static u64 play_round(struct replay *r, unsigned int manager,
 		start_ns[node - 1] = now_ns - begin_ns;
 		now_ns = turn(r, node, now_ns,
 			      rank % ERCNET_SWEEP_STEPS + 1 == sweep);
-		node = ercnet_ring_next(r->ring, node);
+		node = ercnet_node_after(r->ring->nodes, node);
 	}
 	return now_ns - begin_ns;
 }
@@ -286,7 +287,7 @@ static void play_samples(struct replay *r, struct ercnet_ring_plan *ring)
 	r->work = 0;
 	for (u32 i = 0; i < SAMPLES_MAX && r->work < SAMPLES_WORK_MAX; i++) {
 		r->lightness = roll(r, 9);
-		manager = ercnet_ring_next(r->ring, manager);
+		manager = ercnet_node_after(r->ring->nodes, manager);
 		play_sweep(r, i % 2 ? manager : ring->manager, ring);
 	}
 	ring->round_ns += ring->round_ns * MARGIN_PERCENT / 100;
@@ -294,17 +295,15 @@ static void play_samples(struct replay *r, struct ercnet_ring_plan *ring)
 
 static bool in_order(const struct ercnet_ring_plan *ring)
 {
-	return ring->model.hops <= ercnet_popcount(ring->nodes);
+	return ring->model.hops <= ring->count;
 }
 
 /* Whether channel B may ever bring the token first. */
 static bool b_matters(const struct ercnet_ring_plan *ring)
 {
-	unsigned int count = ercnet_popcount(ring->nodes);
-
 	return ring->rules.redundancy == ERCNET_REDUNDANCY_PARALLEL &&
-	       !ring->model.bus && count > 2 &&
-	       (!in_order(ring) || count <= OVERTAKE_NODES_MAX);
+	       !ring->model.bus && ring->count > 2 &&
+	       (!in_order(ring) || ring->count <= OVERTAKE_NODES_MAX);
 }
 
 int ercnet_replay(struct ercnet_ring_plan *ring, u64 pace_ns)
@@ -312,17 +311,14 @@ int ercnet_replay(struct ercnet_ring_plan *ring, u64 pace_ns)
 	struct replay r = {
 		.ring = ring,
 		.pace_ns = pace_ns,
-		.count = ercnet_popcount(ring->nodes),
+		.count = ring->count,
 		.channels = b_matters(ring) ? ERCNET_CHANNELS : 1,
 		.red = ring->model.cut_through,
 	};
 	unsigned int node;
 
-	for (unsigned int i = 0; i < r.count; i++) {
-		node = ring->cabling[i];
-		r.place[node] = (u8)i;
+	ercnet_for_each_node(node, ring->nodes)
 		r.worst[node - 1] = ercnet_frames_worst(ring, node);
-	}
 	ring->round_ns = 0;
 	ercnet_for_each_node(node, ring->nodes)
 		play_sweep(&r, node, ring);

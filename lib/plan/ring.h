@@ -15,9 +15,6 @@ enum ercnet_promise {
 	ERCNET_PROMISES,
 };
 
-/* The keys of [deadlines], indexed by enum ercnet_promise. */
-extern const struct ercnet_key ercnet_deadline_keys[ERCNET_PROMISES + 1];
-
 struct ercnet_turn_plan {
 	u32 reserve; /* wire bytes */
 	u32 frames;
@@ -31,13 +28,17 @@ struct ercnet_turn_plan {
 struct ercnet_ring_plan {
 	/* From the file. Nodes are indexed by number - 1. */
 	u64 nodes;
+	unsigned int count;
 	u8 cabling[ERCNET_MAX_NODES]; /* the nodes along channel A */
-	const struct ercnet_config
-		*common; /* any node's: for [ring], [model] */
+	u8 place[ERCNET_MAX_NODES]; /* each one's index in that */
+	/* Any node's, for what [ring] and [model] say. */
+	const struct ercnet_config *common;
 	bool tdma;
 	struct ercnet_model model;
 	struct ercnet_rules rules;
+	u64 cycle_ns;
 	struct ercnet_load load[ERCNET_MAX_NODES];
+	u8 senders[ERCNET_MAX_NODES]; /* other nodes with reserved events */
 	u64 deadline_ns[ERCNET_PROMISES]; /* 0: none */
 
 	/* Worst cases. */
@@ -64,21 +65,6 @@ struct ercnet_ring_plan {
 /* Adds a sentence on what to change. With @fatal the plan does not fit. */
 __printf(3, 4) void ercnet_advise(struct ercnet_ring_plan *ring, bool fatal,
 				  const char *format, ...);
-
-/* Takes what the file says into @ring, whose deadlines are already set. */
-void ercnet_ring_describe(struct ercnet_ring_plan *ring,
-			  const struct ercnet_plant *plant);
-/* Sums up the nodes' bounds, and holds them against the deadlines. */
-void ercnet_ring_judge(struct ercnet_ring_plan *ring);
-
-/* The node whose turn follows that of @node. */
-static inline unsigned int ercnet_ring_next(const struct ercnet_ring_plan *ring,
-					    unsigned int node)
-{
-	unsigned int next = ercnet_node_above(ring->nodes, node);
-
-	return next ? next : ercnet_node_above(ring->nodes, 0);
-}
 
 /* The RED has one speed. A plan takes any, for cut-through of another make. */
 #define ERCNET_RED_SPEED 100000000

@@ -52,9 +52,7 @@ static u32 urgent_bytes(const struct ercnet_ring_plan *ring, unsigned int node)
 
 	return ercnet_wire_bytes(ERCNET_NOTICE_LEN) +
 	       ercnet_turn_reserve(&urgent, ring->model.cell,
-				   ercnet_event_senders(ring->load, ring->nodes,
-							node),
-				   false);
+				   ring->senders[node - 1], false);
 }
 
 static void bound_events(struct ercnet_ring_plan *ring, unsigned int node)

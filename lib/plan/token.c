@@ -29,23 +29,21 @@ static void plan_by_budget(struct ercnet_ring_plan *ring,
 static int replay(struct ercnet_ring_plan *ring,
 		  const struct ercnet_budget *budget)
 {
-	u64 cycle_ns = ring->rules.cycle_us * ERCNET_US;
-	int err;
+	if (ring->cycle_ns < budget->reserved_ns) {
+		int err = ercnet_replay(ring, 0);
 
-	if (cycle_ns < budget->reserved_ns) {
-		err = ercnet_replay(ring, 0);
-		if (err || ring->round_ns > cycle_ns)
+		if (err || ring->round_ns > ring->cycle_ns)
 			return err;
 	}
-	return ercnet_replay(ring, cycle_ns);
+	return ercnet_replay(ring, ring->cycle_ns);
 }
 
 /* The worst round with the declared traffic. */
 static int plan_round(struct ercnet_ring_plan *ring,
 		      const struct ercnet_budget *budget)
 {
-	u64 count = ercnet_popcount(ring->nodes), total = 0;
 	unsigned int node;
+	u64 total = 0;
 
 	ercnet_for_each_node(node, ring->nodes) {
 		struct ercnet_turn_plan *turn = &ring->turn[node - 1];
@@ -58,7 +56,7 @@ static int plan_round(struct ercnet_ring_plan *ring,
 				ercnet_wire_ns(&ring->model, turn->reserve);
 		total += turn->frames;
 	}
-	if (total * count * count <= REPLAY_WORK_MAX)
+	if (total * ring->count * ring->count <= REPLAY_WORK_MAX)
 		return replay(ring, budget);
 	plan_by_budget(ring, budget);
 	return 0;
@@ -70,20 +68,19 @@ static u32 longest_frame(const struct ercnet_ring_plan *ring)
 	unsigned int node;
 
 	ercnet_for_each_node(node, ring->nodes)
-		longest = (u32)ercnet_max(
-			longest,
-			ercnet_turn_longest(&ring->load[node - 1],
-					    ring->model.cell,
-					    ercnet_event_senders(ring->load,
-								 ring->nodes,
-								 node)));
+		longest = (u32)
+			ercnet_max(longest,
+				   ercnet_turn_longest(&ring->load[node - 1],
+						       ring->model.cell,
+						       ring->senders[node -
+								     1]));
 	return longest;
 }
 
 /* What a frame takes from its first cable's end to the last node. */
 static u64 lap_ns(const struct ercnet_ring_plan *ring)
 {
-	u64 hops = ercnet_excess(ercnet_popcount(ring->nodes), 2);
+	u64 hops = ercnet_excess(ring->count, 2);
 
 	return ring->model.bus ?
 		       0 :
@@ -160,26 +157,21 @@ static void plan_promises(struct ercnet_ring_plan *ring, unsigned int node,
 /* The most hops from a node to the next holder and back. */
 static u64 longest_trip(const struct ercnet_ring_plan *ring)
 {
-	unsigned int count = ercnet_popcount(ring->nodes), farthest = 1;
-	u8 place[ERCNET_MAX_NODES + 1] = {};
-	unsigned int node, before;
+	unsigned int node;
+	u64 farthest = 1;
 
 	if (ring->model.bus)
 		return 4;
 	if (ring->rules.redundancy != ERCNET_REDUNDANCY_PARALLEL)
-		return count;
-	for (unsigned int i = 0; i < count; i++)
-		place[ring->cabling[i]] = (u8)i;
-	ercnet_for_each_node(before, ring->nodes) {
-		unsigned int apart;
+		return ring->count;
+	ercnet_for_each_node(node, ring->nodes) {
+		unsigned int next = ercnet_node_after(ring->nodes, node);
+		u64 apart = abs(ring->place[next - 1] - ring->place[node - 1]);
 
-		node = ercnet_ring_next(ring, before);
-		apart = (unsigned int)abs(place[node] - place[before]);
-		farthest = (unsigned int)ercnet_max(farthest,
-						    ercnet_min(apart,
-							       count - apart));
+		apart = ercnet_min(apart, ring->count - apart);
+		farthest = ercnet_max(farthest, apart);
 	}
-	return 2ULL * farthest;
+	return 2 * farthest;
 }
 
 static u64 silence_ns(const struct ercnet_ring_plan *ring)
@@ -193,9 +185,9 @@ static u64 silence_ns(const struct ercnet_ring_plan *ring)
 
 int ercnet_token_plan(struct ercnet_ring_plan *ring)
 {
-	u64 cycle_ns = ring->rules.cycle_us * ERCNET_US, lap;
 	struct ercnet_budget budget;
 	unsigned int node;
+	u64 lap;
 
 	ercnet_round_budget(&budget, &ring->model, &ring->rules, ring->load,
 			    ring->nodes);
@@ -215,9 +207,9 @@ int ercnet_token_plan(struct ercnet_ring_plan *ring)
 	/* Samples may miss the worst round, so promises then use the budget. */
 	ring->filled_ns = budget.spare || ring->sampled ? budget.filled_ns :
 							  ring->round_ns;
-	ring->period_ns = ercnet_max(cycle_ns, ring->filled_ns);
+	ring->period_ns = ercnet_max(ring->cycle_ns, ring->filled_ns);
 	ring->silence_ns = silence_ns(ring);
-	if (ring->rules.strict && ring->filled_ns > cycle_ns)
+	if (ring->rules.strict && ring->filled_ns > ring->cycle_ns)
 		ring->admission = ERCNET_ADMIT_REFUSE;
 
 	lap = lap_ns(ring);

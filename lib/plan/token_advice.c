@@ -82,7 +82,7 @@ static struct ercnet_time_text round_with(const struct ercnet_ring_plan *ring,
 
 static void advise_wiring(struct ercnet_ring_plan *ring)
 {
-	u32 count = ercnet_popcount(ring->nodes);
+	u32 count = ring->count;
 	u32 hops = (u32)ercnet_max(ring->model.hops, count);
 	struct ercnet_model ordered = ring->model, red = ring->model;
 	struct ercnet_model reversed = ring->model;

@@ -236,7 +236,7 @@ static struct ercnet_sim_station *add(struct ercnet_trial *trial,
 static void build(struct ercnet_trial *trial, const struct ercnet_plan *plan,
 		  int drift_ppm)
 {
-	unsigned int count = ercnet_popcount(plan->ring.nodes);
+	unsigned int count = plan->ring.count;
 	u64 round_bytes = plan->ring.spare;
 
 	for (unsigned int i = 0; i < count; i++) {

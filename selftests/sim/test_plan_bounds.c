@@ -105,16 +105,21 @@ static void make_plant(bool soft)
 
 static u64 budgeted_us(void)
 {
-	struct ercnet_ring_plan *ring = &plan.ring;
+	struct ercnet_load loads[ERCNET_MAX_NODES];
+	const struct ercnet_config *any;
 	struct ercnet_problem problem;
 	struct ercnet_budget budget;
+	struct ercnet_model model;
+	struct ercnet_rules rules;
 
 	if (ercnet_plant_parse(&plan.plant, "random", text, strlen(text), NULL,
 			       &problem))
 		ksft_exit_fail_msg("%s\n%s", problem.text, text);
-	ercnet_ring_describe(ring, &plan.plant);
-	ercnet_round_budget(&budget, &ring->model, &ring->rules, ring->load,
-			    ring->nodes);
+	any = &plan.plant.node[plan.plant.cabling[0] - 1];
+	ercnet_model_from_config(&model, any);
+	ercnet_config_rules(any, &rules);
+	ercnet_plant_loads(&plan.plant, loads);
+	ercnet_round_budget(&budget, &model, &rules, loads, plan.plant.nodes);
 	return budget.reserved_ns / ERCNET_US + 1;
 }
 
@@ -148,6 +153,8 @@ static void hold(u64 seed, const char *what, unsigned int node, u64 seen,
 static u64 run(u64 seed, struct ercnet_trial *trial,
 	       struct ercnet_trial_load load)
 {
+	static const char *const promises[] = { "fast", "slow", "event",
+						"ack" };
 	const struct ercnet_trial_result *seen = ercnet_trial_run(trial, &load);
 	const struct ercnet_ring_plan *ring = &plan.ring;
 	unsigned int node;
@@ -166,7 +173,7 @@ static u64 run(u64 seed, struct ercnet_trial *trial,
 	hold(seed, "no round", 0, !seen->stats.round_ns.count, 0);
 	ercnet_for_each_node(node, ring->nodes)
 		for (unsigned int p = 0; p < ERCNET_PROMISES; p++)
-			hold(seed, ercnet_deadline_keys[p].name, node,
+			hold(seed, promises[p], node,
 			     seen->worst_ns[node - 1][p],
 			     ring->turn[node - 1].worst_ns[p]);
 	return seen->stats.round_ns.max;

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "planned.h"
 
-#include <stdlib.h>
-
 static const char *const promise_keys[ERCNET_PROMISES] = {
 	"fast_age_us",
 	"slow_age_us",
@@ -20,13 +18,12 @@ void ctl_json_promises(json_t *json, const u64 *worst_ns)
 
 struct ercnet_plan *ctl_plan_load(const struct ctl_call *call)
 {
-	struct ercnet_plan *plan = ctl_alloc(sizeof(*plan));
+	static struct ercnet_plan plan;
 	struct ercnet_problem problem;
 
-	if (!ercnet_plan_load(plan, call->argv[0], NULL, &problem))
-		return plan;
+	if (!ercnet_plan_load(&plan, call->argv[0], NULL, &problem))
+		return &plan;
 	ctl_error("%s", problem.text);
-	free(plan);
 	return NULL;
 }
 

@@ -6,7 +6,7 @@
 #include "output.h"
 #include "plan/plan.h"
 
-/* Plans the file that the call names. Free the result; NULL after an error. */
+/* The plan of the file that the call names, kept for the run; or NULL. */
 struct ercnet_plan *ctl_plan_load(const struct ctl_call *call);
 /* Adds a key for each enum ercnet_promise; null where @worst_ns has none. */
 void ctl_json_promises(json_t *json, const u64 *worst_ns);

@@ -35,7 +35,7 @@ static json_t *message_json(const struct ercnet_can *can,
 	return json;
 }
 
-static void can_json(const struct ercnet_can *can, json_t *json)
+void ctl_can_json(const struct ercnet_can *can, json_t *json)
 {
 	json_t *messages = json_array(), *slots = json_array();
 	json_t *ks = json_array();
@@ -82,7 +82,7 @@ static void message_row(struct ctl_table *table, const struct ercnet_can *can,
 		       m->offset);
 }
 
-static void print_can(const struct ercnet_can *can)
+void ctl_can_print(const struct ercnet_can *can)
 {
 	struct ctl_table *table = ctl_table_new(
 		"ID\tNAME\tCLASS\tDIR\t>K\t>START\t>RESPONSE\tRECORD");
@@ -108,12 +108,4 @@ static void print_can(const struct ercnet_can *can)
 		ctl_plan_advise(NULL, can->advice.text);
 		putchar('\n');
 	}
-}
-
-void ctl_plan_can(const struct ercnet_plan *plan, json_t *json)
-{
-	if (plan->can.present && json)
-		can_json(&plan->can, json);
-	else if (plan->can.present)
-		print_can(&plan->can);
 }

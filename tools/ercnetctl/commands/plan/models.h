@@ -5,11 +5,15 @@
 
 #include "../../shared/planned.h"
 
-/* If the file has its model, each adds keys to @json, or with NULL prints. */
-void ctl_plan_ring(const struct ercnet_plan *plan, json_t *json);
-void ctl_plan_hold_paper(const struct ercnet_plan *plan, json_t *json);
-void ctl_plan_picnet_paper(const struct ercnet_plan *plan, json_t *json);
-void ctl_plan_can(const struct ercnet_plan *plan, json_t *json);
+/* Each model's plan as text, and as keys added to @json. */
+void ctl_ring_print(const struct ercnet_plan *plan);
+void ctl_ring_json(const struct ercnet_plan *plan, json_t *json);
+void ctl_hold_paper_print(const struct ercnet_hold_paper *paper);
+void ctl_hold_paper_json(const struct ercnet_plan *plan, json_t *json);
+void ctl_picnet_print(const struct ercnet_picnet_paper *paper);
+void ctl_picnet_json(const struct ercnet_picnet_paper *paper, json_t *json);
+void ctl_can_print(const struct ercnet_can *can);
+void ctl_can_json(const struct ercnet_can *can, json_t *json);
 
 /* Adds a sentence to the advice in @json, or with NULL prints it. */
 static inline void ctl_plan_advise(json_t *json, const char *text)
@@ -21,7 +25,7 @@ static inline void ctl_plan_advise(json_t *json, const char *text)
 		ctl_say("- %s", text);
 }
 
-/* The part of ctl_plan_ring() that is about TDMA. */
+/* The part of the ring's plan that is about TDMA. */
 void ctl_superframe_json(const struct ercnet_ring_plan *ring, json_t *json);
 void ctl_superframe_print(const struct ercnet_ring_plan *ring);
 

@@ -2,24 +2,20 @@
 /* The papers' models, as text and as JSON. */
 #include "models.h"
 
-void ctl_plan_hold_paper(const struct ercnet_plan *plan, json_t *json)
+void ctl_hold_paper_print(const struct ercnet_hold_paper *paper)
+{
+	ctl_say("By the ERCNet paper's model");
+	ctl_say("Longest hold    %.2f us", (double)paper->longest_ns / 1e3);
+	ctl_say("Update period   %.2f us", (double)paper->update_ns / 1e3);
+	putchar('\n');
+}
+
+void ctl_hold_paper_json(const struct ercnet_plan *plan, json_t *json)
 {
 	const struct ercnet_hold_paper *paper = &plan->papers.hold;
+	json_t *holds = json_array();
 	unsigned int node;
-	json_t *holds;
 
-	if (!paper->line)
-		return;
-	if (!json) {
-		ctl_say("By the ERCNet paper's model");
-		ctl_say("Longest hold    %.2f us",
-			(double)paper->longest_ns / 1e3);
-		ctl_say("Update period   %.2f us",
-			(double)paper->update_ns / 1e3);
-		putchar('\n');
-		return;
-	}
-	holds = json_array();
 	ercnet_for_each_node(node, plan->plant.nodes)
 		json_array_append_new(holds,
 				      ctl_json_us(paper->hold_ns[node - 1]));
@@ -38,7 +34,7 @@ static void advise_picnet(const struct ercnet_picnet_paper *paper, json_t *json)
 			"urgent and hard items alone take too long; send fewer, or raise \"deadline\"");
 }
 
-static void print_picnet(const struct ercnet_picnet_paper *paper)
+void ctl_picnet_print(const struct ercnet_picnet_paper *paper)
 {
 	struct ctl_table *table =
 		ctl_table_new(">STATION\t>URGENT\t>HARD\t>SOFT\t>THT, US");
@@ -63,18 +59,10 @@ static void print_picnet(const struct ercnet_picnet_paper *paper)
 	putchar('\n');
 }
 
-void ctl_plan_picnet_paper(const struct ercnet_plan *plan, json_t *json)
+void ctl_picnet_json(const struct ercnet_picnet_paper *paper, json_t *json)
 {
-	const struct ercnet_picnet_paper *paper = &plan->papers.picnet;
-	json_t *holds;
+	json_t *holds = json_array();
 
-	if (!paper->line)
-		return;
-	if (!json) {
-		print_picnet(paper);
-		return;
-	}
-	holds = json_array();
 	for (unsigned int i = 0; i < paper->stations; i++)
 		json_array_append_new(holds, ctl_json_us(paper->tht_ns[i]));
 	ctl_json_set(json, "ttrt4_us", ctl_json_us(paper->ttrt4_ns));

@@ -2,51 +2,54 @@
 /* ercnetctl plan: what a plant's file can promise, before it is cabled. */
 #include "models.h"
 
-#include <stdlib.h>
-
-static void (*const models[])(const struct ercnet_plan *plan, json_t *json) = {
-	ctl_plan_ring,
-	ctl_plan_hold_paper,
-	ctl_plan_picnet_paper,
-	ctl_plan_can,
-};
-
-static void report(const struct ercnet_plan *plan, bool as_json)
+static void print_text(const struct ercnet_plan *plan)
 {
-	json_t *json = NULL;
+	if (plan->ring.nodes)
+		ctl_ring_print(plan);
+	if (plan->papers.hold.line)
+		ctl_hold_paper_print(&plan->papers.hold);
+	if (plan->papers.picnet.line)
+		ctl_picnet_print(&plan->papers.picnet);
+	if (plan->can.present)
+		ctl_can_print(&plan->can);
+	ctl_say(plan->feasible ? "The plan fits." : "The plan does not fit.");
+}
 
-	if (as_json)
-		json = json_pack("{s:b,s:n,s:[]}", "feasible", plan->feasible,
+static void print_json(const struct ercnet_plan *plan)
+{
+	json_t *json = json_pack("{s:b,s:n,s:[]}", "feasible", plan->feasible,
 				 "round_us", "advice");
-	for (size_t i = 0; i < ARRAY_SIZE(models); i++)
-		models[i](plan, json);
-	if (json)
-		ctl_json_print(json);
-	else
-		ctl_say(plan->feasible ? "The plan fits." :
-					 "The plan does not fit.");
+
+	if (plan->ring.nodes)
+		ctl_ring_json(plan, json);
+	if (plan->papers.hold.line)
+		ctl_hold_paper_json(plan, json);
+	if (plan->papers.picnet.line)
+		ctl_picnet_json(&plan->papers.picnet, json);
+	if (plan->can.present)
+		ctl_can_json(&plan->can, json);
+	ctl_json_print(json);
 }
 
 static int run_plan(const struct ctl_call *call)
 {
 	bool svg = ctl_option(call, "svg");
-	struct ercnet_plan *plan;
-	int status;
+	const struct ercnet_plan *plan;
 
 	if (svg && call->json)
 		return ctl_usage(call, "give --svg or --json, not both");
 	plan = ctl_plan_load(call);
 	if (!plan)
 		return CTL_FAILED;
-	status = plan->feasible ? CTL_GOOD : CTL_FAULT;
-	if (!svg)
-		report(plan, call->json);
-	else if (plan->plant.nodes)
+	if (svg && !plan->plant.nodes)
+		return ctl_error("%s lists no nodes to draw", call->argv[0]);
+	if (svg)
 		ercnet_plan_draw(plan, stdout);
+	else if (call->json)
+		print_json(plan);
 	else
-		status = ctl_error("%s lists no nodes to draw", call->argv[0]);
-	free(plan);
-	return status;
+		print_text(plan);
+	return plan->feasible ? CTL_GOOD : CTL_FAULT;
 }
 
 static const struct ctl_option options[] = {

@@ -23,11 +23,10 @@ static json_t *node_json(const struct ercnet_plan *plan, unsigned int node)
 
 static double headroom_us(const struct ercnet_ring_plan *ring)
 {
-	return ((double)ring->rules.cycle_us * 1e3 - (double)ring->round_ns) /
-	       1e3;
+	return ((double)ring->cycle_ns - (double)ring->round_ns) / 1e3;
 }
 
-static void ring_json(const struct ercnet_plan *plan, json_t *json)
+void ctl_ring_json(const struct ercnet_plan *plan, json_t *json)
 {
 	const struct ercnet_ring_plan *ring = &plan->ring;
 	json_t *nodes = json_array();
@@ -37,8 +36,7 @@ static void ring_json(const struct ercnet_plan *plan, json_t *json)
 	ctl_json_set(json, "round_sampled", json_boolean(ring->sampled));
 	ctl_json_set(json, "filled_round_us", ctl_json_us(ring->filled_ns));
 	ctl_json_set(json, "period_us", ctl_json_us(ring->period_ns));
-	ctl_json_set(json, "cycle_us",
-		     ctl_json_us(ring->rules.cycle_us * ERCNET_US));
+	ctl_json_set(json, "cycle_us", ctl_json_us(ring->cycle_ns));
 	ctl_json_set(json, "headroom_us",
 		     ring->rules.cycle_us ? json_real(headroom_us(ring)) :
 					    json_null());
@@ -112,15 +110,13 @@ static void print_promises(const struct ercnet_ring_plan *ring)
 
 static void print_rounds(const struct ercnet_ring_plan *ring)
 {
-	u64 cycle_ns = ring->rules.cycle_us * ERCNET_US;
-
 	ctl_say("Worst round     %s%s", ercnet_time_text(ring->round_ns).text,
 		ring->sampled ? ", of those sampled" : "");
 	ctl_say("Filled round    %s, with %u spare bytes for bulk",
 		ercnet_time_text(ring->filled_ns).text, ring->spare);
-	if (cycle_ns)
+	if (ring->cycle_ns)
 		ctl_say("Cycle           %s%s; headroom %.0f us (%.0f %%)",
-			ercnet_time_text(cycle_ns).text,
+			ercnet_time_text(ring->cycle_ns).text,
 			ring->rules.strict ? "" : ", not a deadline",
 			headroom_us(ring),
 			100 * headroom_us(ring) / ring->rules.cycle_us);
@@ -132,16 +128,10 @@ static void print_rounds(const struct ercnet_ring_plan *ring)
 		ercnet_time_text(ring->silence_ns).text);
 }
 
-void ctl_plan_ring(const struct ercnet_plan *plan, json_t *json)
+void ctl_ring_print(const struct ercnet_plan *plan)
 {
 	const struct ercnet_ring_plan *ring = &plan->ring;
 
-	if (!ring->nodes)
-		return;
-	if (json) {
-		ring_json(plan, json);
-		return;
-	}
 	ctl_say("%s", ercnet_ring_summary(ring).text);
 	putchar('\n');
 	print_map(plan);

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* ercnetctl sim: a plant's file, run in virtual time. */
-#include <stdlib.h>
-
 #include "models.h"
 
 #define SECONDS_MIN 0.001
@@ -96,7 +94,6 @@ static int run_sim(const struct ctl_call *call)
 		ctl_json_print(sim.json);
 	else
 		json_decref(sim.json);
-	free(sim.plan);
 	return status;
 }
 
