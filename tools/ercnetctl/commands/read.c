@@ -9,7 +9,6 @@
 static void print_dump(const struct ctl_items *items)
 {
 	const struct ctl_item *item = items->item;
-	struct ercnet_freshness fresh = ctl_item_freshness(items, item);
 
 	for (u32 row = 0; row < item->size; row += DUMP_WIDTH) {
 		u32 len = (u32)ercnet_min(item->size - row, DUMP_WIDTH);
@@ -24,8 +23,9 @@ static void print_dump(const struct ctl_items *items)
 								     '.');
 		puts("|");
 	}
-	ctl_say("%s, %s, age %s", ctl_node_text(&items->view, fresh.node).text,
-		ctl_freshness_word(&fresh), ctl_duration(fresh.age_ns).text);
+	ctl_say("%s, %s, age %s",
+		ctl_node_text(&items->view, item->fresh.node).text, item->state,
+		ctl_duration(item->fresh.age_ns).text);
 }
 
 static void print_table(const struct ctl_items *items)
@@ -36,17 +36,18 @@ static void print_table(const struct ctl_items *items)
 
 	for (size_t i = 0; i < items->count; i++) {
 		const struct ctl_item *item = &items->item[i];
-		struct ercnet_freshness fresh = ctl_item_freshness(items, item);
 		char *text = ctl_item_text(item);
 
 		ctl_table_cell(table, "%s", item->point.name);
 		ctl_table_cell(table, "%s", text);
 		if (items->named)
 			ctl_table_cell(table, "%s", item->point.unit);
-		ctl_table_cell(table, "%s", ctl_duration(fresh.age_ns).text);
 		ctl_table_cell(table, "%s",
-			       ctl_node_text(&items->view, fresh.node).text);
-		ctl_table_cell(table, "%s", ctl_freshness_word(&fresh));
+			       ctl_duration(item->fresh.age_ns).text);
+		ctl_table_cell(table, "%s",
+			       ctl_node_text(&items->view, item->fresh.node)
+				       .text);
+		ctl_table_cell(table, "%s", item->state);
 		free(text);
 	}
 	ctl_table_print(table);
@@ -77,7 +78,7 @@ static int show(const struct ctl_call *call, struct ctl_items *items)
 		print_table(items);
 
 	for (size_t i = 0; i < items->count; i++)
-		if (!ctl_item_freshness(items, &items->item[i]).alive)
+		if (!items->item[i].fresh.alive)
 			return CTL_FAULT;
 	return CTL_GOOD;
 }

@@ -76,9 +76,6 @@ s64 ctl_slice_ns(u64 deadline_ns)
 
 void ctl_sleep_until(u64 deadline_ns)
 {
-	while (ctl_going(deadline_ns)) {
-		struct timespec slice = { 0, (long)ctl_slice_ns(deadline_ns) };
-
-		nanosleep(&slice, NULL);
-	}
+	while (ctl_going(deadline_ns))
+		os_sleep_until(os_now_ns() + ctl_slice_ns(deadline_ns));
 }

@@ -79,9 +79,9 @@ void ctl_report_usage(const struct ctl_call *call, const char *format, ...)
 	va_start(args, format);
 	vsnprintf(text, sizeof(text), format, args);
 	va_end(args);
-	ctl_report("%s; see \"ercnetctl %s%s--help\"", text,
-		   call->command ? call->command->name : "",
-		   call->command ? " " : "");
+	ctl_error("%s; see \"ercnetctl %s%s--help\"", text,
+		  call->command ? call->command->name : "",
+		  call->command ? " " : "");
 }
 
 int ctl_refuse_options(const struct ctl_call *call, const char *form,

@@ -30,6 +30,8 @@ struct ctl_item {
 	const u8 *bytes; /* NULL unless it lies in an area that has come */
 	size_t address;
 	int area; /* an index into areas, or a negative errno */
+	struct ercnet_freshness fresh;
+	const char *state; /* the owner's, or "stale" if our driver is down */
 };
 
 struct ctl_area {
@@ -72,12 +74,7 @@ void ctl_items_sample(struct ctl_items *items, struct ercnet *ring);
  */
 int ctl_items_check(const struct ctl_items *items, bool strict);
 
-/* How far an item of the last sample can be trusted, and what it holds. */
-struct ercnet_freshness ctl_item_freshness(const struct ctl_items *items,
-					   const struct ctl_item *item);
-/* "alive", "faulty" and so on; "stale" if the driver here is not running. */
-const char *ctl_freshness_word(const struct ercnet_freshness *freshness);
-/* "-" without a value. The caller frees it. */
+/* What the last sample holds, or "-". The caller frees it. */
 char *ctl_item_text(const struct ctl_item *item);
 /* Prints @object, which it takes over, with the sample added as "values". */
 void ctl_items_print_json(const struct ctl_items *items, json_t *object);

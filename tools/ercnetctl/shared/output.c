@@ -96,7 +96,7 @@ char *ctl_format(const char *format, va_list args)
 	return text;
 }
 
-void ctl_report(const char *format, ...)
+void ctl_line(enum ctl_level level, const char *format, ...)
 {
 	va_list args;
 	char *line;
@@ -104,35 +104,15 @@ void ctl_report(const char *format, ...)
 	va_start(args, format);
 	line = ctl_format(format, args);
 	va_end(args);
-	ctl_flush();
-	fprintf(stderr, "ercnetctl: %s\n", line);
-	if (json_errors)
+	if (level == CTL_LEVEL_OUTPUT) {
+		puts(line);
+	} else {
+		ctl_flush();
+		fprintf(stderr, "ercnetctl: %s%s\n",
+			level == CTL_LEVEL_WARNING ? "warning: " : "", line);
+	}
+	if (level == CTL_LEVEL_ERROR && json_errors)
 		ctl_json_print(json_pack("{s:s}", "error", line));
-	free(line);
-}
-
-void ctl_warn(const char *format, ...)
-{
-	va_list args;
-	char *line;
-
-	va_start(args, format);
-	line = ctl_format(format, args);
-	va_end(args);
-	ctl_flush();
-	fprintf(stderr, "ercnetctl: warning: %s\n", line);
-	free(line);
-}
-
-void ctl_say(const char *format, ...)
-{
-	va_list args;
-	char *line;
-
-	va_start(args, format);
-	line = ctl_format(format, args);
-	va_end(args);
-	puts(line);
 	free(line);
 }
 

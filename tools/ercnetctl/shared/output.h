@@ -23,12 +23,17 @@ void *ctl_alloc(size_t size);
 /* Text of any length in which nothing can act on a terminal. Free it. */
 __printf(1, 0) char *ctl_format(const char *format, va_list args);
 
-/* One line on stderr. Give no newline. ctl_error() returns CTL_FAILED. */
-#define ctl_error(...) (ctl_report(__VA_ARGS__), ctl_failed())
-__printf(1, 2) void ctl_report(const char *format, ...);
-__printf(1, 2) void ctl_warn(const char *format, ...);
-/* One line on stdout, in which nothing can act on the terminal. */
-__printf(1, 2) void ctl_say(const char *format, ...);
+enum ctl_level {
+	CTL_LEVEL_OUTPUT, /* to stdout; the others go to stderr */
+	CTL_LEVEL_WARNING,
+	CTL_LEVEL_ERROR,
+};
+
+/* One line of such text. Give no newline. ctl_error() returns CTL_FAILED. */
+__printf(2, 3) void ctl_line(enum ctl_level level, const char *format, ...);
+#define ctl_say(...) ctl_line(CTL_LEVEL_OUTPUT, __VA_ARGS__)
+#define ctl_warn(...) ctl_line(CTL_LEVEL_WARNING, __VA_ARGS__)
+#define ctl_error(...) (ctl_line(CTL_LEVEL_ERROR, __VA_ARGS__), ctl_failed())
 
 /* A JSON string from any bytes: what is not UTF-8 becomes '?'. */
 json_t *ctl_json_text(const char *text);

@@ -71,6 +71,31 @@ static void read_areas(struct ctl_items *items, struct ercnet *ring)
 	}
 }
 
+static const char *state_word(const struct ercnet_freshness *fresh)
+{
+	if (fresh->state != ERCNET_STATE_RUNNING ||
+	    (fresh->owner == ERCNET_OWNER_ALIVE && !fresh->alive))
+		return "stale";
+	return ercnet_owner_word(fresh->owner);
+}
+
+static void take_sample(const struct ctl_items *items, struct ctl_item *item)
+{
+	item->bytes = NULL;
+	item->fresh =
+		(struct ercnet_freshness){ .age_ns = ERCNET_AGE_NEVER,
+					   .node = item->point.node,
+					   .state = ERCNET_STATE_RUNNING };
+	if (item->area >= 0 && items->areas[item->area].read) {
+		item->fresh = items->areas[item->area].freshness;
+		/* Zeros that no owner has sent must not pass for a value. */
+		if (item->fresh.node == items->view.status.node ||
+		    item->fresh.age_ns != ERCNET_AGE_NEVER)
+			item->bytes = items->copy + item->address;
+	}
+	item->state = state_word(&item->fresh);
+}
+
 void ctl_items_sample(struct ctl_items *items, struct ercnet *ring)
 {
 	struct ctl_item *item, *end = items->item + items->count;
@@ -86,16 +111,8 @@ void ctl_items_sample(struct ctl_items *items, struct ercnet *ring)
 		area->high = ercnet_max(area->high, item->address + item->size);
 	}
 	read_areas(items, ring);
-	for (item = items->item; item < end; item++) {
-		struct ercnet_freshness fresh = ctl_item_freshness(items, item);
-		bool own = fresh.node == items->view.status.node;
-
-		/* Zeros that no owner has sent must not pass for a value. */
-		item->bytes = NULL;
-		if (item->area >= 0 && items->areas[item->area].read &&
-		    (own || fresh.age_ns != ERCNET_AGE_NEVER))
-			item->bytes = items->copy + item->address;
-	}
+	for (item = items->item; item < end; item++)
+		take_sample(items, item);
 }
 
 int ctl_items_check(const struct ctl_items *items, bool strict)
@@ -123,24 +140,6 @@ int ctl_items_check(const struct ctl_items *items, bool strict)
 				item->point.name);
 	}
 	return CTL_GOOD;
-}
-
-struct ercnet_freshness ctl_item_freshness(const struct ctl_items *items,
-					   const struct ctl_item *item)
-{
-	if (item->area >= 0 && items->areas[item->area].read)
-		return items->areas[item->area].freshness;
-	return (struct ercnet_freshness){ .age_ns = ERCNET_AGE_NEVER,
-					  .node = item->point.node,
-					  .state = ERCNET_STATE_RUNNING };
-}
-
-const char *ctl_freshness_word(const struct ercnet_freshness *freshness)
-{
-	if (freshness->state != ERCNET_STATE_RUNNING ||
-	    (freshness->owner == ERCNET_OWNER_ALIVE && !freshness->alive))
-		return "stale";
-	return ercnet_owner_word(freshness->owner);
 }
 
 char *ctl_item_text(const struct ctl_item *item)
@@ -188,10 +187,8 @@ static const char *type_word(const struct ercnet_point *point)
 	return point->type == CTL_TYPE_HEX ? "hex" : "text";
 }
 
-static json_t *item_json(const struct ctl_items *items,
-			 const struct ctl_item *item)
+static json_t *item_json(const struct ctl_item *item)
 {
-	struct ercnet_freshness fresh = ctl_item_freshness(items, item);
 	bool placed = item->area >= 0 || !item->point.node;
 	json_t *out = json_object();
 
@@ -201,10 +198,10 @@ static json_t *item_json(const struct ctl_items *items,
 	ctl_json_set(out, "type", json_string(type_word(&item->point)));
 	ctl_json_set(out, "address",
 		     placed ? ctl_json_u64(item->address) : json_null());
-	ctl_json_set(out, "node", ctl_json_node(fresh.node));
-	ctl_json_set(out, "age_us", ctl_json_us(fresh.age_ns));
-	ctl_json_set(out, "state", json_string(ctl_freshness_word(&fresh)));
-	ctl_json_set(out, "alive", json_boolean(fresh.alive));
+	ctl_json_set(out, "node", ctl_json_node(item->fresh.node));
+	ctl_json_set(out, "age_us", ctl_json_us(item->fresh.age_ns));
+	ctl_json_set(out, "state", json_string(item->state));
+	ctl_json_set(out, "alive", json_boolean(item->fresh.alive));
 	return out;
 }
 
@@ -222,7 +219,7 @@ void ctl_items_print_json(const struct ctl_items *items, json_t *object)
 	bool exact = false;
 
 	for (size_t i = 0; i < items->count; i++) {
-		json_t *item = item_json(items, &items->item[i]);
+		json_t *item = item_json(&items->item[i]);
 
 		exact |= needs_every_digit(json_object_get(item, "value"));
 		json_array_append_new(list, item);

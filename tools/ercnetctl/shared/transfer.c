@@ -39,18 +39,9 @@ static int cannot_write(const char *path, int err)
 	return ctl_error("cannot write %s: %s", path, strerror(err));
 }
 
-static void folder_of(char *folder, const char *path)
-{
-	char copy[PATH_MAX];
-
-	snprintf(copy, sizeof(copy), "%s", path);
-	snprintf(folder, PATH_MAX, "%s", dirname(copy));
-}
-
 int ctl_target_check(struct ctl_target *target, const struct ctl_call *call,
 		     const char *path)
 {
-	char folder[PATH_MAX];
 	struct stat about;
 	bool exists;
 
@@ -69,8 +60,7 @@ int ctl_target_check(struct ctl_target *target, const struct ctl_call *call,
 			   (S_ISCHR(about.st_mode) || S_ISFIFO(about.st_mode));
 	if (exists && !target->in_place && !target->replace)
 		return cannot_write(path, EEXIST);
-	folder_of(folder, path);
-	if (access(target->in_place ? path : folder, W_OK))
+	if (access(target->in_place ? path : dirname(strdupa(path)), W_OK))
 		return cannot_write(path, errno);
 	return CTL_GOOD;
 }
@@ -125,12 +115,12 @@ static int put_in_place(const char *draft, const char *path, bool replace)
 static int store_whole(const struct ctl_target *target, const void *data,
 		       size_t size)
 {
-	char folder[PATH_MAX], draft[PATH_MAX + 32], real[PATH_MAX];
+	char draft[PATH_MAX + 32], real[PATH_MAX];
 	const char *path = realpath(target->path, real) ? real : target->path;
 	int fd, err;
 
-	folder_of(folder, path);
-	snprintf(draft, sizeof(draft), "%s/.ercnetctl-XXXXXX", folder);
+	snprintf(draft, sizeof(draft), "%s/.ercnetctl-XXXXXX",
+		 dirname(strdupa(path)));
 	fd = mkostemp(draft, O_CLOEXEC);
 	if (fd < 0)
 		return errno;

@@ -89,17 +89,16 @@ static void put_state(const struct ctl_sheet *sheet,
 	size_t used = 0;
 
 	for (size_t i = 0; i < items->count; i++) {
-		struct ercnet_freshness fresh =
-			ctl_item_freshness(items, &items->item[i]);
+		const struct ctl_item *item = &items->item[i];
+		unsigned int node = item->fresh.node;
 
-		if (fresh.alive || told[fresh.node])
+		if (item->fresh.alive || told[node])
 			continue;
-		told[fresh.node] = true;
-		if (fresh.node)
+		told[node] = true;
+		if (node)
 			used += snprintf(text + used, sizeof(text) - used,
-					 "%snode %u %s", used ? ", " : "",
-					 fresh.node,
-					 ctl_freshness_word(&fresh));
+					 "%snode %u %s", used ? ", " : "", node,
+					 item->state);
 		else
 			used += snprintf(text + used, sizeof(text) - used,
 					 "%sno owner", used ? ", " : "");
@@ -121,8 +120,7 @@ void ctl_sheet_row(const struct ctl_sheet *sheet, const struct ctl_items *items,
 		const struct ctl_item *item = &items->item[i];
 
 		put_value(sheet, item);
-		oldest_ns = ercnet_max(oldest_ns,
-				       ctl_item_freshness(items, item).age_ns);
+		oldest_ns = ercnet_max(oldest_ns, item->fresh.age_ns);
 	}
 	if (oldest_ns != ERCNET_AGE_NEVER)
 		snprintf(age, sizeof(age), "%.3f",

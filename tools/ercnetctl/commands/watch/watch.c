@@ -33,19 +33,16 @@ static bool note_changes(struct watch *watch)
 
 	for (size_t i = 0; i < watch->items.count; i++) {
 		const struct ctl_item *item = &watch->items.item[i];
-		struct ercnet_freshness fresh =
-			ctl_item_freshness(&watch->items, item);
-		const char *state = ctl_freshness_word(&fresh);
 		struct shown *shown = &watch->shown[i];
 		char *text = ctl_item_text(item);
 
 		shown->changed = watch->interval_ns || !shown->text ||
 				 strcmp(shown->text, text) != 0 ||
-				 strcmp(shown->state, state) != 0;
+				 strcmp(shown->state, item->state) != 0;
 		any |= shown->changed;
 		free(shown->text);
 		shown->text = text;
-		shown->state = state;
+		shown->state = item->state;
 	}
 	return any;
 }
@@ -58,12 +55,11 @@ static void print_lines(const struct watch *watch, u64 time_ns)
 		const struct ctl_item *item = &watch->items.item[i];
 		const struct ercnet_point *point = &item->point;
 		const struct shown *shown = &watch->shown[i];
-		u64 age_ns = ctl_item_freshness(&watch->items, item).age_ns;
 
 		if (!shown->changed)
 			continue;
 		ctl_say("%s  %-7s %7s  %s%*s  %s%s%s", time.text, shown->state,
-			ctl_duration(age_ns).text, point->name,
+			ctl_duration(item->fresh.age_ns).text, point->name,
 			watch->name_width - ctl_width(point->name), "",
 			shown->text, *point->unit ? " " : "", point->unit);
 	}
