@@ -331,30 +331,21 @@ static void draw_superframe(const struct canvas *c)
 	bar(c, "spare", y + ROW, s->start_ns[ERCNET_SLOTS], s->length_ns);
 }
 
-static void draw_token(const struct canvas *c)
+static void draw_verdict(const struct canvas *c)
 {
-	const struct ercnet_plan *plan = c->plan;
 	const struct ercnet_ring_plan *ring = c->ring;
+	const char *fits = c->plan->feasible ? "fits" : "does not fit";
+	const char *class = c->plan->feasible ? "start" : "miss";
 
-	text(c, plan->feasible ? "start" : "miss", MARGIN, 2 * MARGIN,
-	     "The plan %s. The worst round takes %s, with node %u as the manager; the bound with bulk is %s.",
-	     plan->feasible ? "fits" : "does not fit",
-	     ercnet_time_text(ring->round_ns).text, ring->manager,
-	     ercnet_time_text(ring->filled_ns).text);
-	draw_ring(c);
-	draw_timeline(c);
-}
-
-static void draw_tdma(const struct canvas *c)
-{
-	bool fits = c->plan->feasible;
-
-	text(c, fits ? "start" : "miss", MARGIN, 2 * MARGIN,
-	     "The plan %s. All data has crossed %s into the superframe; grey is what a slot has to spare.",
-	     fits ? "fits" : "does not fit",
-	     ercnet_time_text(c->ring->round_ns).text);
-	draw_stars(c);
-	draw_superframe(c);
+	if (ring->tdma)
+		text(c, class, MARGIN, 2 * MARGIN,
+		     "The plan %s. All data has crossed %s into the superframe; grey is what a slot has to spare.",
+		     fits, ercnet_time_text(ring->round_ns).text);
+	else
+		text(c, class, MARGIN, 2 * MARGIN,
+		     "The plan %s. The worst round takes %s, with node %u as the manager; the bound with bulk is %s.",
+		     fits, ercnet_time_text(ring->round_ns).text, ring->manager,
+		     ercnet_time_text(ring->filled_ns).text);
 }
 
 void ercnet_plan_draw(const struct ercnet_plan *plan, FILE *svg)
@@ -383,9 +374,13 @@ void ercnet_plan_draw(const struct ercnet_plan *plan, FILE *svg)
 		"<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n",
 		WIDTH, height, WIDTH, height, style);
 	text(&c, "title", MARGIN, MARGIN, "%s", ercnet_ring_summary(ring).text);
-	if (ring->tdma)
-		draw_tdma(&c);
-	else
-		draw_token(&c);
+	draw_verdict(&c);
+	if (ring->tdma) {
+		draw_stars(&c);
+		draw_superframe(&c);
+	} else {
+		draw_ring(&c);
+		draw_timeline(&c);
+	}
 	fputs("</svg>\n", svg);
 }

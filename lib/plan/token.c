@@ -67,13 +67,13 @@ static u32 longest_frame(const struct ercnet_ring_plan *ring)
 	u32 longest = ring->spare ? ERCNET_FRAME_MAX : ERCNET_NOTICE_LEN;
 	unsigned int node;
 
-	ercnet_for_each_node(node, ring->nodes)
-		longest = (u32)
-			ercnet_max(longest,
-				   ercnet_turn_longest(&ring->load[node - 1],
-						       ring->model.cell,
-						       ring->senders[node -
-								     1]));
+	ercnet_for_each_node(node, ring->nodes) {
+		u32 own = ercnet_turn_longest(&ring->load[node - 1],
+					      ring->model.cell,
+					      ring->senders[node - 1]);
+
+		longest = (u32)ercnet_max(longest, own);
+	}
 	return longest;
 }
 

@@ -46,9 +46,11 @@ static void note_worst(struct ercnet_trial *trial, unsigned int node,
 		       unsigned int promise, u64 since_ns)
 {
 	u64 *worst_ns = &trial->result.worst_ns[node - 1][promise];
+	u64 *overall_ns = &trial->result.overall_ns[promise];
 
 	*worst_ns = ercnet_max(*worst_ns,
 			       ercnet_sim_now(trial->sim) - since_ns);
+	*overall_ns = ercnet_max(*overall_ns, *worst_ns);
 }
 
 /* A store that just missed one copy of an area is seen with the next. */

@@ -33,6 +33,7 @@ struct ercnet_trial_result {
 	struct ercnet_sim_stats stats;
 	/* The worst seen of each node's promises; node n at n - 1. */
 	u64 worst_ns[ERCNET_MAX_NODES][ERCNET_PROMISES];
+	u64 overall_ns[ERCNET_PROMISES]; /* and of all nodes */
 	u64 overruns;
 	u64 tokens_repeated;
 	u64 events_sent;

@@ -32,23 +32,16 @@ static int run(struct ctl_call *call)
 
 static int dispatch(struct ctl_call *call)
 {
-	const struct ctl_command *command;
+	const struct ctl_command *command = call->command;
 
 	if (ctl_option(call, "help")) {
-		ctl_help(call->command);
+		ctl_help(command);
 		return CTL_GOOD;
 	}
 	if (ctl_option(call, "version")) {
 		print_version(call->json);
 		return CTL_GOOD;
 	}
-	for (command = ctl_commands(); command && !call->command;
-	     command = command->next)
-		if (!strcmp(command->name, "status"))
-			call->command = command;
-	command = call->command;
-	if (!command)
-		return ctl_usage(call, "name a command");
 	if (call->argc < command->min_args)
 		return ctl_usage(call, "%s needs %.*s", command->name,
 				 (int)strcspn(command->usage, "\n"),

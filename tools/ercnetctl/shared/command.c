@@ -134,14 +134,10 @@ static int take_option(struct ctl_call *call, int argc, char **argv)
 	return ctl_usage(call, "unknown option \"%s\"", word);
 }
 
-static int take_word(struct ctl_call *call, char *word)
+static int take_command(struct ctl_call *call, const char *word)
 {
 	struct ercnet_guess guess = { .typed = word };
 
-	if (call->command) {
-		call->argv[call->argc++] = word;
-		return CTL_GOOD;
-	}
 	if (!strcmp(word, "help")) {
 		call->values[OPTION_HELP] = "";
 		return CTL_GOOD;
@@ -178,8 +174,12 @@ int ctl_parse(struct ctl_call *call, int argc, char **argv)
 	/* The words move to the front of argv, behind the ones being read. */
 	call->argv = argv + 1;
 	while (!ret && optind < argc) {
-		if (only_words || !is_option(argv[optind])) {
-			ret = take_word(call, argv[optind++]);
+		bool word = only_words || !is_option(argv[optind]);
+
+		if (word && call->command) {
+			call->argv[call->argc++] = argv[optind++];
+		} else if (word) {
+			ret = take_command(call, argv[optind++]);
 		} else if (!strcmp(argv[optind], "--")) {
 			only_words = true;
 			optind++;
@@ -187,6 +187,8 @@ int ctl_parse(struct ctl_call *call, int argc, char **argv)
 			ret = take_option(call, argc, argv);
 		}
 	}
+	if (!ret && !call->command && !call->values[OPTION_HELP])
+		ret = take_command(call, "status");
 	call->json = ctl_option(call, "json");
 	call->device = ctl_option(call, "device");
 	if (!call->device)

@@ -101,7 +101,7 @@ const struct ctl_command *ctl_commands(void);
 /* The options that every command takes. */
 extern const struct ctl_option ctl_common_options[];
 
-/* Fills @call from the command line. Its command is NULL if none is named. */
+/* Fills @call from the command line. Only with --help can it lack a command. */
 int ctl_parse(struct ctl_call *call, int argc, char **argv);
 
 /* The value last given, "" for a flag, or NULL if the option is absent. */

@@ -57,20 +57,10 @@ static int take_options(const struct ctl_sim *sim,
 	return CTL_GOOD;
 }
 
-static void worst_of(const struct ercnet_trial_result *result, u64 *worst_ns)
-{
-	for (unsigned int i = 0; i < ERCNET_MAX_NODES; i++)
-		for (unsigned int p = 0; p < ERCNET_PROMISES; p++)
-			worst_ns[p] = ercnet_max(worst_ns[p],
-						 result->worst_ns[i][p]);
-}
-
 static void result_json(const struct ercnet_trial_result *result, json_t *json)
 {
 	const struct ercnet_sim_stats *stats = &result->stats;
-	u64 worst_ns[ERCNET_PROMISES] = {};
 
-	worst_of(result, worst_ns);
 	ctl_json_set(json, "round_us", ctl_json_range(&stats->round_ns));
 	ctl_json_set(json, "lost_updates", ctl_json_u64(stats->lost_updates));
 	ctl_json_set(json, "period_us", ctl_json_range(&stats->period_ns));
@@ -79,7 +69,7 @@ static void result_json(const struct ercnet_trial_result *result, json_t *json)
 	ctl_json_set(json, "wire_per_turn_us",
 		     stats->turns ? ctl_json_us(stats->wire_ns / stats->turns) :
 				    json_null());
-	ctl_json_promises(json, worst_ns);
+	ctl_json_promises(json, result->overall_ns);
 	ctl_json_set(json, "events",
 		     json_pack("{s:o,s:o,s:o}", "sent",
 			       ctl_json_u64(result->events_sent), "acked",
@@ -117,9 +107,7 @@ static void print_result(const struct ctl_sim *sim, bool bulk,
 	const struct ercnet_ring_plan *ring = &sim->plan->ring;
 	const struct ercnet_sim_stats *stats = &result->stats;
 	u64 turn_ns = stats->turns ? stats->wire_ns / stats->turns : 0;
-	u64 worst_ns[ERCNET_PROMISES] = {};
 
-	worst_of(result, worst_ns);
 	ctl_say("%s", ercnet_ring_summary(ring).text);
 	putchar('\n');
 	row(table, "round", &stats->round_ns,
@@ -128,7 +116,8 @@ static void print_result(const struct ctl_sim *sim, bool bulk,
 	for (unsigned int p = 0; p < ERCNET_PROMISES; p++)
 		if (ring->worst_ns[p])
 			row(table, names[p],
-			    &(struct ercnet_range){ .max = worst_ns[p] },
+			    &(struct ercnet_range){
+				    .max = result->overall_ns[p] },
 			    ring->worst_ns[p]);
 	ctl_table_print(table);
 	putchar('\n');
