@@ -3,7 +3,6 @@
 #include <ercnet.h>
 
 #include "can.h"
-#include "proto/text.h"
 
 const char *const ercnet_can_class_words[] = { "event", "control", "file",
 					       NULL };

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "draft.h"
-#include "plant.h"
 
 static int locate(const struct ercnet_draft *draft, unsigned int line)
 {

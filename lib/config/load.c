@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #include "draft.h"
-#include "input.h"
 
 #define FILE_LIMIT_MB 4
 #define HEADINGS_MAX 1024

@@ -3,8 +3,6 @@
 
 #include <strings.h>
 
-#include "input.h"
-
 int ercnet_plant_resolve(struct ercnet_config *config, unsigned int node,
 			 struct ercnet_error *error)
 {

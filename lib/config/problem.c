@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "input.h"
 
-#include "proto/text.h"
-
 /* Longer words get no suggestion. */
 #define GUESS_LEN_MAX 128
 

@@ -5,8 +5,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "proto/text.h"
-
 #define DIGITS "0123456789"
 #define REAL_LEN_MAX 64
 

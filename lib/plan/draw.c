@@ -3,7 +3,6 @@
 #include <math.h>
 
 #include "plan.h"
-#include "ring.h"
 
 #define WIDTH 960
 #define MARGIN 24

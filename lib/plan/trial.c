@@ -3,9 +3,6 @@
 
 #include <stdlib.h>
 
-#include "proto/text.h"
-#include "ring.h"
-
 #define BOTH_PORTS (1U << ERCNET_PORT_A | 1U << ERCNET_PORT_B)
 #define FORM_NS (5 * ERCNET_SECOND)
 #define FORM_ROUNDS 200

@@ -5,8 +5,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "config/input.h"
-#include "points.h"
 #include "list.h"
 
 union bits32 {

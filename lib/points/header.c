@@ -2,7 +2,6 @@
 /* A point list as C macros, for programs that look nothing up. */
 #include <stdlib.h>
 
-#include "config/input.h"
 #include "list.h"
 
 struct macro {

@@ -4,8 +4,6 @@
 #include <fnmatch.h>
 #include <stdlib.h>
 
-#include "config/input.h"
-
 static const struct ercnet_point *entry_point(const void *entry)
 {
 	return *(const struct ercnet_point *const *)entry;

@@ -2,7 +2,6 @@
 /* Makes points of a sheet's rows. */
 #include <stdlib.h>
 
-#include "config/input.h"
 #include "list.h"
 
 #define FILE_LIMIT_MB 256

@@ -4,8 +4,6 @@
 #include <csv.h>
 #include <stdlib.h>
 
-#include "config/input.h"
-
 #define ROW_SIZE 65536
 #define TITLE_LINES_MAX 50
 #define DELIMITERS ",;\t|"

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "list.h"
 
-#include "config/input.h"
-
 #define TYPE(id, kind, size, c_name, ...) \
 	[ERCNET_POINT_##                  \
 		id] = { ERCNET_NUMBER_##kind, size, c_name, { __VA_ARGS__ } }

@@ -10,8 +10,6 @@
 #include <linux/can/netlink.h>
 #include <linux/can/raw.h>
 
-#include "os/os.h"
-
 #define SOCKET_FLAGS (SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC)
 #define RECEIVE_BUFFER (1 << 20)
 #define JAM_NS ERCNET_SECOND

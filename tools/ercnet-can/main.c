@@ -4,7 +4,6 @@
 #include <poll.h>
 #include <stdlib.h>
 
-#include "config/input.h"
 #include "gateway.h"
 
 #define EXIT_FAULT 1

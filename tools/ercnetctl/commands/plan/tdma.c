@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* A TDMA subnet's superframe, as text and as JSON. */
 #include "models.h"
-#include "plan/ring.h"
 
 static u64 slot_ns(const struct ercnet_schedule *schedule, unsigned int slot)
 {

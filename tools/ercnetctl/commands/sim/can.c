@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* ercnetctl sim, for a CAN bus. */
-#include "can/can.h"
 #include "models.h"
 
 #define BURST_MAX 10000
