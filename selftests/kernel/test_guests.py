@@ -40,6 +40,7 @@ GUESTS = [
         "module ring/test_ctl_ring.py up_starts losing_both status_shows "
         "forgotten",
         "module ring/test_capture.py every_nodes_turns",
+        "module ring/test_measure.py the_planner",
         "module ring/test_tdma.py three_levels a_leave",
         "mixed fpga/test_drivers.py",
         "module kernel/module_unsigned.py"),

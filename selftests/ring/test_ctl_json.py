@@ -23,6 +23,7 @@ from ctl import (
 from fixture import (
     BUILD,
     DEADLINE_S,
+    PATIENT,
     ROOT,
     Ring,
     cable,
@@ -176,6 +177,14 @@ def captures():
     command = [BUILD / "selftests/wire/record", "death", path]
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
     is_pinned("decode", json.loads(offline("decode", path, "-j").stdout))
+
+
+@case(drivers=["daemon"])
+def delays():
+    with Ring(2, options=PATIENT) as ring:
+        words = ["--duration", "2s", "--link-speed", "10Gbit/s"]
+        manager = ring[ring[1].status().manager]
+        is_pinned("measure", manager.json("measure", *words))
 
 
 @case(drivers=["daemon"])
