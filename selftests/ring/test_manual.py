@@ -132,7 +132,7 @@ def troubleshooting_quotes_what_the_tool_says():
     page = (ROOT / "docs/troubleshooting.md").read_text()
     table = page.partition("| Kind |")[2].partition("\n## ")[0]
     source = (ROOT / "lib/proto/text.c").read_text()
-    kinds = re.search(r"faults\[\] = \{(.*?)\};", source, re.S)[1]
+    kinds = re.search(r"faults\[\] = \{(.*?)\n\};", source, re.S)[1]
     rows = re.findall(r"^\| `(\w+)` \| (.*?) \|", table, re.M)
     equal({kind for kind, _ in rows},
           set(re.findall(r'\{ "(\w+)"', kinds)) - {"none"})
