@@ -22,8 +22,9 @@ NOT_FIELDS = {"number", "time_us", "vlan", "condition"}
 def tshark(*options):
     # An empty plugin folder keeps an installed copy of the dissector out.
     own = {"HOME": str(RUN_DIR), "WIRESHARK_PLUGIN_DIR": str(RUN_DIR / "none")}
-    done = run("tshark", *options, "-X", f"lua_script:{DISSECTOR}",
-               env=os.environ | own)
+    # Wireshark 4.4 loads a user's script only for an ordinary user.
+    done = run("unshare", "--map-user=65534", "--map-group=65534", "tshark",
+               *options, "-X", f"lua_script:{DISSECTOR}", env=os.environ | own)
     errors = re.findall(".*Lua(?: Error)?:.*", done.stdout + done.stderr)
     check(not errors, errors[:3])
     return done.stdout
