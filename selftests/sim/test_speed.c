@@ -315,6 +315,24 @@ TEST(a_slow_cable_of_a_ring_gets_one_line)
 	}
 }
 
+TEST(a_slow_pc_is_named_but_one_fast_cable_blames_no_other)
+{
+	struct scene *scene = WIRED(100, 1000, .nodes = 3);
+
+	nics(scene->at[1], FULL(100), FULL(100));
+	EXPECT_STREQ(
+		"the cable between node 1 and node 2 runs at 100Mbit/s, where others reach 1Gbit/s."
+		"the cable between node 2 and node 3 runs at 100Mbit/s, where others reach 1Gbit/s.",
+		said(scene));
+	scene_free(scene);
+
+	scene = WIRED(100, 100, .nodes = 5);
+	nics(scene->at[0], FULL(100), FULL(1000));
+	nics(scene->at[1], FULL(1000), FULL(100));
+	EXPECT_STREQ("", said(scene));
+	scene_free(scene);
+}
+
 TEST(half_duplex_at_either_end_is_named_on_any_wiring)
 {
 	const char *wanted =

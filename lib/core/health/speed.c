@@ -161,6 +161,18 @@ static u32 reached_by(const struct census *census, unsigned int cables)
 	return mbps;
 }
 
+/*
+ * What half of the cables reach. For gigabit a third is enough, since one slow PC
+ * takes two cables of a ring with it.
+ */
+static u32 usual_of(const struct census *census)
+{
+	return (u32)ercnet_max(reached_by(census, (census->cables + 1) / 2),
+			       ercnet_min(reached_by(census,
+						     (census->cables + 2) / 3),
+					  1000));
+}
+
 void ercnet_report_speeds(const struct ercnet_core *core,
 			  struct ercnet_report *report)
 {
@@ -178,7 +190,7 @@ void ercnet_report_speeds(const struct ercnet_core *core,
 	if (!census.cables)
 		return;
 	fastest_mbps = reached_by(&census, 1);
-	usual_mbps = reached_by(&census, (census.cables + 1) / 2);
+	usual_mbps = usual_of(&census);
 
 	/* Then it is the setting that is wrong, and not each cable. */
 	all_slow = census.cables > 1 && fastest_mbps < census.wanted_mbps;
@@ -186,7 +198,7 @@ void ercnet_report_speeds(const struct ercnet_core *core,
 		ercnet_report(report, ERCNET_FAULT_SPEED, .warning = 1,
 			      .cause = ERCNET_SPEED_F_SETTING,
 			      .value = { fastest_mbps, census.wanted_mbps });
-	/* A user who sets link_speed accepts it, and so does one of REDs. */
+	/* A user who sets link_speed accepts it, and REDs have no choice. */
 	if (all_slow ||
 	    (usual_mbps > census.wanted_mbps && !census.reds &&
 	     !ercnet_config_given(&core->config, ERCNET_S_LINK_SPEED))) {
