@@ -242,8 +242,8 @@ static int compare(const void *a, const void *b)
 	return (first > second) - (first < second);
 }
 
-/* Sorts @ns. It goes by nearest rank, so that each figure was really seen. */
-static struct ercnet_delay rank(u64 *ns, size_t count, unsigned int percentile)
+struct ercnet_delay ercnet_delay_of(u64 *ns, size_t count,
+				    unsigned int percentile)
 {
 	if (!count)
 		return (struct ercnet_delay){ 0 };
@@ -272,7 +272,7 @@ static void turnaround_find(struct ercnet_delays *delays,
 	for (round = delays->rounds; round < end; round++)
 		if (round->answer_ns)
 			ns[count++] = round->answer_ns;
-	usual_answer_ns = rank(ns, count, percentile).median_ns;
+	usual_answer_ns = ercnet_delay_of(ns, count, percentile).median_ns;
 
 	for (count = 0, round = delays->rounds; round < end; round++) {
 		u64 hop_ns = round->longest_ns +
@@ -288,12 +288,12 @@ static void turnaround_find(struct ercnet_delays *delays,
 				      ercnet_min(answer_ns, round->turn_ns);
 		hidden += !shown && !answer_ns;
 	}
-	result->turnaround = rank(ns, count, percentile);
+	result->turnaround = ercnet_delay_of(ns, count, percentile);
 	result->hidden = hidden > count / 2;
 
 	for (count = 0, round = delays->rounds; round < end; round++)
 		ns[count++] = round->length_ns + result->turnaround.median_ns;
-	result->round = rank(ns, count, percentile);
+	result->round = ercnet_delay_of(ns, count, percentile);
 }
 
 int ercnet_delays_result(struct ercnet_delays *delays, unsigned int percentile,
@@ -316,8 +316,8 @@ int ercnet_delays_result(struct ercnet_delays *delays, unsigned int percentile,
 			problem,
 			"frames come round faster than the assumed speed allows; give the real one with --link-speed");
 
-	result->forward_delay = rank(delays->laps_ns, delays->lap_count,
-				     percentile);
+	result->forward_delay = ercnet_delay_of(delays->laps_ns,
+						delays->lap_count, percentile);
 	if (delays->disordered > delays->round_count)
 		ercnet_complain(
 			problem,

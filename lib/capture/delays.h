@@ -24,6 +24,10 @@ struct ercnet_delays_result {
 	bool hidden;
 };
 
+/* Sorts @ns. It goes by nearest rank, so that each figure was really seen. */
+struct ercnet_delay ercnet_delay_of(u64 *ns, size_t count,
+				    unsigned int percentile);
+
 /* For a ring with links of @speed bit/s. NULL without memory; free() it. */
 struct ercnet_delays *ercnet_delays_new(unsigned int manager, u8 ring_id,
 					u64 speed);

@@ -4,6 +4,7 @@
 
 #include "../shared/clock.h"
 #include "../shared/view.h"
+#include "capture/delays.h"
 
 #define SIZE_DEFAULT 128
 #define SIZE_MAX_BYTES 32768
@@ -184,38 +185,29 @@ static int round_trip(struct session *s, u64 number, u64 *trip_ns)
 		ctl_duration(s->timeout_ns).text, s->view.status.node);
 }
 
-static int compare(const void *a, const void *b)
-{
-	u64 first = *(const u64 *)a, second = *(const u64 *)b;
-
-	return (first > second) - (first < second);
-}
-
 static void report(const struct session *s, u64 *trips_ns, size_t count)
 {
-	u64 median_ns, p99_ns;
+	struct ercnet_delay trips = ercnet_delay_of(trips_ns, count, 50);
 
-	qsort(trips_ns, count, sizeof(*trips_ns), compare);
-	/* By nearest rank, so that each figure was really seen. */
-	median_ns = trips_ns[(count + 1) / 2 - 1];
-	p99_ns = trips_ns[(count * 99 + 99) / 100 - 1];
 	if (s->call->json) {
 		ctl_json_print(json_pack(
 			"{s:i, s:o, s:o, s:{s:o, s:o, s:o, s:o}}", "node",
 			s->peer, "count", ctl_json_u64(count), "size",
 			ctl_json_u64(s->size), "round_trip_us", "min",
 			ctl_json_us(trips_ns[0]), "median",
-			ctl_json_us(median_ns), "p99", ctl_json_us(p99_ns),
-			"max", ctl_json_us(trips_ns[count - 1])));
+			ctl_json_us(trips.median_ns), "p99",
+			ctl_json_us(trips.p99_ns), "max",
+			ctl_json_us(trips.max_ns)));
 		return;
 	}
 	ctl_say("%zu round trips of %llu bytes to %s, cycle %s", count, s->size,
 		ctl_node_text(&s->view, s->peer).text,
 		ctl_cycle_text(&s->view).text);
 	ctl_say("min %s, median %s, p99 %s, max %s",
-		ctl_duration(trips_ns[0]).text, ctl_duration(median_ns).text,
-		ctl_duration(p99_ns).text,
-		ctl_duration(trips_ns[count - 1]).text);
+		ctl_duration(trips_ns[0]).text,
+		ctl_duration(trips.median_ns).text,
+		ctl_duration(trips.p99_ns).text,
+		ctl_duration(trips.max_ns).text);
 }
 
 static int measure(struct session *s)
