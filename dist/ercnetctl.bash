@@ -51,6 +51,8 @@ _ercnet() {
 			words=$(_ercnet_options "$program" ${command:+"$command"})
 		elif [[ $program == *ercnetctl && ! $command ]]; then
 			words=$(_ercnet_commands "$program")
+		elif [[ $command == tune ]]; then
+			words=$(basename -a /sys/class/net/*)
 		elif [[ $previous == "$command" ]]; then
 			words=$(_ercnet_subcommands "$program" "$command")
 		fi

@@ -10,6 +10,8 @@
  *	report.c	log, udev and LED: struct ercnet_report
  *	engine.c	the core, its timer, the outbox and the users
  *	file.c		open files
+ *	monitor.c	the sockets that hear of ethtool's changes
+ *	ethtool.c	what a NIC's driver tells: struct ercnet_nic_facts
  *	nic.c		struct ercnet_nic
  *	instance.c	the list of instances, and their start and stop
  *	netdev.c	the link kind
@@ -28,6 +30,7 @@
  *	ercnet_dev.timer	the core's next deadline
  *	ercnet_report.work	log lines as they come, and the LED
  *	nic_work		NICs that change or return; one for all instances
+ *	ercnet_monitor.work	ethtool's notifications; one for each namespace
  */
 #ifndef ERCNET_DRIVER_H
 #define ERCNET_DRIVER_H
@@ -65,6 +68,11 @@ struct ercnet_spec {
 	struct gpio_desc *fault_gpio;
 };
 
+struct ercnet_nic_facts {
+	u8 delays; /* ERCNET_PORT_F_COALESCING and _EEE */
+	struct ercnet_link_mode mode;
+};
+
 /* One end of a port. It stays while its interface comes and goes. */
 struct ercnet_nic {
 	struct net_device __rcu *netdev;
@@ -73,6 +81,9 @@ struct ercnet_nic {
 	enum ercnet_direction direction;
 	struct ercnet_nic_id id;
 	char last_name[IFNAMSIZ];
+	/* Asking a PHY can take a busy wait, so ask only after a change. */
+	struct ercnet_nic_facts facts;
+	bool facts_known;
 };
 
 struct ercnet_line {
@@ -239,11 +250,23 @@ void ercnet_engine_stop(struct ercnet_dev *edev);
 extern const struct file_operations ercnet_fops;
 int ercnet_check_version(u32 version, struct ercnet_error *error);
 
+/* monitor.c; the function may take RTNL, and an @ifindex of 0 means any */
+typedef void ercnet_changed_fn(struct net *net, int ifindex);
+int ercnet_monitors_init(ercnet_changed_fn *function);
+void ercnet_monitors_exit(void);
+void ercnet_monitor_start(struct net *net);
+
+/* ethtool.c; under RTNL */
+/* What @netdev runs on, as a VLAN does on a NIC, or NULL. */
+struct net_device *ercnet_netdev_below(struct net_device *netdev);
+struct ercnet_nic_facts ercnet_ethtool_ask(struct net_device *netdev);
+
 /* nic.c; all under RTNL */
 int ercnet_nics_attach(struct ercnet_dev *edev, const struct ercnet_spec *spec,
 		       struct ercnet_error *error);
 void ercnet_nics_detach(struct ercnet_dev *edev);
 void ercnet_nics_refresh(struct ercnet_dev *edev);
+/* A @netdev of NULL means any. */
 bool ercnet_nics_take_event(struct ercnet_dev *edev, struct net_device *netdev,
 			    unsigned long event);
 

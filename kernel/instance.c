@@ -8,8 +8,6 @@
 #include "driver.h"
 
 #define LEAVE_POLL_MS 20
-/* No notifier tells of a change in a NIC's coalescing or EEE. */
-#define REFRESH_PERIOD (5 * HZ)
 
 LIST_HEAD(ercnet_instances);
 
@@ -20,13 +18,10 @@ static void ercnet_refresh_all(struct work_struct *work)
 	rtnl_lock();
 	list_for_each_entry(edev, &ercnet_instances, list)
 		ercnet_nics_refresh(edev);
-	if (!list_empty(&ercnet_instances))
-		queue_delayed_work(system_power_efficient_wq,
-				   to_delayed_work(work), REFRESH_PERIOD);
 	rtnl_unlock();
 }
 
-static DECLARE_DELAYED_WORK(nic_work, ercnet_refresh_all);
+static DECLARE_WORK(nic_work, ercnet_refresh_all);
 
 struct ercnet_dev *ercnet_instance_find(const char *name)
 {
@@ -134,8 +129,7 @@ int ercnet_instance_start(struct net_device *netdev, struct ercnet_spec *spec,
 	list_add_tail(&edev->list, &ercnet_instances);
 	/* This gives the core its first run. */
 	ercnet_nics_refresh(edev);
-	queue_delayed_work(system_power_efficient_wq, &nic_work,
-			   REFRESH_PERIOD);
+	ercnet_monitor_start(dev_net(netdev));
 	ercnet_memory_set_instance(memory, edev);
 	return 0;
 
@@ -215,6 +209,7 @@ static int ercnet_netdev_event(struct notifier_block *block,
 	case NETDEV_CHANGE:
 	case NETDEV_CHANGEMTU:
 	case NETDEV_CHANGENAME:
+	case NETDEV_CHANGEUPPER:
 		break;
 	default:
 		return NOTIFY_DONE;
@@ -226,8 +221,7 @@ static int ercnet_netdev_event(struct notifier_block *block,
 		    strcmp(netdev->name, edev->memory->name))
 			return notifier_from_errno(-EBUSY);
 		if (ercnet_nics_take_event(edev, netdev, event))
-			mod_delayed_work(system_power_efficient_wq, &nic_work,
-					 0);
+			schedule_work(&nic_work);
 	}
 	return NOTIFY_DONE;
 }
@@ -235,13 +229,36 @@ static int ercnet_netdev_event(struct notifier_block *block,
 static struct notifier_block notifier = { .notifier_call =
 						  ercnet_netdev_event };
 
+static void ercnet_ethtool_event(struct net *net, int ifindex)
+{
+	struct net_device *netdev;
+	struct ercnet_dev *edev;
+
+	rtnl_lock();
+	netdev = __dev_get_by_index(net, ifindex);
+	list_for_each_entry(edev, &ercnet_instances, list)
+		if ((netdev ||
+		     (!ifindex && net_eq(net, dev_net(edev->netdev)))) &&
+		    ercnet_nics_take_event(edev, netdev, NETDEV_CHANGE))
+			schedule_work(&nic_work);
+	rtnl_unlock();
+}
+
 int __init ercnet_instances_init(void)
 {
-	return register_netdevice_notifier(&notifier);
+	int err = ercnet_monitors_init(ercnet_ethtool_event);
+
+	if (err)
+		return err;
+	err = register_netdevice_notifier(&notifier);
+	if (err)
+		ercnet_monitors_exit();
+	return err;
 }
 
 void ercnet_instances_exit(void)
 {
 	unregister_netdevice_notifier(&notifier);
-	cancel_delayed_work_sync(&nic_work);
+	ercnet_monitors_exit();
+	cancel_work_sync(&nic_work);
 }

@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Takes hold of the ports' NICs, and follows them as they come and go. */
 
-#include <linux/ethtool.h>
 #include <linux/if_arp.h>
-#include <linux/if_vlan.h>
 #include <linux/of.h>
-#include <linux/pm_runtime.h>
 
 #include "compat.h"
 #include "driver.h"
@@ -124,6 +121,7 @@ static void ercnet_nic_detach(struct ercnet_nic *nic)
 		return;
 	strscpy(nic->last_name, netdev->name, IFNAMSIZ);
 	RCU_INIT_POINTER(nic->netdev, NULL);
+	nic->facts_known = false;
 	if (nic->direction == ERCNET_RX) {
 		dev_mc_del(netdev, ercnet_group);
 		netdev_rx_handler_unregister(netdev);
@@ -167,51 +165,6 @@ void ercnet_nics_detach(struct ercnet_dev *edev)
 		ercnet_nic_detach(nic);
 }
 
-static u8 ercnet_nic_ask_driver(struct net_device *netdev)
-{
-	struct ethtool_coalesce coalesce = { .cmd = ETHTOOL_GCOALESCE };
-	const struct ethtool_ops *ops = netdev->ethtool_ops;
-	struct ethtool_keee eee = {};
-	u8 flags = 0;
-
-	if (!netif_running(netdev) || !netif_device_present(netdev) ||
-	    (ops->begin && ops->begin(netdev) < 0))
-		return 0;
-	if (ops->get_coalesce && !ercnet_get_coalesce(netdev, &coalesce) &&
-	    (coalesce.rx_coalesce_usecs || coalesce.use_adaptive_rx_coalesce))
-		flags |= ERCNET_PORT_F_COALESCING;
-	if (ops->get_eee && !ops->get_eee(netdev, &eee) && eee.eee_enabled)
-		flags |= ERCNET_PORT_F_EEE;
-	if (ops->complete)
-		ops->complete(netdev);
-	return flags;
-}
-
-/* What the NIC does that delays frames, as far as its driver tells. */
-static u8 ercnet_nic_delay_flags(struct net_device *netdev)
-{
-	struct device *parent;
-	int awake;
-	u8 flags;
-
-	if (is_vlan_dev(netdev))
-		netdev = vlan_dev_real_dev(netdev);
-	/*
-	 * A NIC with no cable may be asleep, and must not be asked then. Waking
-	 * it would deadlock with drivers that take RTNL to resume.
-	 */
-	parent = netdev->dev.parent;
-	awake = parent ? pm_runtime_get_if_active(parent) : -EINVAL;
-	if (!awake)
-		return 0;
-	netdev_lock_ops(netdev);
-	flags = ercnet_nic_ask_driver(netdev);
-	netdev_unlock_ops(netdev);
-	if (awake > 0)
-		pm_runtime_put(parent);
-	return flags;
-}
-
 /* Returns the NIC's ERCNET_PORT_F_*, and its name in @name. */
 static u8 ercnet_nic_describe(struct ercnet_nic *nic, char *name)
 {
@@ -219,9 +172,15 @@ static u8 ercnet_nic_describe(struct ercnet_nic *nic, char *name)
 	u8 flags;
 
 	strscpy(name, netdev ? netdev->name : nic->last_name, IFNAMSIZ);
-	if (!netdev || !netif_running(netdev) || netdev->mtu < ERCNET_FRAME_MAX)
+	if (!netdev || !netif_running(netdev) ||
+	    netdev->mtu < ERCNET_FRAME_MAX) {
+		nic->facts = (struct ercnet_nic_facts){};
 		return ERCNET_PORT_F_MISSING;
-	flags = ercnet_nic_delay_flags(netdev);
+	}
+	if (!nic->facts_known)
+		nic->facts = ercnet_ethtool_ask(netdev);
+	nic->facts_known = true;
+	flags = nic->facts.delays;
 	if (nic->direction == ERCNET_TX)
 		flags &= ~ERCNET_PORT_F_COALESCING;
 	return flags;
@@ -254,10 +213,25 @@ void ercnet_nics_refresh(struct ercnet_dev *edev)
 	core = ercnet_engine_lock(edev);
 	if (!core)
 		return;
-	for (port = 0; port < ERCNET_PORTS; port++)
-		if (edev->ports & BIT(port))
-			ercnet_core_set_port(core, &info[port]);
+	for (port = 0; port < ERCNET_PORTS; port++) {
+		if (!(edev->ports & BIT(port)))
+			continue;
+		ercnet_core_set_port(core, &info[port]);
+		ercnet_core_set_modes(core, port,
+				      &ercnet_nic(edev, port, ERCNET_RX)
+					       ->facts.mode,
+				      &ercnet_nic(edev, port, ERCNET_TX)
+					       ->facts.mode);
+	}
 	ercnet_engine_run_unlock(edev);
+}
+
+static bool ercnet_nic_runs_on(struct net_device *held,
+			       const struct net_device *netdev)
+{
+	while (held && netdev && held != netdev)
+		held = ercnet_netdev_below(held);
+	return held;
 }
 
 /* Returns whether @netdev is a NIC of the instance, or might become one. */
@@ -269,8 +243,11 @@ bool ercnet_nics_take_event(struct ercnet_dev *edev, struct net_device *netdev,
 
 	for (nic = edev->nics; nic < edev->nics + ERCNET_NICS; nic++) {
 		struct net_device *held = rtnl_dereference(nic->netdev);
+		bool concerned = ercnet_nic_runs_on(held, netdev);
 
-		found |= held == netdev || (ercnet_nic_is_wanted(nic) && !held);
+		if (concerned)
+			nic->facts_known = false;
+		found |= concerned || (ercnet_nic_is_wanted(nic) && !held);
 		/* The caller waits for an RCU grace period after this event. */
 		if (held == netdev && event == NETDEV_UNREGISTER)
 			ercnet_nic_detach(nic);

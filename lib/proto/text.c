@@ -82,7 +82,7 @@ static const struct wording faults[] = {
 	{ "overrun", "a round took {1} us, but the cycle is {0} us; lengthen the cycle or send less" },
 	{ "port", "an interface of channel {channel} on {port} is down or gone; bring it up" },
 	{ "red", "the RED on channel {channel} of {node} has cut its host off; check that PC" },
-	{ "nic", "{port} delays frames; turn off interrupt coalescing (ethtool -C)" },
+	{ "nic", "{port} delays frames by interrupt coalescing; run \"ercnetctl tune --apply\" there" },
 	{ "mapping", "a program on {node} wrote over the status words past the global memory; they were restored" },
 	{ "coordinator", "no beacon comes from the coordinator, {node}; check it and the switches on the way" },
 	{ "relay", "the relay {node} is missing, and with it {0} behind it; check its power, its driver and its upper cable" },
@@ -362,7 +362,7 @@ static const char *fault_sentence(const struct ercnet_fault *f)
 	if (f->kind == ERCNET_FAULT_SWAPPED && f->other)
 		return "channel {channel} meets the other channel between {ends}; one end is in the wrong port";
 	if (f->kind == ERCNET_FAULT_NIC && f->cause & ERCNET_PORT_F_EEE)
-		return "{port} delays frames; turn off Energy-Efficient Ethernet (ethtool --set-eee)";
+		return "{port} delays frames by Energy-Efficient Ethernet; run \"ercnetctl tune --apply\" there";
 	if (f->kind == ERCNET_FAULT_COORDINATOR && f->other)
 		return "no beacon comes from the coordinator, {node}; check it, the relay {other} and the switches on the way";
 	if (f->kind == ERCNET_FAULT_TOPOLOGY && f->cause == ERCNET_TOPOLOGY_BUS)

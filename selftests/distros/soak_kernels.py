@@ -1,13 +1,16 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-"""All that "make test" runs in x86 guests, on the oldest and newest kernels."""
+"""All that "make test" runs in x86 guests, on the oldest and newest kernels.
+
+Of the scenarios of "ercnetctl tune", it runs all.
+"""
 
 import sys
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "kernel"))
 
-from guests import Guest, main
+from guests import TUNE_JOBS, Guest, main, x86
 from test_guests import GUESTS
 
 
@@ -17,5 +20,8 @@ def moved(guest, kernel):
     return Guest(f"{kernel} for {guest.title}", words)
 
 
-main([moved(guest, kernel) for guest in GUESTS if "arm64" not in guest.words
+guests = [guest for guest in GUESTS
+          if "arm64" not in guest.words and "tune" not in guest.title]
+guests.append(x86("tune", "6.12-rt", *TUNE_JOBS))
+main([moved(guest, kernel) for guest in guests
       for kernel in ("5.10", "newest")], timeout_s=2400)

@@ -17,6 +17,10 @@ from typing import NamedTuple
 HERE = Path(__file__).resolve().parent
 TOP = HERE.parents[1]
 CABLES = ["--cable", "e100,8139cp"] * 2 + ["--cable", "e1000e,e1000e"]
+TUNED = ["--cable", "e1000e,e1000e", "--cable", "virtio_net,virtio_net",
+         "--kernel-threads", "--mock-nic"]
+TUNE_JOBS = ("module kernel/tune_nics.py", "daemon kernel/tune_mock.py",
+             "module kernel/tune_mock.py")
 
 
 class Guest(NamedTuple):
@@ -27,6 +31,8 @@ class Guest(NamedTuple):
 def x86(title, kernel, *jobs, cpus=1, slow=1, env=()):
     """A job is what in_guest.py takes."""
     nics = CABLES if any("module_nics" in job for job in jobs) else []
+    if any("kernel/tune_" in job for job in jobs):
+        nics = TUNED
     return Guest(f"{kernel} {title}", [
         "--kernel", kernel, "--cpus", str(cpus), "--slow", str(slow),
         "--module", *nics,

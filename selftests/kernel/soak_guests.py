@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 """Every scenario on the module, and the module under the kernel's checkers."""
 
-from guests import HERE, arm64, main, x86
+from guests import HERE, TUNE_JOBS, arm64, main, x86
 
 # The checkers make a frame so dear that no ring could keep its cycle, and the
 # module would leave programs no CPU. So the debug guests' clocks are slowed.
@@ -45,6 +45,7 @@ main([
     x86("mixed", "6.12-rt",
         *ring("mixed", "faults", "live", "services", "tdma three_levels cross"),
         "mixed fpga/test_drivers.py", "mixed kernel/can_gateway.py", slow=2),
+    x86("tune", "6.12-rt", *TUNE_JOBS, slow=2),
 ], on_two_cores=[
     x86("stress", "debug", STRESS, env=["ERCNET_STRESS_S=20"], **DEBUG),
     *(x86("stress", kernel, STRESS, cpus=2, env=["ERCNET_STRESS_S=40"])

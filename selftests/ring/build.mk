@@ -3,4 +3,4 @@ $(call test-program,selftests/ring/records,selftests/ring/records.c,ercnet)
 $(call test-program,selftests/ring/clients,selftests/ring/clients.c,ercnet)
 $(call test-program,selftests/ring/cost,selftests/ring/cost.c,ercnet)
 $(call test-program,selftests/ring/ercnetd-rigged, \
-	selftests/ring/rigged.c $(wildcard tools/ercnetd/*.c),config)
+	selftests/ring/rigged.c $(wildcard tools/ercnetd/*.c),config iface)

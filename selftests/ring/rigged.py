@@ -9,7 +9,7 @@ from fixture import BUILD, RUN_DIR
 
 
 def rig(node):
-    """Returns the folder in which files switch the deceptions on."""
+    """Returns the folder in which a file switches the deception on."""
     folder = Path(tempfile.mkdtemp(dir=RUN_DIR))
     node.program = BUILD / "selftests/ring/ercnetd-rigged"
     node.launch = partial(node.launch, cwd=folder)

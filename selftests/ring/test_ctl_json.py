@@ -123,6 +123,11 @@ def faults():
 
 
 @case
+def tuning():
+    is_pinned("tune", plant()[1].json("tune"))
+
+
+@case
 def values():
     ring = plant()
     node, points = ring[1], ["-p", scratch("io.csv", POINTS)]

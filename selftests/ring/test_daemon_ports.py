@@ -17,7 +17,6 @@ from fixture import (
     shared_ring,
     wait_for,
 )
-from rigged import rig
 
 daemon_case = case(drivers=["daemon"])
 
@@ -89,21 +88,6 @@ def a_change_is_seen_though_its_message_was_lost():
     ring.wait_log(2, "the MTU of eth1 is too small")
     node.ip("link set eth1 mtu 1500")
     ring.wait_log(2, "eth1 is back")
-
-
-@daemon_case
-def a_nic_with_no_carrier_is_left_asleep():
-    with Ring(2, options=LIGHT, start=False) as ring:
-        (rig(ring[1]) / "eee").touch()
-        ring.start(1)
-
-        def asked():
-            return [port["eee"] for port in ring[1].json("status")["ports"]]
-
-        for up in (True, False, True):
-            for interface in ("eth0", "eth1"):
-                ring[2].set_up(interface, up)
-            wait_for(lambda up=up: asked() == [up, up], f"EEE to be {up}")
 
 
 @daemon_case

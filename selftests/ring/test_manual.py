@@ -210,7 +210,7 @@ def run_block(ring, page, lines, folder):
 def is_for_a_ring(line):
     return (
         line.startswith("ercnetctl")
-        and not re.match(r"ercnetctl (up|down|-d)\b|ercnetctl:", line)
+        and not re.match(r"ercnetctl (up|down|tune|-d)\b|ercnetctl:", line)
         and not TEMPLATE.search(" ".join(words_of(line)))
     )
 

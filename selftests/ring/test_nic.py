@@ -11,7 +11,6 @@ from fixture import (
     shared_ring,
     wait_for,
 )
-from rigged import rig
 
 # With one channel, no other can hide a port that did not come back.
 SINGLE = {"nodes": 3, "wiring": "single", "options": LIGHT}
@@ -127,22 +126,6 @@ def a_small_mtu_is_a_fault_and_not_silent_loss():
         ring.exchange()
         ring[2].ip("link set eth1 mtu 1500")
         wait_working(ring)
-
-
-@case(drivers=["daemon"])
-def coalescing_and_eee_are_warned_of_until_they_are_off():
-    with Ring(3, options=LIGHT, start=False) as ring:
-        # A veth refuses both requests, which nodes 1 and 3 put up with.
-        controls = rig(ring[2])
-        (controls / "coalescing").touch()
-        (controls / "eee").touch()
-        ring.start_all()
-        warning = {"kind": "nic", "node": 2, "coalescing": True, "eee": True}
-        ring.wait_faults(1, warning, key="warnings", only=True)
-        wait_working(ring)
-        (controls / "coalescing").unlink()
-        (controls / "eee").unlink()
-        ring.wait_faults(1, key="warnings", only=True)
 
 
 main()

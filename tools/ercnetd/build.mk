@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-$(call program,bin/ercnetd,$(wildcard tools/ercnetd/*.c),config)
+$(call program,bin/ercnetd,$(wildcard tools/ercnetd/*.c),config iface)

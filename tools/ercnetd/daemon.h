@@ -11,28 +11,10 @@
 
 #include "config/options.h"
 #include "core/core.h"
+#include "iface/iface.h"
 #include "proto/base.h"
 #include "proto/frame.h"
 #include "host.h"
-
-/* iface.c: asks the kernel about an interface. All of this waits for its RTNL lock. */
-struct iface {
-	int index;
-	char name[IFNAMSIZ];
-	u8 address[ETH_ALEN];
-	u32 mtu;
-	bool ethernet;
-	bool up;
-	bool carrier;
-	bool has_master; /* a bridge or bond, which takes its frames */
-};
-
-int iface_init(void);
-/* By @name, or if that is NULL by @index. -ENODEV if there is none. */
-int iface_get(struct iface *iface, int index, const char *name);
-bool iface_set_up(const struct iface *iface);
-/* ERCNET_PORT_F_COALESCING and _EEE, as far as its driver tells. */
-u8 iface_tuning(const struct iface *iface);
 
 /* port.c: one channel's packet sockets: a mapped ring in, batches out. */
 #define PORT_BATCH 32
@@ -87,6 +69,7 @@ void port_flush(struct port *port);
  */
 struct link_report {
 	struct ercnet_port_info info;
+	struct ercnet_link_mode rx_mode, tx_mode;
 	int tx_ifindex; /* 0 while nothing can be sent */
 };
 

@@ -1,13 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <fcntl.h>
-#include <linux/rtnetlink.h>
 #include <poll.h>
 #include <unistd.h>
 
 #include "daemon.h"
-
-/* Changes made with ethtool raise no rtnetlink message. */
-#define LINK_PROBE_MS 3000
 
 enum nic_state {
 	NIC_READY,
@@ -22,7 +18,12 @@ struct nic {
 	const char *given; /* the name that the user gave */
 	struct iface iface; /* while it is gone: its last name, and index 0 */
 	enum nic_state state;
-	u8 tuning; /* ERCNET_PORT_F_COALESCING and _EEE */
+	/* Asking a PHY can take a busy wait, so ask only after a change. */
+	bool asked;
+	struct iface stack[IFACE_STACK_MAX]; /* it, and what it runs on */
+	unsigned int depth;
+	u8 delays; /* ERCNET_PORT_F_COALESCING and _EEE */
+	struct ercnet_link_mode mode;
 };
 
 struct link {
@@ -35,7 +36,7 @@ static struct nic nics[2 * ERCNET_PORTS];
 static struct link links[ERCNET_PORTS];
 static unsigned int nic_count, link_count;
 static struct worker watcher;
-static int monitor_fd;
+static int route_fd, ethtool_fd;
 static int reports[2];
 
 /* Follows a rename. One that has gone is sought by its last and first names. */
@@ -76,8 +77,8 @@ static enum nic_state nic_examine(struct nic *nic)
 		return NIC_HAS_MASTER;
 	if (found.mtu < ERCNET_FRAME_MAX)
 		return NIC_SMALL_MTU;
-	return found.up || (!known && iface_set_up(&found)) ? NIC_READY :
-							      NIC_DOWN;
+	return found.up || (!known && !iface_set_up(&found)) ? NIC_READY :
+							       NIC_DOWN;
 }
 
 static void nic_explain(const struct nic *nic)
@@ -111,12 +112,46 @@ static void nic_explain(const struct nic *nic)
 	}
 }
 
+static bool nic_is_delayed_by(const struct nic *nic, enum iface_setting setting)
+{
+	struct iface_values values;
+
+	for (unsigned int i = 0; i < nic->depth; i++)
+		if (!iface_read(&nic->stack[i], setting, &values) &&
+		    iface_delays(setting, &values))
+			return true;
+	return false;
+}
+
+static void nic_ask(struct nic *nic)
+{
+	/*
+	 * Without a cable it may be asleep. Asking wakes it under the RTNL
+	 * lock, which the igc driver of older kernels then waits for itself.
+	 */
+	bool usable = nic->state == NIC_READY && nic->iface.carrier;
+
+	if (usable && nic->asked)
+		return;
+	nic->asked = usable;
+	nic->depth = usable ? iface_stack(&nic->iface, nic->stack) : 0;
+	nic->delays = 0;
+	if (nic_is_delayed_by(nic, IFACE_COALESCING) ||
+	    nic_is_delayed_by(nic, IFACE_SOFT_COALESCING))
+		nic->delays |= ERCNET_PORT_F_COALESCING;
+	if (nic_is_delayed_by(nic, IFACE_EEE))
+		nic->delays |= ERCNET_PORT_F_EEE;
+	nic->mode = (struct ercnet_link_mode){};
+	for (unsigned int i = 0; i < nic->depth && !nic->mode.speed_mbps; i++)
+		nic->mode = ethtool_get_link(&nic->stack[i]);
+}
+
 static void nic_update(struct nic *nic)
 {
 	enum nic_state old = nic->state;
 
 	nic->state = nic_examine(nic);
-	nic->tuning = nic->state == NIC_READY ? iface_tuning(&nic->iface) : 0;
+	nic_ask(nic);
 	if (nic->state != old)
 		nic_explain(nic);
 }
@@ -138,7 +173,9 @@ static void link_update(struct link *link)
 	}
 	if (tx->state == NIC_READY)
 		report.tx_ifindex = tx->iface.index;
-	report.info.flags = rx->tuning | (tx->tuning & ERCNET_PORT_F_EEE);
+	report.rx_mode = rx->mode;
+	report.tx_mode = tx->mode;
+	report.info.flags = rx->delays | (tx->delays & ERCNET_PORT_F_EEE);
 	if (!hears || !report.tx_ifindex)
 		report.info.flags |= ERCNET_PORT_F_MISSING;
 	snprintf(report.info.rx, sizeof(report.info.rx), "%s", rx->iface.name);
@@ -156,19 +193,29 @@ static void link_update_all(void)
 		link_update(&links[i]);
 }
 
-/* Any message leads to a fresh look, so an overflow of them loses nothing. */
+/* After an overflow any interface may have changed. */
+static void link_take_changes(int fd, int (*next)(int fd))
+{
+	int index;
+
+	while ((index = next(fd)) >= 0 || index == -ENOBUFS)
+		for (struct nic *nic = nics; nic < nics + nic_count; nic++)
+			for (unsigned int i = 0; i < nic->depth; i++)
+				if (index < 0 || index == nic->stack[i].index)
+					nic->asked = false;
+}
+
 static void link_watch(struct worker *worker)
 {
 	struct pollfd fds[] = {
-		{ .fd = monitor_fd, .events = POLLIN },
 		{ .fd = worker->input },
+		{ .fd = route_fd, .events = POLLIN },
+		{ .fd = ethtool_fd, .events = POLLIN },
 	};
 
-	while (poll(fds, ARRAY_SIZE(fds), LINK_PROBE_MS) < 0 ||
-	       !fds[1].revents) {
-		while (recv(monitor_fd, NULL, 0, MSG_DONTWAIT) >= 0 ||
-		       errno == ENOBUFS)
-			continue;
+	while (poll(fds, ARRAY_SIZE(fds), -1) < 0 || !fds[0].revents) {
+		link_take_changes(route_fd, iface_next_change);
+		link_take_changes(ethtool_fd, ethtool_next_change);
 		link_update_all();
 	}
 }
@@ -189,15 +236,13 @@ static struct nic *nic_get(const char *name)
 
 static int link_subscribe(void)
 {
-	struct sockaddr_nl groups = { .nl_family = AF_NETLINK,
-				      .nl_groups = RTMGRP_LINK };
-
-	monitor_fd = socket(AF_NETLINK, SOCK_RAW | SOCK_CLOEXEC, NETLINK_ROUTE);
-	if (monitor_fd < 0 ||
-	    bind(monitor_fd, (struct sockaddr *)&groups, sizeof(groups)) ||
-	    pipe2(reports, O_CLOEXEC | O_NONBLOCK))
-		return -errno;
-	return iface_init();
+	route_fd = iface_listen();
+	if (route_fd < 0)
+		return route_fd;
+	ethtool_fd = ethtool_listen();
+	if (ethtool_fd < 0 && ethtool_fd != -EOPNOTSUPP)
+		return ethtool_fd;
+	return pipe2(reports, O_CLOEXEC | O_NONBLOCK) ? -errno : 0;
 }
 
 int link_start(const struct ercnet_setup *setup, const struct port *ports,

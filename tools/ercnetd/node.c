@@ -13,7 +13,7 @@ static struct {
 	struct ercnet_start start;
 	struct rundir dir;
 	struct memory memory;
-	struct ercnet_port_info links[ERCNET_PORTS];
+	struct link_report links[ERCNET_PORTS];
 	u32 drain_limit;
 	u64 check_ns;
 	u64 leave_by_ns; /* 0 until the node is asked to stop */
@@ -55,14 +55,21 @@ static const struct ercnet_host_ops node_ops = {
 	.packet = node_packet,
 };
 
+static void node_tell_link(const struct link_report *report)
+{
+	ercnet_core_set_port(node.core, &report->info);
+	ercnet_core_set_modes(node.core, report->info.port, &report->rx_mode,
+			      &report->tx_mode);
+}
+
 static void node_take_links(struct event *event)
 {
 	struct link_report report;
 
 	while (link_take(&report)) {
-		node.links[report.info.port] = report.info;
+		node.links[report.info.port] = report;
 		node.ports[report.info.port].to.sll_ifindex = report.tx_ifindex;
-		ercnet_core_set_port(node.core, &report.info);
+		node_tell_link(&report);
 	}
 }
 
@@ -92,9 +99,9 @@ static int node_open_ports(void)
 					"");
 		node.drain_limit += node.ports[p].slots;
 	}
-	err = link_start(setup, node.ports, node.start.address);
+	err = rival_check_name(node.args->name);
 	if (!err)
-		err = rival_check_name(node.args->name);
+		err = link_start(setup, node.ports, node.start.address);
 	for (unsigned int p = 0; !err && p < ERCNET_PORTS; p++)
 		if (setup->ports >> p & 1)
 			err = rival_check_port(&node.ports[p],
@@ -122,12 +129,11 @@ static int node_start_core(void)
 	node.start.map = node.memory.base;
 	ercnet_core_start(node.core, &node.start, os_now_ns());
 	while ((port = node_next_port(port))) {
-		const struct ercnet_port_info *link =
-			&node.links[port - node.ports];
+		const struct link_report *link = &node.links[port - node.ports];
 
 		port->counters = ercnet_core_counters(node.core);
-		if (link->rx[0])
-			ercnet_core_set_port(node.core, link);
+		if (link->info.rx[0])
+			node_tell_link(link);
 	}
 	node_take_links(NULL);
 	return memory_publish(&node.memory);
