@@ -64,7 +64,8 @@ def apt_installs_the_packages_and_dkms_builds_for_the_newest_kernel():
            "--no-install-recommends -t trixie-backports ./build/deb/*.deb "
            "linux-headers-amd64")
     (release,) = os.listdir(SYSTEM / "lib/modules")
-    contains(inside(f"modinfo -k {release} -F vermagic ercnet"), release)
+    contains(inside("modinfo -F vermagic /lib/modules/*/updates/dkms/ercnet.*"),
+             release)
     note(f"DKMS built the module for {release}")
 
 

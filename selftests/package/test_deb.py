@@ -54,6 +54,8 @@ def install_headers(kernel):
     (release,) = os.listdir(folder / "lib/modules")
     Path("/lib/modules", release).mkdir()
     Path("/lib/modules", release, "build").symlink_to(folder / "build")
+    # DKMS runs depmod only for a kernel that seems to be installed.
+    Path("/lib/modules", release, "modules.dep").touch()
     return release
 
 
