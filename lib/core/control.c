@@ -50,6 +50,7 @@ static int control_ports(struct ercnet_core *core,
 
 static int control_get(struct ercnet_core *core, struct ercnet_request *request)
 {
+	struct ercnet_blackboard_info blackboard;
 	struct ercnet_status status;
 	int err;
 
@@ -63,6 +64,9 @@ static int control_get(struct ercnet_core *core, struct ercnet_request *request)
 		err = ercnet_reply_put(request, ERCNET_A_LABEL,
 				       core->config.label,
 				       (u32)strlen(core->config.label) + 1);
+	ercnet_board_describe(core, &blackboard);
+	if (!err && blackboard.size)
+		err = REPLY(request, ERCNET_A_BLACKBOARD, blackboard);
 	return err ? err : control_ports(core, request);
 }
 
@@ -113,7 +117,6 @@ static int control_subscribe(struct ercnet_core *core,
 	struct ercnet_wake wants;
 	int err;
 
-	(void)core;
 	if (ercnet_request_get(request, ERCNET_A_NODES, &wants.nodes,
 			       sizeof(wants.nodes)))
 		wants.nodes = ~0ULL;
@@ -125,8 +128,10 @@ static int control_subscribe(struct ercnet_core *core,
 		return ercnet_fail(
 			&request->error, -EOPNOTSUPP, 0,
 			"this driver does not know those wake-ups; upgrade it");
-	request->client->wants = wants;
-	return 0;
+	err = ercnet_board_watch(core, request, &wants);
+	if (!err)
+		request->client->wants = wants;
+	return err;
 }
 
 static int control_flush(struct ercnet_core *core,
@@ -230,6 +235,12 @@ static const struct {
 	[ERCNET_CMD_MSG_RETURN] = { ERCNET_RIGHT_DEVICE,
 				    ercnet_mailbox_request },
 	[ERCNET_CMD_FORGET] = { ERCNET_RIGHT_ADMIN, ercnet_absent_request },
+	[ERCNET_CMD_BLACKBOARD_CLAIM] = { ERCNET_RIGHT_DEVICE,
+					  ercnet_board_request },
+	[ERCNET_CMD_BLACKBOARD_RELEASE] = { ERCNET_RIGHT_DEVICE,
+					    ercnet_board_request },
+	[ERCNET_CMD_BLACKBOARD_SCAN] = { ERCNET_RIGHT_DEVICE,
+					 ercnet_board_request },
 };
 
 int ercnet_core_control(struct ercnet_core *core,
@@ -264,4 +275,11 @@ int ercnet_core_control(struct ercnet_core *core,
 	if (!err)
 		memset(error, 0, sizeof(*error));
 	return err;
+}
+
+void ercnet_core_release(struct ercnet_core *core,
+			 const struct ercnet_client *client)
+{
+	ercnet_mailbox_release(core, client);
+	ercnet_board_release(core, client);
 }

@@ -16,12 +16,13 @@ access_of(const struct ercnet_config *config)
 		       &ercnet_token_access;
 }
 
-/* The data floor's buffers follow the state, and then the access method's. */
+/* The state is followed by the board's, the data floor's and the access method's. */
 size_t ercnet_core_size(const struct ercnet_config *config)
 {
 	const struct ercnet_access_ops *access = access_of(config);
 
-	return sizeof(struct ercnet_core) + ercnet_data_size(config) +
+	return sizeof(struct ercnet_core) + ercnet_board_size(config) +
+	       ercnet_data_size(config) +
 	       (access->size ? access->size(config) : 0);
 }
 
@@ -48,6 +49,7 @@ static void core_tick(struct ercnet_core *core)
 	ercnet_peers_tick(core);
 	ercnet_messages_tick(core);
 	ercnet_packets_tick(core);
+	ercnet_board_tick(core);
 	ercnet_health_tick(core);
 }
 
@@ -56,7 +58,7 @@ void ercnet_core_start(struct ercnet_core *core,
 {
 	const struct ercnet_config *config = start->config;
 	u32 first = (u32)config->value[ERCNET_S_FIRST_ROUND];
-	u8 *memory = (u8 *)(core + 1);
+	u8 *memory = (u8 *)(core + 1) + ercnet_board_size(config);
 
 	core->ops = start->ops;
 	core->host = start->host;
@@ -75,6 +77,7 @@ void ercnet_core_start(struct ercnet_core *core,
 	ercnet_shared_start(core, start->map);
 	ercnet_output_start(core, first);
 	ercnet_link_start(core);
+	ercnet_board_start(core, core + 1, start->board_map);
 	ercnet_data_start(core, first, memory);
 	ercnet_view_start(core, first);
 	core->access->start(core, memory + ercnet_data_size(config));
@@ -137,6 +140,8 @@ u64 ercnet_core_run(struct ercnet_core *core, u64 now_ns)
 	if (now_ns + TICK_SLACK_NS >= core->tick_ns)
 		core_tick(core);
 	due_ns = ercnet_min(due_ns, ercnet_link_reds_due(core));
+	/* Last, so that it holds up no turn. */
+	due_ns = ercnet_min(due_ns, ercnet_board_run(core));
 	core->deadline_ns = ercnet_min(due_ns, core->tick_ns);
 	return core->deadline_ns;
 }

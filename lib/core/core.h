@@ -16,7 +16,7 @@
 #ifndef ERCNET_CORE_CORE_H
 #define ERCNET_CORE_CORE_H
 
-#include "mapping/map.h"
+#include "mapping/board.h"
 #include "proto/attr.h"
 
 struct ercnet_core;
@@ -33,6 +33,14 @@ struct ercnet_host_ops {
 		    const char *text);
 	/* Optional: an Ethernet packet from another node's netdev or TAP. */
 	void (*packet)(void *host, const u8 *packet, u32 len);
+	/*
+	 * For a blackboard. Each gives ERCNET_BLACKBOARD_PAGE bytes that stay until
+	 * the core has stopped, or NULL if there is no memory for now. This one
+	 * gives those at @offset in the blackboard's mapping, and makes them exist...
+	 */
+	void *(*board_page)(void *host, u32 offset);
+	/* ...and this one memory of the driver's own, aligned to 8. */
+	void *(*own_page)(void *host);
 };
 
 struct ercnet_start {
@@ -44,6 +52,11 @@ struct ercnet_start {
 	 * earlier run with the same layout left them, and then its values stay.
 	 */
 	void *map;
+	/*
+	 * With a blackboard: the first ERCNET_BLACKBOARD_SHARED_SIZE bytes of a mapping
+	 * of ercnet_board_map_size() bytes. All of that mapping must be zero.
+	 */
+	void *board_map;
 	unsigned int ports; /* bit p for each enum ercnet_port in use */
 	u32 incarnation; /* random */
 	u8 address[6]; /* of a NIC: tells a restart from a duplicate id */
@@ -90,13 +103,15 @@ static inline u32 ercnet_client_wants(const struct ercnet_client *client,
 
 	if (!(client->wants.nodes & wake->nodes))
 		reasons &= ~(u32)ERCNET_WAKE_UPDATE;
+	if (!(client->wants.watches & wake->watches))
+		reasons &= ~(u32)ERCNET_WAKE_BLACKBOARD;
 	return reasons;
 }
 
 /* Returns 0, or a negative errno with request->error set. */
 int ercnet_core_control(struct ercnet_core *core,
 			struct ercnet_request *request, u64 now_ns);
-/* Call when a client goes: frees or gives back its messages. */
+/* Call when a client goes: frees or gives back its messages and pages. */
 void ercnet_core_release(struct ercnet_core *core,
 			 const struct ercnet_client *client);
 

@@ -12,12 +12,14 @@
  *                   + k timeouts: the k-th node behind a silent one takes it
  *   turn.resume_ns  a long turn sends its next burst
  *   tdma.step       TDMA: the next of beacon, slots and share is due
+ *   board           the next slice of its work, or another try
  *   red             a RED is looked for, or kicked
  */
 #ifndef ERCNET_CORE_ENGINE_H
 #define ERCNET_CORE_ENGINE_H
 
 #include "access.h"
+#include "board/types.h"
 #include "data/types.h"
 #include "health/types.h"
 #include "member/types.h"
@@ -144,6 +146,9 @@ struct ercnet_core {
 	/* Owner: input.c */
 	/* Checks of forwarded frames that no peer's window remembers. */
 	u32 passed[ERCNET_CHANNELS][1 << ERCNET_PASSED_BITS];
+
+	/* Owner: board/ */
+	struct ercnet_board *board; /* NULL if there is no blackboard */
 
 	/* Owner: data/app.c */
 	struct ercnet_app app;

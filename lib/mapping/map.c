@@ -106,3 +106,35 @@ int ercnet_map_attach(struct ercnet_map *map, void *base, size_t size)
 	ercnet_map_locate(map, base, &layout);
 	return 0;
 }
+
+#define STORE_AS(type, to, from)                                 \
+	({                                                       \
+		type value_;                                     \
+		memcpy(&value_, from, sizeof(type));             \
+		ercnet_write_once((type *)(void *)(to), value_); \
+		(u32)sizeof(type);                               \
+	})
+
+void ercnet_store_whole(u8 *to, const u8 *from, u32 len)
+{
+	u32 step;
+
+	for (; len; to += step, from += step, len -= step) {
+		unsigned long at = (unsigned long)to;
+
+		if (!(at & 7) && len >= 32) {
+			step = STORE_AS(u64, to, from);
+			step += STORE_AS(u64, to + 8, from + 8);
+			step += STORE_AS(u64, to + 16, from + 16);
+			step += STORE_AS(u64, to + 24, from + 24);
+		} else if (!(at & 7) && len >= 8) {
+			step = STORE_AS(u64, to, from);
+		} else if (!(at & 3) && len >= 4) {
+			step = STORE_AS(u32, to, from);
+		} else if (!(at & 1) && len >= 2) {
+			step = STORE_AS(u16, to, from);
+		} else {
+			step = STORE_AS(u8, to, from);
+		}
+	}
+}

@@ -40,6 +40,9 @@ void ercnet_map_locate(struct ercnet_map *map, void *base,
  */
 int ercnet_map_attach(struct ercnet_map *map, void *base, size_t size);
 
+/* Copies into a mapping from low to high, so that no aligned value there tears. */
+void ercnet_store_whole(u8 *to, const u8 *from, u32 len);
+
 #define ERCNET_LANE_EPOCH_MASK 0xfff
 
 struct ercnet_lane_state {

@@ -12,6 +12,7 @@
 struct ercnet_wake {
 	u32 reasons; /* ERCNET_WAKE_* */
 	u64 nodes; /* whose areas ERCNET_WAKE_UPDATE is about */
+	u64 watches; /* and whose ranges ERCNET_WAKE_BLACKBOARD is about */
 };
 
 /* One for each open device or connection: zero it and set the rights. */

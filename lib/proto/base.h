@@ -38,7 +38,10 @@
 			WRITE_ONCE(*(p), v);                  \
 	} while (0)
 #define ercnet_cas64(p, old, new) (cmpxchg64(p, old, new) == (old))
-#define ercnet_and64(p, mask) atomic64_and(mask, (atomic64_t *)(p))
+/* These three return the old value, and are full barriers. */
+#define ercnet_fetch_add64(p, n) atomic64_fetch_add(n, (atomic64_t *)(p))
+#define ercnet_fetch_or64(p, mask) atomic64_fetch_or(mask, (atomic64_t *)(p))
+#define ercnet_fetch_and64(p, mask) atomic64_fetch_and(mask, (atomic64_t *)(p))
 /* The virt_ forms stay barriers on a uniprocessor build. Loads: */
 #define ercnet_acquire() virt_rmb()
 /* Stores: */
@@ -70,7 +73,9 @@ typedef __s64 s64;
 #define ercnet_read_once(p) __atomic_load_n(p, __ATOMIC_RELAXED)
 #define ercnet_write_once(p, v) __atomic_store_n(p, v, __ATOMIC_RELAXED)
 #define ercnet_cas64(p, old, new) __sync_bool_compare_and_swap(p, old, new)
-#define ercnet_and64(p, mask) __atomic_fetch_and(p, mask, __ATOMIC_RELAXED)
+#define ercnet_fetch_add64(p, n) __sync_fetch_and_add(p, n)
+#define ercnet_fetch_or64(p, mask) __sync_fetch_and_or(p, mask)
+#define ercnet_fetch_and64(p, mask) __sync_fetch_and_and(p, mask)
 #define ercnet_acquire() __atomic_thread_fence(__ATOMIC_ACQUIRE)
 #define ercnet_release() __atomic_thread_fence(__ATOMIC_RELEASE)
 #define ercnet_fence() __atomic_thread_fence(__ATOMIC_SEQ_CST)

@@ -111,6 +111,8 @@ struct ercnet_meter ercnet_turn_meter(const struct ercnet_load *load, u32 cell,
 	if (urgent)
 		ercnet_meter_add(&meter, ERCNET_EVENTS_HEAD, event,
 				 load->events * event);
+	ercnet_meter_add(&meter, ERCNET_STREAM_HEAD, 8,
+			 ercnet_align(load->blackboard, 8));
 	if (!meter.frames)
 		meter_frames(&meter, 1, 0);
 	return meter;

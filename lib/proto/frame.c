@@ -17,11 +17,9 @@ struct field {
 #define NOTICE(member) FIELD(ercnet_notice, member, false)
 #define NOTICE_BYTES(member) FIELD(ercnet_notice, member, true)
 /* A string without its last byte, which is always NUL. */
-#define NOTICE_NAME(member)                                          \
-	{                                                            \
-		offsetof(struct ercnet_notice, member),              \
-			MEMBER_SIZE(ercnet_notice, member) - 1, true \
-	}
+#define NOTICE_NAME(member)                       \
+	{ offsetof(struct ercnet_notice, member), \
+	  MEMBER_SIZE(ercnet_notice, member) - 1, true }
 
 static const struct field token_fields[] = {
 	TOKEN(members),	 TOKEN(active),	 TOKEN(epoch),	TOKEN(round),
@@ -348,6 +346,10 @@ void ercnet_notice_encode(u8 *frame, const struct ercnet_notice *notice)
 	       ERCNET_NOTICE_LEN - ERCNET_HEADER_LEN);
 	fields_encode(frame + ERCNET_HEADER_LEN, notice, notice_fields,
 		      ARRAY_SIZE(notice_fields));
+	if (!notice->blackboard)
+		return;
+	ercnet_put32(frame + ERCNET_NOTICE_LEN, notice->blackboard);
+	ercnet_put32(frame + ERCNET_NOTICE_LEN + 4, notice->load.blackboard);
 }
 
 int ercnet_notice_decode(struct ercnet_notice *notice, const u8 *frame, u32 len)
@@ -359,6 +361,11 @@ int ercnet_notice_decode(struct ercnet_notice *notice, const u8 *frame, u32 len)
 	memset(notice, 0, sizeof(*notice));
 	fields_decode(notice, frame + ERCNET_HEADER_LEN, notice_fields,
 		      ARRAY_SIZE(notice_fields));
+	if (len >= ERCNET_NOTICE_MAX) {
+		notice->blackboard = ercnet_get32(frame + ERCNET_NOTICE_LEN);
+		notice->load.blackboard =
+			ercnet_get32(frame + ERCNET_NOTICE_LEN + 4);
+	}
 
 	if (notice->target > ERCNET_MAX_NODES ||
 	    notice->other > ERCNET_MAX_NODES ||

@@ -73,6 +73,12 @@ enum ercnet_section_type {
 	ERCNET_SECTION_MESSAGE, /* argument: the destination */
 	ERCNET_SECTION_MESSAGE_ACKS,
 	ERCNET_SECTION_PACKET,
+	ERCNET_SECTION_BLACKBOARD_LIST, /* argument: ERCNET_LIST_F_* */
+	ERCNET_SECTION_BLACKBOARD_DATA, /* argument: the stream's writer */
+	ERCNET_SECTION_BLACKBOARD_REPAIR, /* argument: the node that is asked */
+	ERCNET_SECTION_BLACKBOARD_FETCH, /* argument: the node that is asked */
+	ERCNET_SECTION_BLACKBOARD_PIECE, /* argument: the node that has asked */
+	ERCNET_SECTION_BLACKBOARD_FENCE,
 };
 
 /* Bytes ahead of a section's data, ERCNET_SECTION_LEN included. */
@@ -88,6 +94,34 @@ enum ercnet_section_type {
 #define ERCNET_MESSAGE_ACK_LEN 12 /* the same, then offset or these: */
 #define ERCNET_ACK_FULL 0x80000000U /* the sender is to wait */
 #define ERCNET_ACK_REFUSED 0x40000000U /* and here to give the message up */
+
+/* The blackboard's sections, and the entries that follow each head. */
+#define ERCNET_LIST_HEAD 32 /* time, two hashes, serial, first and next slot */
+#define ERCNET_LINE_LEN 20 /* writer, flags, incarnation, applied, kept */
+#define ERCNET_STREAM_HEAD 16 /* incarnation, position */
+#define ERCNET_REPAIR_HEAD 12 /* writer, incarnation */
+#define ERCNET_HOLE_LEN 12 /* position, length */
+#define ERCNET_FETCH_HEAD 12 /* serial; where in which item to go on */
+#define ERCNET_WISH_LEN 12 /* item / 64, and a mask of 64 items */
+#define ERCNET_PIECE_HEAD 24 /* item, from, to, serial, the sender's position */
+#define ERCNET_RUN_LEN \
+	10 /* stamp, length; then the data unless the stamp is 0 */
+#define ERCNET_FENCE_LEN 12 /* the whole section: a position */
+
+#define ERCNET_LIST_F_CURRENT 0x01
+#define ERCNET_LIST_F_ASKING 0x02 /* for whole lists */
+#define ERCNET_LIST_F_WHOLE 0x04 /* a part of one, not only the changes */
+#define ERCNET_LINE_F_WHOLE 0x01 /* the sender has the stream without a gap */
+#define ERCNET_LINE_F_WAITING 0x02 /* it is the writer, and awaits answers */
+
+/* An entry in a stream starts with its type, and three fields as named here. */
+#define ERCNET_ENTRY_LEN 16
+
+enum ercnet_entry_type {
+	ERCNET_ENTRY_WRITE = 1, /* length, offset, stamp; then the data */
+	ERCNET_ENTRY_WORDS, /* the same, and then a mask for each word */
+	ERCNET_ENTRY_CITE, /* node, incarnation, position */
+};
 
 /* Every data frame keeps room for the token. */
 #define ERCNET_SECTIONS_MAX \
@@ -145,6 +179,7 @@ struct ercnet_load {
 	u32 offset;
 	u32 size;
 	u32 area[ERCNET_AREA_KINDS];
+	u32 blackboard; /* bytes of its writes for which each turn keeps room */
 	u16 slow_every;
 	u16 events;
 	u8 event_size;
@@ -181,6 +216,7 @@ void ercnet_modes_unpack(u8 modes, struct ercnet_link_mode *rx,
 
 #define ERCNET_NOTICE_F_BUS 0x01 /* the sender does not forward */
 #define ERCNET_NOTICE_F_SWITCH 0x02 /* it does, and finds itself on a switch */
+#define ERCNET_NOTICE_F_BLACKBOARD 0x04 /* its release knows of blackboards */
 
 struct ercnet_notice {
 	u8 op;
@@ -201,6 +237,7 @@ struct ercnet_notice {
 	u64 time_ns; /* ring time */
 	u32 hop_ns; /* what one hop adds to a notice's way */
 	u32 memory;
+	u32 blackboard;
 	u16 cell;
 	u8 address[6];
 	u32 groups;
@@ -211,6 +248,12 @@ struct ercnet_notice {
 };
 
 #define ERCNET_NOTICE_LEN 244 /* the whole frame */
+#define ERCNET_NOTICE_MAX 252 /* from a node with a blackboard */
+
+static inline u32 ercnet_notice_len(const struct ercnet_notice *notice)
+{
+	return notice->blackboard ? ERCNET_NOTICE_MAX : ERCNET_NOTICE_LEN;
+}
 
 /* Whether a notice shows that its sender has lately heard one of @nodes. */
 static inline bool ercnet_notice_hears(const struct ercnet_notice *notice,

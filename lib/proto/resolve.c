@@ -99,6 +99,26 @@ static int resolve_tdma(struct ercnet_config *config, unsigned int ports,
 	return 0;
 }
 
+static int resolve_blackboard(const struct ercnet_config *config,
+			      struct ercnet_error *error)
+{
+	const u64 *v = config->value;
+
+	if (v[ERCNET_S_BLACKBOARD] && v[ERCNET_S_ACCESS] == ERCNET_ACCESS_TDMA)
+		return ercnet_fail(
+			error, -EINVAL, ERCNET_S_BLACKBOARD,
+			"TDMA has one writer for each value and sends only in slots, so it has no blackboard; use areas, or \"access = token\"");
+	if (v[ERCNET_S_BLACKBOARD] & (ERCNET_BLACKBOARD_PAGE - 1))
+		return ercnet_fail(
+			error, -EINVAL, ERCNET_S_BLACKBOARD,
+			"blackboard is %llu, but must be a multiple of 4kB",
+			v[ERCNET_S_BLACKBOARD]);
+	if (v[ERCNET_S_BLACKBOARD_RESERVE] && !v[ERCNET_S_BLACKBOARD])
+		return ercnet_fail(error, -EINVAL, ERCNET_S_BLACKBOARD_RESERVE,
+				   "blackboard_reserve needs a \"blackboard\"");
+	return 0;
+}
+
 static int resolve_region(struct ercnet_config *config,
 			  struct ercnet_error *error)
 {
@@ -154,6 +174,8 @@ int ercnet_config_resolve(struct ercnet_config *config, unsigned int ports,
 	if (!err)
 		err = resolve_tdma(config, ports, error);
 	if (!err)
+		err = resolve_blackboard(config, error);
+	if (!err)
 		err = resolve_region(config, error);
 	if (err)
 		return err;
@@ -191,6 +213,7 @@ void ercnet_config_load(const struct ercnet_config *config,
 	load->size = (u32)v[ERCNET_S_SIZE];
 	load->area[ERCNET_AREA_FAST] = (u32)v[ERCNET_S_FAST];
 	load->area[ERCNET_AREA_SLOW] = (u32)v[ERCNET_S_SLOW];
+	load->blackboard = (u32)v[ERCNET_S_BLACKBOARD_RESERVE];
 	load->slow_every = (u16)v[ERCNET_S_SLOW_EVERY];
 	load->events = (u16)v[ERCNET_S_EVENTS];
 	load->event_size = (u8)v[ERCNET_S_EVENT_SIZE];

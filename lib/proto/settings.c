@@ -193,6 +193,14 @@ const struct ercnet_setting ercnet_settings[__ERCNET_S_MAX] = {
 	[ERCNET_S_IMPORT_SLOW] = {
 		"node", "import_slow", ERCNET_UNIT_SET, 0, 0, 0, ~0ULL, NULL,
 		"TDMA: and whose slow areas" },
+	[ERCNET_S_BLACKBOARD] = {
+		"ring", "blackboard", ERCNET_UNIT_BYTES, 0,
+		0, 0, ERCNET_BLACKBOARD_MAX, NULL,
+		"size of the memory in which any node writes anywhere; 0 is none" },
+	[ERCNET_S_BLACKBOARD_RESERVE] = {
+		"node", "blackboard_reserve", ERCNET_UNIT_BYTES, 0,
+		0, 0, ERCNET_BLACKBOARD_RESERVE_MAX, NULL,
+		"bytes for the blackboard for which each turn keeps room" },
 };
 
 /* clang-format on */

@@ -6,6 +6,7 @@
 #include "frame.h"
 
 #define ERCNET_TOKEN_TIMEOUT_MIN_NS (100 * ERCNET_US)
+#define ERCNET_BLACKBOARD_RESERVE_MAX (4U << 20)
 
 enum ercnet_unit {
 	ERCNET_UNIT_COUNT,

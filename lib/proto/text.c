@@ -66,6 +66,7 @@ static const struct wording refusals[] = {
 	{ "not_allowed", "it is not on the coordinator's \"allow\" list" },
 	{ "closed", "the coordinator has \"joining = closed\"" },
 	{ "coordinator", "the subnet has another coordinator; check \"coordinator\" and \"ring_id\"" },
+	{ "blackboard", "its blackboard size" DIFFERS },
 };
 
 static const struct wording faults[] = {

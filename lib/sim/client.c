@@ -122,6 +122,34 @@ int ercnet_sim_read(struct ercnet_sim_station *station, u32 offset, void *data,
 				  &station->writer, !!station->writer.scratch);
 }
 
+int ercnet_sim_board_write(struct ercnet_sim_station *station, u32 offset,
+			   const void *data, u32 len)
+{
+	struct ercnet_board_work work = { .map = &station->board.map,
+					  .offset = offset,
+					  .len = len };
+	int result = ercnet_board_write(&work, data);
+
+	if (result == -ENOBUFS || result > 0)
+		sim_station_poke(station);
+	return result;
+}
+
+struct ercnet_blackboard_info
+ercnet_sim_board_info(struct ercnet_sim_station *station)
+{
+	struct ercnet_blackboard_info info = { 0 };
+	struct ercnet_attr_view attr;
+	struct call call;
+
+	call_begin(&call, ERCNET_CMD_GET);
+	if (!ercnet_sim_call(station, &call.request) &&
+	    ercnet_attr_find(&attr, call.reply, call.request.reply_len,
+			     ERCNET_A_BLACKBOARD))
+		ercnet_attr_copy(&attr, &info, sizeof(info));
+	return info;
+}
+
 int ercnet_sim_send_event(struct ercnet_sim_station *station,
 			  const struct ercnet_event *event)
 {

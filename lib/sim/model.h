@@ -3,7 +3,7 @@
  * The simulator's parts, private to lib/sim. A file calls only those that are
  * named before it:
  *
- *	sim.c, wire.c, stats.c, slots.c, station.c, client.c, red.c, wiring.c
+ *	sim.c, wire.c, stats.c, slots.c, board.c, station.c, client.c, red.c, wiring.c
  *
  * Calls in the other direction go through a task's action or a wire's deliver.
  */
@@ -74,6 +74,14 @@ struct sim_waiting {
 	unsigned int port;
 };
 
+struct sim_board {
+	u8 *base;
+	size_t size;
+	struct ercnet_board_map map;
+	struct sim_page *pages; /* the driver's own */
+	bool exhausted;
+};
+
 /* Frames that a NIC and a socket hold for a host that does not run. */
 #define SIM_BACKLOG 1024
 
@@ -87,6 +95,7 @@ struct ercnet_sim_station {
 
 	struct ercnet_core *core;
 	struct ercnet_map map;
+	struct sim_board board;
 	u64 boot_ns; /* its clock at time 0 */
 	int drift_ppm;
 	u64 timer_ns; /* the earliest run that is scheduled */
@@ -160,6 +169,12 @@ void sim_slots_sent(struct ercnet_sim_station *station, unsigned int port,
 		    struct sim_frame *frame);
 void sim_slots_arrived(struct ercnet_sim_station *station,
 		       const struct sim_frame *frame);
+
+/* board.c */
+void sim_board_free(struct ercnet_sim_station *station);
+void *sim_board_clear(struct ercnet_sim_station *station);
+void *sim_board_page(void *host, u32 offset);
+void *sim_own_page(void *host);
 
 /* station.c */
 void sim_station_listen(struct ercnet_sim_station *station, unsigned int port,

@@ -144,6 +144,12 @@ ercnet_sim_map(const struct ercnet_sim_station *station);
 /* The station's own CLOCK_MONOTONIC. */
 u64 ercnet_sim_clock(const struct ercnet_sim_station *station);
 
+/* board.c: once the station has started with a blackboard, a program's view of it. */
+const struct ercnet_board_map *
+ercnet_sim_board(const struct ercnet_sim_station *station);
+/* While @exhausted, the host has no more memory for the blackboard. */
+void ercnet_sim_exhaust(struct ercnet_sim_station *station, bool exhausted);
+
 /* client.c: what an application on a station does. Errors are negative errnos. */
 int ercnet_sim_call(struct ercnet_sim_station *station,
 		    struct ercnet_request *request);
@@ -156,6 +162,11 @@ int ercnet_sim_write(struct ercnet_sim_station *station, u32 offset,
 /* @meta may be NULL. */
 int ercnet_sim_read(struct ercnet_sim_station *station, u32 offset, void *data,
 		    u32 len, struct ercnet_area_meta *meta);
+/* As ercnet_board_write() in lane 0, and has the driver run where that says to. */
+int ercnet_sim_board_write(struct ercnet_sim_station *station, u32 offset,
+			   const void *data, u32 len);
+struct ercnet_blackboard_info
+ercnet_sim_board_info(struct ercnet_sim_station *station);
 int ercnet_sim_send_event(struct ercnet_sim_station *station,
 			  const struct ercnet_event *event);
 /* Events for the station, and reports on its own. */

@@ -256,12 +256,14 @@ void ercnet_sim_report(struct ercnet_sim_station *station, unsigned int port,
 void ercnet_sim_start(struct ercnet_sim_station *station)
 {
 	static const struct ercnet_host_ops ops = { host_send, host_log,
-						    host_packet };
+						    host_packet, sim_board_page,
+						    sim_own_page };
 	const struct ercnet_start start = {
 		.config = &station->config,
 		.ops = &ops,
 		.host = station,
 		.map = station->map.memory,
+		.board_map = sim_board_clear(station),
 		.ports = station->ports,
 		.incarnation = (u32)ercnet_sim_random(station->sim, 1ULL << 32),
 		.address = { 2, 0, 0, 0, 0, (u8)station->index },
@@ -275,6 +277,8 @@ void ercnet_sim_start(struct ercnet_sim_station *station)
 	station->timer_ns = ERCNET_NEVER;
 	station->stalled_ns = 0;
 	ercnet_core_start(station->core, &start, ercnet_sim_clock(station));
+	ercnet_board_attach(&station->board.map, start.board_map,
+			    station->board.size);
 	modes_report(station);
 }
 

@@ -22,6 +22,7 @@ static void station_free(struct ercnet_sim_station *station)
 		sim_red_free(station->port[port].red);
 	free(station->writer.scratch);
 	free(station->map.memory);
+	sim_board_free(station);
 	free(station);
 }
 

@@ -5,7 +5,8 @@
 KDIR ?= /lib/modules/$(shell uname -r)/build
 MODULE_DIR ?= $(B)/module
 MODULE_SOURCES := Kbuild $(wildcard kernel/*.[ch] kernel/uapi/linux/*.h \
-	lib/proto/*.[ch] lib/mapping/map.[ch] lib/core/*.[ch] lib/core/*/*.[ch])
+	lib/proto/*.[ch] lib/mapping/map.[ch] lib/mapping/board.h \
+	lib/core/*.[ch] lib/core/*/*.[ch])
 
 .PHONY: module
 module:

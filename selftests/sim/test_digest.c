@@ -334,24 +334,24 @@ static void expect_digest(struct __test_metadata *_metadata, u64 expected,
 
 TEST(token_ring)
 {
-	expect_digest(_metadata, 0x0ea5e70e85215bd1,
+	expect_digest(_metadata, 0x7ed8d9f9356ce369,
 		      (struct scene_setting){ 0 });
 }
 
 TEST(token_ring_with_reds)
 {
-	expect_digest(_metadata, 0xbfd348b27af5ec49, (struct scene_setting)RED);
+	expect_digest(_metadata, 0x3161e4c5df5949d1, (struct scene_setting)RED);
 }
 
 TEST(token_on_switches)
 {
-	expect_digest(_metadata, 0x8bac4494d70c59d4,
+	expect_digest(_metadata, 0x9af046c0e5b622bb,
 		      (struct scene_setting)ON_A_BUS);
 }
 
 TEST(tdma)
 {
-	expect_digest(_metadata, 0x52c551ed6063ed52,
+	expect_digest(_metadata, 0x55f8b601c0dc5421,
 		      (struct scene_setting)SET(ACCESS, ERCNET_ACCESS_TDMA));
 }
 

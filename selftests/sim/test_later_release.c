@@ -59,8 +59,11 @@ static void extend_notice(u8 *frame, struct ercnet_header *h)
 	if (notice.op == ERCNET_OP_HELLO && h->seq & 2)
 		notice.op = UNKNOWN;
 	ercnet_notice_encode(frame, &notice);
-	memset(frame + h->len - 2, UNKNOWN, MORE + 2);
-	h->len += MORE;
+	/* It has no blackboard, but must say so to get past that field. */
+	memset(frame + h->len, 0, ERCNET_NOTICE_MAX - h->len);
+	memset(frame + h->len - 2, UNKNOWN, 2);
+	memset(frame + ERCNET_NOTICE_MAX, UNKNOWN, MORE);
+	h->len = ERCNET_NOTICE_MAX + MORE;
 }
 
 /* Each frame is followed by one of a new type. */

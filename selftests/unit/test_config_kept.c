@@ -26,7 +26,11 @@ static const char every_key[] =
 
 #define KEPT(id, given, unsaid) { ERCNET_S_##id, given, unsaid }
 
-/* For node 3: from the file above, and from an empty one. */
+/* TDMA has none, so these need a file of their own. */
+static const char blackboard_keys[] =
+	"[ring]\nblackboard = 3MB\n[node 3]\nblackboard_reserve = 2kB\n";
+
+/* For node 3: from the files above, and from an empty one. */
 static const struct {
 	unsigned int id;
 	u64 given, unsaid;
@@ -76,6 +80,8 @@ static const struct {
 	KEPT(IMPORT_RING, 8, 0),
 	KEPT(IMPORT_FAST, 1ULL << 39, 0),
 	KEPT(IMPORT_SLOW, 1ULL << 40, 0),
+	KEPT(BLACKBOARD, 3145728, 0),
+	KEPT(BLACKBOARD_RESERVE, 2048, 0),
 };
 
 static struct ercnet_plant plant;
@@ -93,9 +99,10 @@ static void read_node_3(struct __test_metadata *_metadata, const char *text,
 
 TEST(each_key_and_default_keeps_its_meaning)
 {
-	struct ercnet_config given, unsaid;
+	struct ercnet_config given, unsaid, board;
 
 	read_node_3(_metadata, "", &unsaid);
+	read_node_3(_metadata, blackboard_keys, &board);
 	read_node_3(_metadata, every_key, &given);
 	EXPECT_STREQ("boiler", given.label);
 	EXPECT_STREQ("/etc/io.csv", plant.points);
@@ -103,6 +110,9 @@ TEST(each_key_and_default_keeps_its_meaning)
 	for (size_t i = 0; i < ARRAY_SIZE(kept); i++) {
 		unsigned int id = kept[i].id;
 
+		if (id == ERCNET_S_BLACKBOARD ||
+		    id == ERCNET_S_BLACKBOARD_RESERVE)
+			given.value[id] = board.value[id];
 		EXPECT_TRUE(given.value[id] == kept[i].given &&
 			    unsaid.value[id] == kept[i].unsaid)
 		TH_LOG("%s is %llu, and by default %llu",

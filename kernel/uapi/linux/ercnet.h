@@ -17,6 +17,7 @@
 #ifndef _UAPI_LINUX_ERCNET_H
 #define _UAPI_LINUX_ERCNET_H
 
+#include <linux/ercnet_blackboard.h>
 #include <linux/ercnet_mmap.h>
 #include <linux/ioctl.h>
 #include <linux/types.h>
@@ -39,7 +40,10 @@ enum ercnet_cmd {
 	ERCNET_CMD_UP,
 	/* admin. Leaves the ring and removes the instance. */
 	ERCNET_CMD_DOWN,
-	/* -> STATUS, COUNTERS, SETTINGS (in force), LABEL, PORT..., RED... */
+	/*
+	 * -> STATUS, COUNTERS, SETTINGS (in force), LABEL, PORT..., RED...,
+	 * [BLACKBOARD]
+	 */
 	ERCNET_CMD_GET,
 	/* admin; SETTINGS: those that can change on a running ring. */
 	ERCNET_CMD_SET,
@@ -49,7 +53,7 @@ enum ercnet_cmd {
 	ERCNET_CMD_DIAGNOSE,
 	/* [SERIAL: the first one wanted] -> LOG... Also the notification. */
 	ERCNET_CMD_LOG,
-	/* device; WAKE, [NODES]: what makes this descriptor readable. */
+	/* device; WAKE, [NODES], [RANGE]: what makes this descriptor readable. */
 	ERCNET_CMD_SUBSCRIBE,
 	/* device. Stores waiting records in the memory now. */
 	ERCNET_CMD_FLUSH,
@@ -80,6 +84,18 @@ enum ercnet_cmd {
 	 * back. It has taken effect once ercnet_status.forgotten has them.
 	 */
 	ERCNET_CMD_FORGET,
+	/*
+	 * device; RANGE: up to 64 kB of whole pages. The client is about to make
+	 * plain stores in this part of the blackboard. May fail with EAGAIN.
+	 */
+	ERCNET_CMD_BLACKBOARD_CLAIM,
+	/* device; RANGE: whole pages. It makes no more there, as when it closes. */
+	ERCNET_CMD_BLACKBOARD_RELEASE,
+	/*
+	 * device; -> SERIAL. The plain stores made so far have been taken once
+	 * ercnet_blackboard_shared.scans has reached that.
+	 */
+	ERCNET_CMD_BLACKBOARD_SCAN,
 
 	__ERCNET_CMD_MAX,
 	ERCNET_CMD_MAX = __ERCNET_CMD_MAX - 1
@@ -106,6 +122,8 @@ enum ercnet_attr {
 	ERCNET_A_OFFSET, /* u32 */
 	ERCNET_A_DATA, /* bytes */
 	ERCNET_A_RED, /* struct ercnet_red_info */
+	ERCNET_A_BLACKBOARD, /* struct ercnet_blackboard_info */
+	ERCNET_A_RANGE, /* struct ercnet_blackboard_range */
 
 	__ERCNET_A_MAX,
 	ERCNET_A_MAX = __ERCNET_A_MAX - 1
@@ -162,6 +180,8 @@ enum ercnet_setting_id {
 	ERCNET_S_IMPORT_RING,
 	ERCNET_S_IMPORT_FAST,
 	ERCNET_S_IMPORT_SLOW,
+	ERCNET_S_BLACKBOARD,
+	ERCNET_S_BLACKBOARD_RESERVE,
 
 	__ERCNET_S_MAX,
 	ERCNET_S_MAX = __ERCNET_S_MAX - 1
@@ -238,6 +258,7 @@ enum ercnet_refusal {
 	ERCNET_REFUSAL_NOT_ALLOWED,
 	ERCNET_REFUSAL_CLOSED, /* the coordinator lets no new node join */
 	ERCNET_REFUSAL_COORDINATOR, /* the subnet has one already */
+	ERCNET_REFUSAL_BLACKBOARD, /* values: the ring's size and the node's */
 };
 
 /* What a node's load leaves room for; see docs/timing.md. */
@@ -441,7 +462,49 @@ enum ercnet_counter {
 #define ERCNET_WAKE_EVENT 0x04
 #define ERCNET_WAKE_MESSAGE 0x08 /* one arrived, advanced or ended */
 #define ERCNET_WAKE_LOG 0x10 /* covers every change of state and members */
-#define ERCNET_WAKE_ALL 0x1f
+#define ERCNET_WAKE_BLACKBOARD 0x20 /* bytes in the RANGE were written */
+#define ERCNET_WAKE_BLACKBOARD_STATE \
+	0x40 /* a word of the driver's has changed */
+#define ERCNET_WAKE_ALL 0x7f
+
+struct ercnet_blackboard_range {
+	__u32 offset;
+	__u32 size;
+};
+
+enum ercnet_blackboard_counter {
+	ERCNET_BC_WRITES, /* by this node's programs */
+	ERCNET_BC_BYTES,
+	ERCNET_BC_WRITES_RECEIVED,
+	ERCNET_BC_BYTES_RECEIVED,
+	ERCNET_BC_REPAIRS, /* sections sent again because a node asked */
+	ERCNET_BC_REPAIR_BYTES,
+	ERCNET_BC_FETCHES, /* times that this node compared its copy with another */
+	ERCNET_BC_PAGES_FETCHED,
+	ERCNET_BC_PAGES_SERVED,
+	ERCNET_BC_DIFFERENCES, /* found between copies that should be equal */
+	ERCNET_BC_INTERRUPTED, /* writes that the driver finished for a program */
+	ERCNET_BC_NO_MEMORY, /* times that work had to wait for memory */
+
+	ERCNET_BLACKBOARD_COUNTERS
+};
+
+struct ercnet_blackboard_info {
+	__u64 nodes; /* the members that have it, this one included */
+	__u64 current_nodes; /* those of them that are current */
+	__u64 lagging; /* those that this node's writers no longer wait for */
+	__u64 backlog; /* bytes of this node's stream that some node lacks */
+	__u64 behind; /* bytes of the others' streams that this node lacks */
+	__u32 size;
+	__u32 flags; /* ERCNET_BLACKBOARD_F_* */
+	__u32 pages; /* that have been written */
+	__u32 own_pages; /* that the driver needs besides */
+	__u32 plain_pages; /* that are searched for plain stores */
+	__u32 wanted; /* pages and lists of hashes still to fetch */
+	__u8 source; /* the node that they come from, or 0 */
+	__u8 reserved[7];
+	__u64 counters[ERCNET_BLACKBOARD_COUNTERS];
+};
 
 enum ercnet_message_state {
 	ERCNET_MESSAGE_FREE,

@@ -36,8 +36,7 @@ int ercnet_section_receive(struct ercnet_core *core,
 	case ERCNET_SECTION_PACKET:
 		return ercnet_packet_receive(core, h, s);
 	default:
-		/* Later releases may add sections that we can do without. */
-		return 0;
+		return ercnet_board_receive(core, h, s);
 	}
 }
 

@@ -7,10 +7,7 @@
 #ifndef ERCNET_CORE_DATA_H
 #define ERCNET_CORE_DATA_H
 
-#include "core/port/port.h"
-
-/* A shorter piece of a message or packet is not worth its head. */
-#define ERCNET_PIECE_MIN 32
+#include "core/board/board.h"
 
 /* An acknowledgement's first word: whose stream it answers. */
 static inline u32 ercnet_ack_tag(unsigned int node, u32 incarnation)
@@ -108,6 +105,8 @@ void ercnet_messages_tick(struct ercnet_core *core);
 /* mailbox.c: the clients' requests about messages. */
 int ercnet_mailbox_request(struct ercnet_core *core,
 			   struct ercnet_request *request);
+void ercnet_mailbox_release(struct ercnet_core *core,
+			    const struct ercnet_client *client);
 
 /* packet.c: ordinary Ethernet packets in the bulk class. */
 void ercnet_packets_tick(struct ercnet_core *core);

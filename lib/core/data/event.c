@@ -96,6 +96,7 @@ void ercnet_event_queue(struct ercnet_core *core,
 	*entry = (struct ercnet_queued_event){
 		.event = *event,
 		.waiting = addressees(core, event->to),
+		.fence = ercnet_fence_mark(core),
 	};
 	entry->event.serial = core->events.next++;
 	entry->event.from = core->node;
@@ -161,6 +162,8 @@ void ercnet_events_stamp(struct ercnet_core *core)
 	for (; events->stamped != events->next; events->stamped++) {
 		u32 *needs = queued(core, events->stamped)->needs;
 
+		ercnet_fence_passed(core,
+				    &queued(core, events->stamped)->fence);
 		needs[ERCNET_AREA_FAST] =
 			core->area.tx[ERCNET_AREA_FAST].version;
 		needs[ERCNET_AREA_SLOW] =
@@ -232,25 +235,31 @@ bool ercnet_events_send(struct ercnet_core *core)
 	struct ercnet_events *events = &core->events;
 	const struct ercnet_queued_event *last = NULL;
 	u32 room = 0, len = 0, end;
+	u64 fence = 0;
 	u8 *at;
 
 	for (end = events->cursor; end != events->stamped; end++) {
-		const struct ercnet_queued_event *entry = queued(core, end);
+		struct ercnet_queued_event *entry = queued(core, end);
 		u32 span = event_span(entry->event.len);
 
-		if (!slow_sent(core, entry))
+		if (!slow_sent(core, entry) ||
+		    !ercnet_fence_passed(core, &entry->fence))
 			break;
 		if (!last)
-			room = ercnet_output_room(core, ERCNET_EVENTS_HEAD,
+			room = ercnet_output_room(core,
+						  ercnet_fence_len(core) +
+							  ERCNET_EVENTS_HEAD,
 						  span);
 		if (len + span > room)
 			break;
 		len += span;
+		fence = ercnet_max(fence, entry->fence);
 		last = entry;
 	}
 	if (!last)
 		return false;
 
+	ercnet_fence_send(core, fence, ERCNET_EVENTS_HEAD + len);
 	at = ercnet_output_section(core, ERCNET_SECTION_EVENTS, 0,
 				   ERCNET_EVENTS_HEAD + len);
 	ercnet_put32(at, events->cursor);
@@ -344,7 +353,7 @@ int ercnet_events_receive(struct ercnet_core *core,
 		peer->next = oldest;
 	peer->known = true;
 	core->events.to_ack |= ercnet_bit(h->source);
-	if (!areas_arrived(core, h, s->body + 8))
+	if (!areas_arrived(core, h, s->body + 8) || ercnet_fence_holds(core, h))
 		return 0;
 
 	for (pos = EVENTS_FIELDS; pos < s->len; serial++) {

@@ -15,6 +15,7 @@ static void send_if_full(struct ercnet_core *core, struct ercnet_message *m)
 		return;
 	m->info.state = ERCNET_MESSAGE_SENDING;
 	m->info.done = 0;
+	m->fence = ercnet_fence_mark(core);
 	m->number = core->messages.peers[m->info.node - 1].number++;
 }
 
@@ -175,8 +176,8 @@ static void pool_release(struct ercnet_core *core, struct ercnet_pool *pool,
 			mailbox_return(core, pool, &pool->message[i]);
 }
 
-void ercnet_core_release(struct ercnet_core *core,
-			 const struct ercnet_client *client)
+void ercnet_mailbox_release(struct ercnet_core *core,
+			    const struct ercnet_client *client)
 {
 	pool_release(core, &core->messages.tx, client);
 	pool_release(core, &core->messages.rx, client);

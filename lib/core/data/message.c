@@ -135,6 +135,7 @@ void ercnet_messages_begin(struct ercnet_core *core)
 	ercnet_for_each_message(m, &messages->tx) {
 		m->sent = m->info.done;
 		m->finished = false;
+		ercnet_fence_passed(core, &m->fence);
 		if (m->info.state == ERCNET_MESSAGE_SENDING)
 			nodes |= ercnet_bit(m->info.node);
 	}
@@ -161,6 +162,7 @@ static struct ercnet_message *message_next(struct ercnet_core *core)
 
 	ercnet_for_each_message(m, &core->messages.tx)
 		if (m->info.state == ERCNET_MESSAGE_SENDING && !m->finished &&
+		    ercnet_fence_passed(core, &m->fence) &&
 		    ercnet_active(core) & ercnet_bit(m->info.node) &&
 		    (!best || goes_before(core, m, best)))
 			best = m;
@@ -180,7 +182,8 @@ bool ercnet_messages_send(struct ercnet_core *core)
 	peer = peer_of(core, m->info.node);
 	/* A full receiver is only asked whether it has room by now. */
 	len = peer->blocked ? 0 : m->info.size - m->sent;
-	room = ercnet_output_room(core, ERCNET_MESSAGE_HEAD,
+	room = ercnet_output_room(core,
+				  ercnet_fence_len(core) + ERCNET_MESSAGE_HEAD,
 				  (u32)ercnet_min(len + 1, ERCNET_PIECE_MIN));
 	if (!room)
 		return false;
@@ -195,6 +198,7 @@ bool ercnet_messages_send(struct ercnet_core *core)
 		other->finished |= peer->blocked;
 	}
 
+	ercnet_fence_send(core, m->fence, ERCNET_MESSAGE_HEAD + len);
 	at = ercnet_output_section(core, ERCNET_SECTION_MESSAGE, m->info.node,
 				   ERCNET_MESSAGE_HEAD + len);
 	ercnet_put32(at, ercnet_peer(core, m->info.node)->incarnation);
@@ -323,7 +327,8 @@ int ercnet_message_receive(struct ercnet_core *core,
 		peer->flags = 0;
 	}
 	core->messages.to_ack |= ercnet_bit(h->source);
-	if (ercnet_get32(s->body + 8) != peer->next)
+	if (ercnet_get32(s->body + 8) != peer->next ||
+	    ercnet_fence_holds(core, h))
 		return 0;
 
 	peer->flags = 0;

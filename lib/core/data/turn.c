@@ -6,11 +6,21 @@
 #include "data.h"
 
 /* Packets and messages go first in turns, so that neither starves the other. */
-static bool bulk_send(struct ercnet_core *core)
+static bool queues_send(struct ercnet_core *core)
 {
 	if (core->shared.cycles & 1)
 		return ercnet_packets_send(core) || ercnet_messages_send(core);
 	return ercnet_messages_send(core) || ercnet_packets_send(core);
+}
+
+/* An event that has waited for writes to the blackboard follows them at once. */
+static bool bulk_send(struct ercnet_core *core)
+{
+	if (core->board && ercnet_events_send(core))
+		return true;
+	if (ercnet_board_first(core))
+		return ercnet_board_send(core) || queues_send(core);
+	return queues_send(core) || ercnet_board_send(core);
 }
 
 enum stage {
@@ -117,6 +127,7 @@ static void turn_open(struct ercnet_core *core, u32 spare, u32 quota,
 	ercnet_app_check(core);
 	ercnet_lanes_drain(core);
 	ercnet_shared_sent(core, ERCNET_AREA_FAST);
+	ercnet_board_turn(core);
 
 	/* With nobody to hear it, data would only load the cables. */
 	turn->stage = ercnet_alone(core) ? STAGE_END : STAGE_AREAS;

@@ -40,7 +40,8 @@ struct ercnet_area_traffic {
 struct ercnet_queued_event {
 	struct ercnet_event event;
 	u64 waiting; /* addressed nodes that have not acknowledged it */
-	u32 needs[ERCNET_AREA_KINDS]; /* versions that must arrive first */
+	u64 fence; /* the writes to the blackboard that must arrive first */
+	u32 needs[ERCNET_AREA_KINDS]; /* and the versions of our areas */
 	bool failed;
 };
 
@@ -65,6 +66,7 @@ struct ercnet_message {
 	u32 number; /* in the stream between the two nodes */
 	u32 sent; /* in this turn */
 	bool finished; /* for this turn */
+	u64 fence; /* the writes to the blackboard that must arrive first */
 	u64 touched_ns; /* when a piece last came, or a reader last asked */
 };
 

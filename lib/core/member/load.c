@@ -29,6 +29,7 @@ static bool load_sound(const struct ercnet_core *core,
 	       ercnet_within(load->offset, load->size, 0,
 			     core->map.layout.memory_size) &&
 	       (u64)fast + slow <= load->size && load->slow_every &&
+	       load->blackboard <= ERCNET_BLACKBOARD_RESERVE_MAX &&
 	       load->events <= ERCNET_EVENT_QUEUE &&
 	       load->event_size <= ERCNET_EVENT_DATA_MAX;
 }

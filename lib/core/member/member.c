@@ -29,7 +29,11 @@ bool ercnet_structure_differs(const struct ercnet_core *core,
 	       mismatch(why, ERCNET_REFUSAL_CELL, v[ERCNET_S_CELL],
 			notice->cell) ||
 	       mismatch(why, ERCNET_REFUSAL_MEMORY, v[ERCNET_S_MEMORY],
-			notice->memory);
+			notice->memory) ||
+	       /* Release 1.0 has no blackboard, and does without the ring's. */
+	       (notice->flags & ERCNET_NOTICE_F_BLACKBOARD &&
+		mismatch(why, ERCNET_REFUSAL_BLACKBOARD, v[ERCNET_S_BLACKBOARD],
+			 notice->blackboard));
 }
 
 /* 0 if the sender can have its number, -EAGAIN if time will tell. */

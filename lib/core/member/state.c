@@ -84,5 +84,6 @@ void ercnet_state_halt(struct ercnet_core *core)
 	ercnet_data_forget(core, ~0ULL);
 	ercnet_state_set(core, ERCNET_STATE_DOWN, ERCNET_CAUSE_STOP);
 	ercnet_lanes_drain(core);
+	ercnet_board_stop(core);
 	ercnet_publish(core, valid_until_ns, 0);
 }

@@ -62,35 +62,6 @@ static bool cursor_fetch(struct ercnet_core *core,
 	return false;
 }
 
-#define STORE_AS(type, to, from)                         \
-	({                                               \
-		type value_;                             \
-		memcpy(&value_, from, sizeof(type));     \
-		ercnet_write_once((type *)(to), value_); \
-		(u32)sizeof(type);                       \
-	})
-
-/* Local readers of the plain mapping see no aligned value tear either. */
-static void store_aligned(u8 *memory, u32 offset, const u8 *data, u32 len)
-{
-	while (len) {
-		void *to = memory + offset;
-		u32 step;
-
-		if (!(offset & 7) && len >= 8)
-			step = STORE_AS(u64, to, data);
-		else if (!(offset & 3) && len >= 4)
-			step = STORE_AS(u32, to, data);
-		else if (!(offset & 1) && len >= 2)
-			step = STORE_AS(u16, to, data);
-		else
-			step = STORE_AS(u8, to, data);
-		offset += step;
-		data += step;
-		len -= step;
-	}
-}
-
 static void record_store(struct ercnet_core *core, unsigned int first,
 			 const struct ercnet_lane_cursor *cursor)
 {
@@ -110,9 +81,10 @@ static void record_store(struct ercnet_core *core, unsigned int first,
 					  meta->size);
 			ercnet_latch_open(core, index, meta);
 		}
-		store_aligned(core->map.memory, record->offset,
-			      cursor->buffer + cursor->pos + sizeof(*record),
-			      record->len);
+		ercnet_store_whole(core->map.memory + record->offset,
+				   cursor->buffer + cursor->pos +
+					   sizeof(*record),
+				   record->len);
 		return;
 	}
 	core->counter[ERCNET_C_BAD_RECORDS]++;
@@ -170,6 +142,6 @@ void ercnet_lanes_drain(struct ercnet_core *core)
 	/* Our reads of the buffers, and our stores, before they are free. */
 	ercnet_fence();
 	for (; taken; taken &= taken - 1)
-		ercnet_and64(&map->lanes[ercnet_lowest_bit(taken)].state,
-			     ~SEALED_FILL_BITS);
+		ercnet_fetch_and64(&map->lanes[ercnet_lowest_bit(taken)].state,
+				   ~SEALED_FILL_BITS);
 }

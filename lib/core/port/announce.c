@@ -33,12 +33,13 @@ void ercnet_notice_fill(const struct ercnet_core *core,
 		.manager = ercnet_running(core) ? core->view.manager : 0,
 		.active = (u8)ercnet_popcount(ercnet_active(core)),
 		.access = (u8)core->config.value[ERCNET_S_ACCESS],
-		.flags = ercnet_link_cabling(core),
+		.flags = ercnet_link_cabling(core) | ERCNET_NOTICE_F_BLACKBOARD,
 		.epoch = core->view.epoch,
 		.round = core->view.round,
 		.uptime_s = (u32)ercnet_div(core->now_ns - core->started_ns,
 					    ERCNET_SECOND),
 		.memory = core->map.layout.memory_size,
+		.blackboard = (u32)core->config.value[ERCNET_S_BLACKBOARD],
 		.cell = (u16)core->model.cell,
 		.groups = (u32)core->config.value[ERCNET_S_GROUPS],
 		.load = *ercnet_own_load(core),
@@ -67,11 +68,11 @@ void ercnet_notice_fill(const struct ercnet_core *core,
 void ercnet_notice_output(struct ercnet_core *core,
 			  const struct ercnet_notice *notice)
 {
-	u8 frame[ERCNET_NOTICE_LEN];
+	u8 frame[ERCNET_NOTICE_MAX];
 
 	ercnet_notice_encode(frame, notice);
-	ercnet_output(core, frame, sizeof(frame), ERCNET_FRAME_NOTICE, 0,
-		      ERCNET_BOTH_CHANNELS);
+	ercnet_output(core, frame, ercnet_notice_len(notice),
+		      ERCNET_FRAME_NOTICE, 0, ERCNET_BOTH_CHANNELS);
 }
 
 void ercnet_notice_send(struct ercnet_core *core, enum ercnet_op op,

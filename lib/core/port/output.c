@@ -120,6 +120,15 @@ u32 ercnet_output_room(struct ercnet_core *core, u32 head, u32 least)
 	return 0;
 }
 
+/* Sends the open frame, unless it has room for @len more bytes of sections. */
+void ercnet_output_together(struct ercnet_core *core, u32 len)
+{
+	if (len <= ERCNET_SECTIONS_MAX - core->output.used)
+		return;
+	output_frame(core, 0);
+	core->output.bytes += ERCNET_FRAME_COST;
+}
+
 /* Opens a section of @len bytes, head included, and returns its body. */
 u8 *ercnet_output_section(struct ercnet_core *core, u8 type, u8 arg, u32 len)
 {
@@ -127,10 +136,7 @@ u8 *ercnet_output_section(struct ercnet_core *core, u8 type, u8 arg, u32 len)
 	u32 span = ercnet_align(len, 4);
 	u8 *at;
 
-	if (span > ERCNET_SECTIONS_MAX - out->used) {
-		output_frame(core, 0);
-		out->bytes += ERCNET_FRAME_COST;
-	}
+	ercnet_output_together(core, span);
 	at = out->frame + ERCNET_HEADER_LEN + out->used;
 	memset(at + span - 4, 0, 4);
 	ercnet_section_encode(at, type, arg, len - ERCNET_SECTION_LEN);

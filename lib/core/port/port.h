@@ -5,6 +5,9 @@
 
 #include "core/node/node.h"
 
+/* A shorter piece of something long is not worth its head. */
+#define ERCNET_PIECE_MIN 32
+
 /* output.c: frames out, and the sections of a turn within its limit. */
 void ercnet_output_start(struct ercnet_core *core, u32 first);
 void ercnet_notice_request(struct ercnet_core *core);
@@ -18,6 +21,7 @@ void ercnet_output_begin(struct ercnet_core *core, unsigned int channels,
 			 u8 flags, u32 limit);
 void ercnet_output_limit(struct ercnet_core *core, u32 limit);
 u32 ercnet_output_room(struct ercnet_core *core, u32 head, u32 least);
+void ercnet_output_together(struct ercnet_core *core, u32 len);
 u8 *ercnet_output_section(struct ercnet_core *core, u8 type, u8 arg, u32 len);
 void ercnet_output_discard(struct ercnet_core *core);
 void ercnet_output_end(struct ercnet_core *core,
