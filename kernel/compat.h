@@ -9,6 +9,7 @@
 #include <linux/etherdevice.h>
 #include <linux/ethtool.h>
 #include <linux/hrtimer.h>
+#include <linux/mm.h>
 #include <linux/pm_runtime.h>
 
 #include "have.h"
@@ -88,6 +89,13 @@ static inline void skb_clear_tstamp(struct sk_buff *skb)
 
 #ifndef ERCNET_HAVE_PM_GET_IF_ACTIVE
 #define pm_runtime_get_if_active(dev) pm_runtime_get_if_active(dev, true)
+#endif
+
+#ifndef ERCNET_HAVE_VM_FLAGS_SET
+static inline void vm_flags_set(struct vm_area_struct *vma, vm_flags_t flags)
+{
+	vma->vm_flags |= flags;
+}
 #endif
 
 #ifndef ERCNET_HAVE_HRTIMER_SETUP

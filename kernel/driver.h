@@ -6,6 +6,7 @@
  *
  *	spec.c		what a node is to be: struct ercnet_spec
  *	led.c		the LED trigger
+ *	board.c		struct ercnet_board_memory
  *	memory.c	/dev/NAME: struct ercnet_memory
  *	report.c	log, udev and LED: struct ercnet_report
  *	engine.c	the core, its timer, the outbox and the users
@@ -39,6 +40,7 @@
 #include <linux/kfifo.h>
 #include <linux/netdevice.h>
 #include <linux/workqueue.h>
+#include <linux/xarray.h>
 #include <net/rtnetlink.h>
 
 #include "core/core.h"
@@ -104,10 +106,19 @@ struct ercnet_report {
 	struct ercnet_led *led;
 };
 
+struct ercnet_board_memory {
+	size_t size; /* of its mapping; 0 if there is no blackboard */
+	void *shared;
+	struct xarray pages; /* behind the shared part */
+	struct list_head own_pages; /* the core's, under its lock */
+	size_t own_left; /* in the first of those */
+};
+
 /* /dev/NAME. It outlives its instance for as long as it is open or mapped. */
 struct ercnet_memory {
 	void *map;
 	struct ercnet_layout layout;
+	struct ercnet_board_memory board;
 	char name[IFNAMSIZ];
 	struct device *device; /* NULL once another has taken the name */
 	struct ercnet_dev *edev; /* NULL unless it is running */
@@ -204,6 +215,16 @@ void ercnet_led_set(struct ercnet_led *led, bool lit);
 void ercnet_led_destroy(struct ercnet_led *led);
 int ercnet_leds_init(void);
 void ercnet_leds_exit(void);
+
+/* board.c */
+int ercnet_board_memory_init(struct ercnet_board_memory *board, size_t size);
+void ercnet_board_memory_clear(struct ercnet_board_memory *board);
+void ercnet_board_memory_exit(struct ercnet_board_memory *board);
+void *ercnet_board_memory_page(struct ercnet_board_memory *board, u32 offset);
+void *ercnet_board_memory_take(struct ercnet_board_memory *board);
+void ercnet_board_memory_take_back(struct ercnet_board_memory *board);
+int ercnet_board_memory_map(struct ercnet_board_memory *board,
+			    struct vm_area_struct *vma);
 
 /* memory.c */
 extern struct mutex ercnet_memory_mutex;

@@ -297,10 +297,26 @@ static void ercnet_deliver_packet(void *host, const u8 *packet, u32 len)
 	netif_rx(skb);
 }
 
+static void *ercnet_board_page(void *host, u32 offset)
+{
+	struct ercnet_dev *edev = host;
+
+	return ercnet_board_memory_page(&edev->memory->board, offset);
+}
+
+static void *ercnet_take_page(void *host)
+{
+	struct ercnet_dev *edev = host;
+
+	return ercnet_board_memory_take(&edev->memory->board);
+}
+
 static const struct ercnet_host_ops host_ops = {
 	.send = ercnet_send_frame,
 	.log = ercnet_report_log,
 	.packet = ercnet_deliver_packet,
+	.board_page = ercnet_board_page,
+	.own_page = ercnet_take_page,
 };
 
 bool ercnet_engine_add_user(struct ercnet_dev *edev, struct ercnet_user *user)
@@ -387,6 +403,7 @@ int ercnet_engine_start(struct ercnet_dev *edev,
 		.ops = &host_ops,
 		.host = edev,
 		.map = edev->memory->map,
+		.board_map = edev->memory->board.shared,
 		.ports = edev->ports,
 		.incarnation = get_random_u32(),
 	};
@@ -394,6 +411,7 @@ int ercnet_engine_start(struct ercnet_dev *edev,
 	if (!core)
 		return -ENOMEM;
 	memcpy(start.address, address, ETH_ALEN);
+	ercnet_board_memory_clear(&edev->memory->board);
 
 	spin_lock_bh(&edev->lock);
 	ercnet_core_start(core, &start, ktime_get_ns());
@@ -422,5 +440,6 @@ void ercnet_engine_stop(struct ercnet_dev *edev)
 	hrtimer_cancel(&edev->timer);
 	/* Another CPU may be sending the last notice, or serving an ioctl. */
 	synchronize_net();
+	ercnet_board_memory_take_back(&edev->memory->board);
 	vfree(core);
 }

@@ -72,6 +72,8 @@ static int ercnet_file_mmap(struct file *file, struct vm_area_struct *vma)
 	/* Stores to a private mapping would never reach the ring. */
 	if (!(vma->vm_flags & VM_MAYSHARE) && (vma->vm_flags & VM_WRITE))
 		return -EINVAL;
+	if (vma->vm_pgoff >= ERCNET_BLACKBOARD_DEVICE_OFFSET >> PAGE_SHIFT)
+		return ercnet_board_memory_map(&efile->memory->board, vma);
 	return remap_vmalloc_range(vma, efile->memory->map, vma->vm_pgoff);
 }
 

@@ -101,13 +101,14 @@ static int ercnet_memory_add_device(struct ercnet_memory *memory,
 
 static struct ercnet_memory *
 ercnet_memory_create(const char *name, const struct ercnet_layout *layout,
-		     struct ercnet_error *error)
+		     size_t board_size, struct ercnet_error *error)
 {
 	struct ercnet_memory *memory = kzalloc(sizeof(*memory), GFP_KERNEL);
 	void *map = vmalloc_user(layout->total_size);
 	int err;
 
-	if (memory && map) {
+	if (memory && !ercnet_board_memory_init(&memory->board, board_size) &&
+	    map) {
 		strscpy(memory->name, name, sizeof(memory->name));
 		memory->layout = *layout;
 		memory->map = map;
@@ -120,6 +121,8 @@ ercnet_memory_create(const char *name, const struct ercnet_layout *layout,
 				  "cannot allocate %u kB; set a smaller memory",
 				  layout->total_size / SZ_1K);
 	}
+	if (memory)
+		ercnet_board_memory_exit(&memory->board);
 	vfree(map);
 	kfree(memory);
 	return ERR_PTR(err);
@@ -138,6 +141,7 @@ struct ercnet_memory *ercnet_memory_get(const char *name,
 					struct ercnet_error *error)
 {
 	int err = ercnet_memory_look_up_file(name);
+	size_t board_size = ercnet_board_map_size(config);
 	struct ercnet_layout layout = {};
 	struct ercnet_memory *memory;
 
@@ -150,7 +154,8 @@ struct ercnet_memory *ercnet_memory_get(const char *name,
 
 	mutex_lock(&ercnet_memory_mutex);
 	memory = ercnet_memory_by_name(name);
-	if (memory && !memcmp(&memory->layout, &layout, sizeof(layout))) {
+	if (memory && !memcmp(&memory->layout, &layout, sizeof(layout)) &&
+	    memory->board.size == board_size) {
 		/* Somebody has removed the file; only a new device makes one. */
 		if (err == -ENOENT) {
 			ercnet_memory_remove_device(memory);
@@ -160,7 +165,7 @@ struct ercnet_memory *ercnet_memory_get(const char *name,
 	} else {
 		if (memory)
 			ercnet_memory_remove_device(memory);
-		memory = ercnet_memory_create(name, &layout, error);
+		memory = ercnet_memory_create(name, &layout, board_size, error);
 	}
 	mutex_unlock(&ercnet_memory_mutex);
 	return memory;
@@ -180,6 +185,7 @@ void ercnet_memory_put(struct ercnet_memory *memory)
 	if (--memory->users)
 		return;
 	ercnet_memory_remove_device(memory);
+	ercnet_board_memory_exit(&memory->board);
 	vfree(memory->map);
 	kfree(memory);
 }

@@ -8,6 +8,7 @@
 
 #include <linux/etherdevice.h>
 #include <linux/ethtool.h>
+#include <linux/mm.h>
 #include <linux/pm_runtime.h>
 #include <net/rtnetlink.h>
 
@@ -36,6 +37,9 @@ static void __maybe_unused probe(struct net_device *netdev, void *any)
 	char *(*devnode)(const struct device *dev, umode_t *mode) = any;
 
 	((struct class *)any)->devnode = devnode;
+#endif
+#ifdef PROBE_VM_FLAGS_SET /* 6.3 */
+	vm_flags_set(any, 0);
 #endif
 #ifdef PROBE_ETHTOOL_KEEE /* 6.9 */
 	((struct ethtool_keee *)any)->eee_enabled = true;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What a node is to be, from netlink attributes or the module's parameters. */
 
+#include <linux/ctype.h>
 #include <linux/module.h>
 #include <net/netlink.h>
 
@@ -32,6 +33,11 @@ MODULE_PARM_DESC(b, "channel B's interface, or RX,TX");
 static char topology[PARAMETER_SIZE];
 module_param_string(topology, topology, sizeof(topology), 0644);
 MODULE_PARM_DESC(topology, "ring (default), or bus if a switch forwards");
+
+static char blackboard[PARAMETER_SIZE];
+module_param_string(blackboard, blackboard, sizeof(blackboard), 0644);
+MODULE_PARM_DESC(blackboard,
+		 "the blackboard's size, such as 128MB; by default none");
 
 static const struct nla_policy settings_policy[ERCNET_S_MAX + 1] = {
 	[1 ... ERCNET_S_MAX] = { .type = NLA_U64 },
@@ -187,6 +193,22 @@ static int ercnet_parse_topology(struct ercnet_config *config,
 	return ercnet_config_set(config, ERCNET_S_TOPOLOGY, value, error);
 }
 
+static int ercnet_parse_blackboard(struct ercnet_config *config,
+				   struct ercnet_error *error)
+{
+	char *rest;
+	u64 size;
+
+	if (sysfs_streq(blackboard, ""))
+		return 0;
+	size = memparse(blackboard, &rest);
+	if (!isdigit(*blackboard) ||
+	    !(sysfs_streq(rest, "") || sysfs_streq(rest, "B")))
+		return ercnet_fail(error, -EINVAL, 0,
+				   "blackboard= takes a size, such as 128MB");
+	return ercnet_config_set(config, ERCNET_S_BLACKBOARD, size, error);
+}
+
 static int ercnet_read_parameters(struct ercnet_spec *spec,
 				  struct ercnet_error *error)
 {
@@ -201,6 +223,8 @@ static int ercnet_read_parameters(struct ercnet_spec *spec,
 	err = ercnet_config_set(&spec->config, ERCNET_S_NODE, node, error);
 	if (!err)
 		err = ercnet_parse_topology(&spec->config, error);
+	if (!err)
+		err = ercnet_parse_blackboard(&spec->config, error);
 	if (err)
 		return err;
 	if (ercnet_parse_nics(spec->nic[ERCNET_PORT_A], 2, "a", channel_a,
@@ -228,5 +252,6 @@ int ercnet_spec_from_parameters(struct ercnet_spec *spec,
 
 bool __init ercnet_parameters_given(void)
 {
-	return node || *west || *east || *channel_a || *channel_b || *topology;
+	return node || *west || *east || *channel_a || *channel_b ||
+	       *topology || *blackboard;
 }

@@ -68,7 +68,8 @@ def the_parameters_keep_their_names_and_put_a_node_on_a_switch():
         with ring[2].entered():
             load("node=2 a=eth0 topology=bus")
         equal({path.name for path in PARAMETERS.iterdir()},
-              {"node", "name", "west", "east", "a", "b", "topology"})
+              {"node", "name", "west", "east", "a", "b", "topology",
+               "blackboard"})
         exchange(ring[1], 2, 1)
         status = ring[2].ctl("-d", "ercnet0", "status", "--json").stdout
         equal(json.loads(status)["counters"]["forwarded"], 0, "forwarded")
@@ -90,6 +91,8 @@ def bad_parameters_are_refused_with_a_reason():
             ("node=1 a=eth0,eth9", errno.ENODEV, "no interface eth9"),
             ("node=1 a=eth0 b=eth0", errno.EBUSY, "already receives"),
             ("node=1 a=eth0 topology=star", errno.EINVAL, "ring or bus"),
+            ("node=1 a=eth0 blackboard=large", errno.EINVAL, "takes a size"),
+            ("node=1 a=eth0 blackboard=1GB", errno.ERANGE, "to 256MB"),
             ("node=1 a=lo", errno.EINVAL, "lo is not an Ethernet"),
             ("node=1 a=eth0 name=null", errno.EBUSY, "/dev/null is another"),
             ("node=1 a=eth0 name=eth1", errno.EBUSY, "already called eth1"),

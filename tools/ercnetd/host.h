@@ -118,13 +118,29 @@ int rundir_grant(const struct rundir *dir, const char *file,
 bool rundir_holds(const struct rundir *dir, const char *file,
 		  const struct stat *identity);
 
+/* mapping.c: a file that clients map too, and may truncate under us. */
+struct mapping {
+	int fd;
+	u8 *base;
+	size_t size;
+	volatile sig_atomic_t faulted;
+	struct mapping *next;
+};
+
+/* Sizes the file and maps it, at the same address if it has one. */
+int mapping_make(struct mapping *file, size_t provided);
+/* A hole in a full file system is a SIGBUS, so make these bytes exist first. */
+int mapping_provide(const struct mapping *file, size_t offset, size_t size);
+bool mapping_whole(const struct mapping *file);
+/* True from a fault in any mapping until that is made again. Very cheap. */
+bool mappings_faulted(void);
+
 /* memory.c: the file that clients map, kept sound whatever they do to it. */
 struct memory {
 	const struct rundir *dir;
 	struct ercnet_layout layout;
 	struct stat identity;
-	int fd;
-	u8 *base;
+	struct mapping file;
 	bool hidden; /* new, and not yet under its name */
 };
 
@@ -138,11 +154,27 @@ int memory_open(struct memory *memory, const struct rundir *dir,
 int memory_publish(struct memory *memory);
 void memory_remove(const struct memory *memory);
 
-/* True from a fault in the mapping to memory_repair(). Very cheap. */
-bool memory_faulted(void);
 /* Whether the file is still whole and under its name. */
 bool memory_sound(const struct memory *memory);
 /* With the core stopped: makes the memory as memory_open() leaves it. */
 int memory_repair(struct memory *memory);
+
+/* board.c: the blackboard's sparse file, and the pages that the core keeps for it. */
+struct board {
+	const struct rundir *dir;
+	struct stat identity;
+	struct mapping file;
+	u8 *chunk;
+	size_t chunk_used;
+};
+
+/* With the core stopped: gives it @size zeros, or no file. Logs its errors. */
+int board_open(struct board *board, const struct rundir *dir, size_t size);
+void board_remove(const struct board *board);
+/* Whether the file is still whole and under its name. Logs it if not. */
+bool board_sound(const struct board *board);
+/* As in struct ercnet_host_ops. */
+void *board_page(struct board *board, u32 offset);
+void *board_own_page(struct board *board);
 
 #endif

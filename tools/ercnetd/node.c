@@ -13,6 +13,7 @@ static struct {
 	struct ercnet_start start;
 	struct rundir dir;
 	struct memory memory;
+	struct board board;
 	struct link_report links[ERCNET_PORTS];
 	u32 drain_limit;
 	u64 check_ns;
@@ -32,7 +33,7 @@ static struct port *node_next_port(struct port *port)
 
 static bool node_send(void *host, unsigned int port, const u8 *frame, u32 len)
 {
-	return !memory_faulted() && port_send(&node.ports[port], frame, len);
+	return !mappings_faulted() && port_send(&node.ports[port], frame, len);
 }
 
 static void node_log(void *host, const struct ercnet_log *entry,
@@ -49,10 +50,22 @@ static void node_packet(void *host, const u8 *packet, u32 len)
 		ercnet_core_counters(node.core)[ERCNET_C_PACKETS_DROPPED]++;
 }
 
+static void *node_board_page(void *host, u32 offset)
+{
+	return board_page(&node.board, offset);
+}
+
+static void *node_own_page(void *host)
+{
+	return board_own_page(&node.board);
+}
+
 static const struct ercnet_host_ops node_ops = {
 	.send = node_send,
 	.log = node_log,
 	.packet = node_packet,
+	.board_page = node_board_page,
+	.own_page = node_own_page,
 };
 
 static void node_tell_link(const struct link_report *report)
@@ -119,6 +132,7 @@ static int node_start_core(void)
 			  -1, 0);
 	u32 *incarnation = &node.start.incarnation;
 	struct port *port = NULL;
+	int err;
 
 	if (core == MAP_FAILED)
 		return log_fail(-ENOMEM, "cannot allocate %zu bytes", size);
@@ -126,7 +140,12 @@ static int node_start_core(void)
 	if (getrandom(incarnation, sizeof(*incarnation), GRND_NONBLOCK) < 0)
 		*incarnation = (u32)os_now_ns();
 	node.core = core;
-	node.start.map = node.memory.base;
+	err = board_open(&node.board, &node.dir,
+			 ercnet_board_map_size(node.start.config));
+	if (err)
+		return err;
+	node.start.map = node.memory.file.base;
+	node.start.board_map = node.board.file.base;
 	ercnet_core_start(node.core, &node.start, os_now_ns());
 	while ((port = node_next_port(port))) {
 		const struct link_report *link = &node.links[port - node.ports];
@@ -199,7 +218,7 @@ static int node_check_files(void)
 {
 	int err = rundir_keep(&node.dir);
 
-	if (!err && !memory_sound(&node.memory)) {
+	if (!err && !(memory_sound(&node.memory) && board_sound(&node.board))) {
 		node_stop_core();
 		control_drop_clients();
 		err = memory_repair(&node.memory);
@@ -297,7 +316,7 @@ static int node_step(void)
 	node_flush();
 	tap_set_carrier(ercnet_core_carrier(node.core));
 
-	if (now_ns >= node.check_ns || memory_faulted()) {
+	if (now_ns >= node.check_ns || mappings_faulted()) {
 		node.check_ns = now_ns + NODE_CHECK_NS;
 		tap_check();
 		return node_check_files();
@@ -341,8 +360,10 @@ void node_stop(void)
 		node_stop_core();
 	control_stop();
 	/* After a signal the file stays, for the next start to carry on in. */
-	if (control_down_requested())
+	if (control_down_requested()) {
 		memory_remove(&node.memory);
+		board_remove(&node.board);
+	}
 	rundir_release(&node.dir);
 	control_confirm_down();
 }
