@@ -87,6 +87,7 @@ struct ercnet_stream {
 	u32 incarnation;
 	u32 first_seq;
 	u32 top_seq;
+	u64 written; /* the end of what it has sent of its blackboard writes */
 	u8 seen[ERCNET_STREAM_WINDOW / 8];
 };
 
@@ -112,6 +113,15 @@ struct ercnet_episode {
 	u64 last_ns;
 };
 
+/* The blackboard's traffic, without the heads of its sections. */
+struct ercnet_board_traffic {
+	bool seen;
+	u64 bytes; /* of writes, sent for the first time */
+	u64 repair_requests;
+	u64 repair_bytes; /* sent again */
+	u64 fetched_bytes; /* of hashes and pages, for nodes that catch up */
+};
+
 /* Start from zero. Times count from the start of the capture. */
 struct ercnet_history {
 	u8 ring;
@@ -121,6 +131,7 @@ struct ercnet_history {
 	u64 duplicates;
 	u64 tokens_repeated;
 	u64 overruns; /* rounds that the manager says missed their deadline */
+	struct ercnet_board_traffic board;
 
 	bool tdma; /* then a round is a superframe, and a turn a slot */
 	/* The newest token, or what the newest beacon says; zero at first. */

@@ -16,6 +16,9 @@ struct field {
 	u8 size;
 };
 
+/* In a size: a hash or mask, which goes as text since JSON has only 63 bits. */
+#define HEX 0x80
+
 /* What is left to describe. */
 struct rest {
 	const u8 *at;
@@ -98,15 +101,19 @@ static void skip(struct rest *rest, u32 len)
 static bool put_fields(json_t *out, const struct field *field,
 		       struct rest *rest)
 {
-	for (; field->size; skip(rest, field++->size)) {
+	for (; field->size; field++) {
+		u32 size = field->size & ~HEX;
 		u64 value = 0;
 
-		if (rest->len < field->size)
+		if (rest->len < size)
 			return false;
-		for (unsigned int i = 0; i < field->size; i++)
+		for (unsigned int i = 0; i < size; i++)
 			value = value << 8 | rest->at[i];
-		if (field->name)
+		if (field->size & HEX)
+			put(out, field->name, json_sprintf("0x%016llx", value));
+		else if (field->name)
 			put_number(out, field->name, value);
+		skip(rest, size);
 	}
 	return true;
 }
@@ -238,6 +245,99 @@ static void describe_packet(json_t *out, const struct ercnet_section *section,
 		put_number(out, "bytes", rest->len);
 }
 
+static void describe_list(json_t *out, const struct ercnet_section *section,
+			  struct rest *rest)
+{
+	static const struct field head[] = {
+		{ "time", 8 },
+		{ "copy_hash", 8 | HEX },
+		{ "list_hash", 8 | HEX },
+		{ "serial", 2 },
+		{ "first", 1 },
+		{ "next", 1 },
+		{},
+	};
+	static const struct field line[] = {
+		{ "writer", 1 },
+		{ "state", 1 },
+		{ NULL, 2 },
+		{ "incarnation", 4 },
+		{ "applied", 8 },
+		{ "kept", 4 },
+		{},
+	};
+
+	put_number(out, "flags", section->arg);
+	if (put_fields(out, head, rest))
+		while (rest->len >= ERCNET_LINE_LEN)
+			put_fields(add_entry(out), line, rest);
+}
+
+static void describe_stream(json_t *out, const struct ercnet_section *section,
+			    struct rest *rest)
+{
+	static const struct field head[] = { { "incarnation", 4 },
+					     { "position", 8 },
+					     {} };
+
+	put_number(out, "writer", section->arg);
+	if (put_fields(out, head, rest))
+		put_number(out, "bytes", rest->len);
+}
+
+static void describe_repair(json_t *out, const struct ercnet_section *section,
+			    struct rest *rest)
+{
+	static const struct field head[] = {
+		{ "writer", 1 }, { NULL, 3 }, { "incarnation", 4 }, {}
+	};
+	static const struct field hole[] = { { "position", 8 },
+					     { "size", 4 },
+					     {} };
+
+	put_number(out, "to", section->arg);
+	if (put_fields(out, head, rest))
+		while (rest->len >= ERCNET_HOLE_LEN)
+			put_fields(add_entry(out), hole, rest);
+}
+
+static void describe_fetch(json_t *out, const struct ercnet_section *section,
+			   struct rest *rest)
+{
+	static const struct field head[] = {
+		{ "serial", 2 }, { "from", 2 }, { "item", 4 }, {}
+	};
+	static const struct field wish[] = { { "word", 4 },
+					     { "mask", 8 | HEX },
+					     {} };
+
+	put_number(out, "to", section->arg);
+	if (put_fields(out, head, rest))
+		while (rest->len >= ERCNET_WISH_LEN)
+			put_fields(add_entry(out), wish, rest);
+}
+
+static void describe_piece(json_t *out, const struct ercnet_section *section,
+			   struct rest *rest)
+{
+	static const struct field head[] = {
+		{ "item", 4 }, { "from", 2 },	  { "end", 2 }, { "serial", 2 },
+		{ NULL, 2 },   { "position", 8 }, {},
+	};
+
+	put_number(out, "to", section->arg);
+	if (put_fields(out, head, rest))
+		put_number(out, "bytes", rest->len);
+}
+
+static void describe_fence(json_t *out, const struct ercnet_section *section,
+			   struct rest *rest)
+{
+	static const struct field fence[] = { { "position", 8 }, {} };
+
+	put_fields(out, fence, rest);
+}
+
 static const struct section_kind {
 	const char *word;
 	void (*describe)(json_t *out, const struct ercnet_section *section,
@@ -251,6 +351,17 @@ static const struct section_kind {
 	[ERCNET_SECTION_MESSAGE_ACKS] = { "message_acks",
 					  describe_message_acks },
 	[ERCNET_SECTION_PACKET] = { "packet", describe_packet },
+	[ERCNET_SECTION_BLACKBOARD_LIST] = { "blackboard_list", describe_list },
+	[ERCNET_SECTION_BLACKBOARD_DATA] = { "blackboard_data",
+					     describe_stream },
+	[ERCNET_SECTION_BLACKBOARD_REPAIR] = { "blackboard_repair",
+					       describe_repair },
+	[ERCNET_SECTION_BLACKBOARD_FETCH] = { "blackboard_fetch",
+					      describe_fetch },
+	[ERCNET_SECTION_BLACKBOARD_PIECE] = { "blackboard_piece",
+					      describe_piece },
+	[ERCNET_SECTION_BLACKBOARD_FENCE] = { "blackboard_fence",
+					      describe_fence },
 };
 
 static json_t *describe_sections(const struct ercnet_captured *captured)
@@ -342,6 +453,10 @@ static json_t *describe_notice(struct ercnet_notice *notice)
 	    json_pack("[o, o]", describe_port(&notice->port[0]),
 		      describe_port(&notice->port[1])));
 	put_text(out, "name", notice->label, sizeof(notice->label));
+	if (notice->blackboard) {
+		NUMBER(out, notice, blackboard);
+		put_number(out, "blackboard_reserve", notice->load.blackboard);
+	}
 	return out;
 }
 

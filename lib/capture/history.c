@@ -112,6 +112,50 @@ static void follow_token(struct ercnet_history *history,
 	history->token_ns = now_ns;
 }
 
+static void add_writes(struct ercnet_history *history, unsigned int source,
+		       const struct ercnet_section *section)
+{
+	u64 *written = &history->sender[source].stream[0].written;
+	u64 at = ercnet_get64(section->body + 4);
+	u32 len = section->len + ERCNET_SECTION_LEN - ERCNET_STREAM_HEAD;
+
+	/* A node sends its own stream in order, and another's only to repair it. */
+	if (section->arg != source || at < *written ||
+	    ercnet_get32(section->body) !=
+		    history->sender[source].stream[0].incarnation) {
+		history->board.repair_bytes += len;
+		return;
+	}
+	history->board.bytes += len;
+	*written = at + len;
+}
+
+static void add_board(struct ercnet_history *history,
+		      const struct ercnet_captured *captured)
+{
+	struct ercnet_board_traffic *board = &history->board;
+	u32 pos = ERCNET_HEADER_LEN;
+	struct ercnet_section s;
+
+	if (captured->condition != ERCNET_CONDITION_GOOD)
+		return;
+	while (ercnet_section_next(&s, captured->frame, captured->len, &pos) >
+	       0) {
+		u32 len = ERCNET_SECTION_LEN + s.len;
+
+		board->seen |= s.type >= ERCNET_SECTION_BLACKBOARD_LIST &&
+			       s.type <= ERCNET_SECTION_BLACKBOARD_FENCE;
+		if (s.type == ERCNET_SECTION_BLACKBOARD_DATA &&
+		    len > ERCNET_STREAM_HEAD)
+			add_writes(history, captured->h.source, &s);
+		else if (s.type == ERCNET_SECTION_BLACKBOARD_REPAIR)
+			board->repair_requests++;
+		else if (s.type == ERCNET_SECTION_BLACKBOARD_PIECE)
+			board->fetched_bytes +=
+				ercnet_excess(len, ERCNET_PIECE_HEAD);
+	}
+}
+
 static void add_data(struct ercnet_history *history,
 		     const struct ercnet_captured *captured)
 {
@@ -119,6 +163,7 @@ static void add_data(struct ercnet_history *history,
 	u64 now_ns = captured->time_ns;
 	struct ercnet_token token;
 
+	add_board(history, captured);
 	if (!sender->in_turn)
 		sender->turn_ns = now_ns;
 	sender->in_turn = !(captured->h.flags & ERCNET_F_TOKEN);

@@ -23,6 +23,10 @@ static const char subnet_text[] =
 	"[ring]\naccess=tdma\ncycle=10ms\nwatchdog=100ms\n[node 1-4]\nfast=128\n"
 	"[node 3,4]\nstar=2";
 
+static const char board_text[] =
+	"[ring]\ncycle=5ms\nwatchdog=100ms\nblackboard=1MB\n"
+	"[node 1-4]\nfast=128\n[node 2]\nblackboard_reserve=512";
+
 static struct ercnet_plant plant;
 static struct ercnet_sim *sim;
 
@@ -181,6 +185,29 @@ static void overrun(void)
 	}
 }
 
+static void lose_from_node_1(u32 ppm)
+{
+	for (unsigned int port = 0; port < ERCNET_CHANNELS; port++)
+		ercnet_sim_out(node(1), port)->loss_ppm = ppm;
+}
+
+/* A write and its event, a loss, a node that catches up, and a wrong size. */
+static void blackboard(void)
+{
+	static const u8 block[32768] = { 1 };
+
+	ercnet_sim_board_write(node(1), 0x1003, "valve", 5);
+	ercnet_sim_send_event(node(1), &(struct ercnet_event){ .id = 7 });
+	run_ms(20);
+	lose_from_node_1(500000);
+	ercnet_sim_board_write(node(1), 0x8000, block, sizeof(block));
+	run_ms(10);
+	lose_from_node_1(0);
+	restart();
+	ercnet_sim_config(node(4))->value[ERCNET_S_BLACKBOARD] *= 2;
+	restart();
+}
+
 static void tdma_steady(void)
 {
 	run_ms(500);
@@ -202,23 +229,42 @@ static void tdma_silence(void)
 	run_ms(150);
 }
 
-#define SCENARIO(name) { #name, name }
+#define SCENARIO(name)      \
+	{                   \
+#name, name \
+	}
 
 static const struct scenario {
 	const char *name;
 	void (*play)(void);
 } scenarios[] = {
-	SCENARIO(steady),      SCENARIO(traffic),     SCENARIO(cut),
-	SCENARIO(standby),     SCENARIO(lossy),	      SCENARIO(swapped),
-	SCENARIO(death),       SCENARIO(restart),     SCENARIO(refusal),
-	SCENARIO(stall),       SCENARIO(application), SCENARIO(overrun),
-	SCENARIO(tdma_steady), SCENARIO(tdma_death),  SCENARIO(tdma_silence),
-	SCENARIO(forget),      SCENARIO(switched),    {},
+	SCENARIO(steady),
+	SCENARIO(traffic),
+	SCENARIO(cut),
+	SCENARIO(standby),
+	SCENARIO(lossy),
+	SCENARIO(swapped),
+	SCENARIO(death),
+	SCENARIO(restart),
+	SCENARIO(refusal),
+	SCENARIO(stall),
+	SCENARIO(application),
+	SCENARIO(overrun),
+	SCENARIO(tdma_steady),
+	SCENARIO(tdma_death),
+	SCENARIO(tdma_silence),
+	SCENARIO(forget),
+	SCENARIO(switched),
+	SCENARIO(blackboard),
+	{},
 };
 
-static bool form_ring(bool tdma)
+static bool form_ring(const struct scenario *scenario)
 {
-	const char *text = tdma ? subnet_text : plant_text;
+	bool tdma = strstr(scenario->name, "tdma");
+	const char *ring_text = scenario->play == blackboard ? board_text :
+							       plant_text;
+	const char *text = tdma ? subnet_text : ring_text;
 	struct ercnet_problem problem;
 	unsigned int number;
 
@@ -251,7 +297,7 @@ int main(int argc, char **argv)
 		scenario++;
 	dumper = argc == 3 && scenario->name ? pcap_dump_open(format, argv[2]) :
 					       NULL;
-	if (!dumper || !form_ring(strstr(argv[1], "tdma"))) {
+	if (!dumper || !form_ring(scenario)) {
 		fputs(dumper ? "no ring formed\n" :
 			       "usage: record SCENARIO FILE\n",
 		      stderr);

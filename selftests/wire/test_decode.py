@@ -2,6 +2,7 @@
 """ercnetctl decode, on captures of the simulator."""
 
 import json
+import re
 import struct
 import sys
 
@@ -66,6 +67,35 @@ def what_applications_sent_is_where_the_format_says():
     check(any(entry["node"] == 4 and entry["full"]
               for section in sections(path, "message_acks")
               for entry in section["entries"]), "no full queue is reported")
+
+
+@case
+def the_blackboards_traffic_is_where_the_format_says():
+    path, _ = record("blackboard")
+    # A write's entry has a head of 16 bytes, and whole words of data.
+    small, large = 16 + 8, 16 + 32768
+    first = sections(path, "blackboard_data")[0]
+    has([first], {"writer": 1, "position": 0, "bytes": small})
+    entry = re.escape(struct.pack(">2I", 1 << 24 | 5, 0x1003))
+    check(re.search(entry + b".{8}\0\0\0valve", path.read_bytes(), re.S),
+          "no frame has the write's entry")
+    equal(sections(path, "blackboard_fence")[0]["position"], small)
+    equal({(notice["blackboard"], notice["blackboard_reserve"])
+           for frame in frames(path)
+           if (notice := frame.get("notice")) and frame["source"] == 2},
+          {(1 << 20, 512)})
+
+    ring = ring_of("blackboard")
+    traffic = ring["blackboard"]
+    equal(traffic["bytes"], small + large)
+    check(traffic["repair_requests"] and 0 < traffic["repair_bytes"] < large
+          and large < traffic["fetched_bytes"] < 1.1 * large, traffic)
+    contains(ring["faults"][-1]["text"], "its blackboard size is 2097152")
+    contains(decode(path, status=[1]).stdout,
+             f"blackboard: {small + large} bytes of writes, "
+             f"{traffic['repair_bytes']} sent again")
+    check("blackboard" not in decode(record("steady")[0]).stdout,
+          "a ring without a blackboard has its line")
 
 
 @case

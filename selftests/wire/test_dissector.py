@@ -98,12 +98,26 @@ def compare(path, *options):
     return compared
 
 
+@functools.cache
+def every_kind():
+    """The sample, and a recorded frame for each kind that it is too old for."""
+    path, _ = record("blackboard")
+    kinds = {}
+    for packet, frame in zip(read(path), frames(path), strict=True):
+        kind = [(section["type"], len(section.get("entries", [])))
+                for section in frame.get("sections", [])]
+        kinds.setdefault((frame.get("notice", {}).get("refusal"), *kind),
+                         packet)
+    return write("every-kind.pcap", read(SAMPLE) + list(kinds.values()))
+
+
 @case
-def the_sample_has_every_field_and_both_read_it_alike():
+def the_samples_have_every_field_and_both_read_it_alike():
     declared = {columns[2] for columns in declarations()
                 if columns[3] not in ("FT_BOOLEAN", "FT_NONE")}
     check(len(declared) > 100, f"only {len(declared)} fields are declared")
-    equal(declared - compare(SAMPLE), {"ercnet.magic"}, "fields not compared")
+    equal(declared - compare(every_kind()), {"ercnet.magic"},
+          "fields not compared")
 
 
 @case
@@ -115,7 +129,9 @@ def the_flags_that_filters_name_are_kept():
         "token.channels": "a b",
         "notice.ports.flags":
             "missing coalescing eee deaf crossed red red_tripped present",
-        "notice.flags": "bus switch",
+        "notice.flags": "bus switch blackboard",
+        "blackboard_list.flags": "current asking whole",
+        "blackboard_list.state": "whole waiting",
         "red.flags": "defer",
     }
     masks = {columns[2]: columns[6] for columns in declarations()}
@@ -125,14 +141,16 @@ def the_flags_that_filters_name_are_kept():
 
 
 @case
-def the_sample_has_every_frame_section_and_command():
+def the_samples_have_every_frame_section_and_command():
     header = (ROOT / "lib/proto/frame.h").read_text()
-    fields = [ours(frame) for frame in frames(SAMPLE)]
+    fields = [ours(frame) for frame in frames(every_kind())]
     for prefix, name in (("FRAME", "type"), ("SECTION", "section.type"),
                          ("OP", "notice.op")):
         words = re.findall(rf"^\tERCNET_{prefix}_(\w+)(?:,| =)", header, re.M)
         equal({word for each in fields for word in each[f"ercnet.{name}"]},
               {word.lower() for word in words}, name)
+    check(any(each["ercnet.notice.refusal"] == ["blackboard"]
+              for each in fields), "no blackboard's size is refused")
 
 
 @case

@@ -21,12 +21,13 @@ end
 
 local FRAMES = words(1, "data notice red beacon")
 local CHANNELS = words(0, "a b")
-local SECTIONS = words(1,
-	"area token events event_acks message message_acks packet")
+local SECTIONS = words(1, [[area token events event_acks message message_acks
+	packet blackboard_list blackboard_data blackboard_repair blackboard_fetch
+	blackboard_piece blackboard_fence]])
 local OPS = words(0, [[hello ping fault_node reborn_node refuse leave loopback
 	channel_switch error_position forget]])
 local REFUSALS = words(0, [[none duplicate overlap version ring_id cell memory
-	access load slot not_allowed closed coordinator]])
+	access load slot not_allowed closed coordinator blackboard]])
 local STATES = words(0, "down listening joining running refused")
 local RED_OPS = words(1, "kick answer")
 
@@ -182,6 +183,95 @@ local PACKET = layout("ercnet.packet", {
 	{ "offset", 2, "Offset" },
 })
 
+-- A section of the blackboard has an argument, a head, and then entries or data.
+local BLACKBOARD = {}
+
+local function blackboard(name, parts)
+	name = "blackboard_" .. name
+	for _, items in pairs(parts) do
+		layout("ercnet." .. name, items)
+	end
+	BLACKBOARD[name] = parts
+end
+
+blackboard("list", {
+	argument = { { "flags", 1, "Flags", bits = {
+		{ "current", 0x01, "The sender is current" },
+		{ "asking", 0x02, "Asks for whole lists" },
+		{ "whole", 0x04, "Part of a whole list" },
+	} } },
+	head = {
+		{ "time", 8, "The blackboard's time" },
+		{ "copy_hash", 8, "Hash of the sender's copy", hex = true },
+		{ "list_hash", 8, "Hash of the whole list", hex = true },
+		{ "serial", 2, "Serial" },
+		{ "first", 1, "First slot" },
+		{ "next", 1, "Next slot" },
+	},
+	entry = {
+		{ "writer", 1, "Writer" },
+		{ "state", 1, "State", bits = {
+			{ "whole", 0x01, "Held without a gap" },
+			{ "waiting", 0x02, "The writer awaits answers" },
+		} },
+		{ false, 2 },
+		{ "incarnation", 4, "The writer's incarnation", hex = true },
+		{ "applied", 8, "Applied up to" },
+		{ "kept", 4, "Bytes kept for repairs" },
+	},
+})
+
+blackboard("data", {
+	argument = { { "writer", 1, "Writer" } },
+	head = {
+		{ "incarnation", 4, "The writer's incarnation", hex = true },
+		{ "position", 8, "Position in its stream" },
+	},
+})
+
+blackboard("repair", {
+	argument = { { "to", 1, "Node that is asked" } },
+	head = {
+		{ "writer", 1, "Writer" },
+		{ false, 3 },
+		{ "incarnation", 4, "The writer's incarnation", hex = true },
+	},
+	entry = {
+		{ "position", 8, "Position of a hole" },
+		{ "size", 4, "Its size" },
+	},
+})
+
+blackboard("fetch", {
+	argument = { { "to", 1, "Node that is asked" } },
+	head = {
+		{ "serial", 2, "Serial" },
+		{ "from", 2, "Go on from" },
+		{ "item", 4, "In item" },
+	},
+	entry = {
+		{ "word", 4, "First item / 64" },
+		{ "mask", 8, "Items wanted", hex = true },
+	},
+})
+
+blackboard("piece", {
+	argument = { { "to", 1, "Node that has asked" } },
+	head = {
+		{ "item", 4, "Item" },
+		{ "from", 2, "From" },
+		{ "end", 2, "Up to" },
+		{ "serial", 2, "Serial" },
+		{ false, 2 },
+		{ "position", 8, "End of the sender's stream" },
+	},
+})
+
+blackboard("fence", {
+	argument = {},
+	head = { { "position", 8, "Position in the sender's stream" } },
+})
+
 local NOTICE_HEAD = layout("ercnet.notice", {
 	{ "op", 1, "Command", words = OPS },
 	{ "target", 1, "Target node" },
@@ -253,7 +343,14 @@ local NOTICE_TAIL = layout("ercnet.notice", {
 	{ "flags", 1, "Flags", bits = {
 		{ "bus", 0x01, "Does not forward" },
 		{ "switch", 0x02, "Forwards into a switch" },
+		{ "blackboard", 0x04, "Its release knows of blackboards" },
 	} },
+})
+
+local NOTICE_BLACKBOARD = layout("ercnet.notice", {
+	{ false, 2 },
+	{ "blackboard", 4, "Blackboard size" },
+	{ "blackboard_reserve", 4, "Blackboard bytes reserved in a turn" },
 })
 
 local SLOTS = 6
@@ -319,7 +416,8 @@ local RED_BODIES = {
 }
 
 local DATA_FIELDS = {}
-for _, name in ipairs({ "area", "events", "message", "packet" }) do
+for _, name in ipairs({ "area", "events", "message", "packet",
+	"blackboard_data", "blackboard_piece" }) do
 	DATA_FIELDS[name] = keep(ProtoField.bytes("ercnet." .. name .. ".data",
 		"Data"))
 end
@@ -433,6 +531,19 @@ function show_section.packet(tree, tvb, at, stop)
 	show_data(tree, tvb, show(tree, tvb, at, stop, PACKET), stop, "packet")
 end
 
+for name, parts in pairs(BLACKBOARD) do
+	show_section[name] = function(tree, tvb, at, stop)
+		show(tree, tvb, at - 3, stop, parts.argument)
+		at = show(tree, tvb, at, stop, parts.head)
+		if DATA_FIELDS[name] then
+			show_data(tree, tvb, at, stop, name)
+		end
+		while at and parts.entry do
+			at = show(tree, tvb, at, stop, parts.entry)
+		end
+	end
+end
+
 -- Each shows a frame's body and returns a summary, or nil if it is malformed.
 local show_body = {}
 
@@ -463,7 +574,8 @@ show_body[NOTICE] = function(tree, tvb, len)
 		local port = tree:add(tvb(at, NOTICE_PORT.size), "Port " .. channel)
 		at = show(port, tvb, at, len, NOTICE_PORT)
 	end
-	show(tree, tvb, at, len, NOTICE_TAIL)
+	show(tree, tvb, show(tree, tvb, at, len, NOTICE_TAIL), len,
+		NOTICE_BLACKBOARD)
 	local target = tvb(HEADER_LEN + 1, 1):uint()
 	return (OPS[tvb(HEADER_LEN, 1):uint()] or "notice") ..
 		(target > 0 and " " .. target or "")

@@ -78,6 +78,15 @@ static void add_findings(json_t *out, const struct ercnet_history *history)
 	free(view);
 }
 
+static json_t *board_json(const struct ercnet_board_traffic *board)
+{
+	return json_pack("{s:o, s:o, s:o, s:o}", "bytes",
+			 ctl_json_u64(board->bytes), "repair_requests",
+			 ctl_json_u64(board->repair_requests), "repair_bytes",
+			 ctl_json_u64(board->repair_bytes), "fetched_bytes",
+			 ctl_json_u64(board->fetched_bytes));
+}
+
 static json_t *ring_json(const struct ercnet_history *history)
 {
 	json_t *out = json_pack("{s:i, s:i}", "ring", history->ring, "vlan",
@@ -94,6 +103,7 @@ static json_t *ring_json(const struct ercnet_history *history)
 	ctl_json_set(out, "tokens_repeated",
 		     ctl_json_u64(history->tokens_repeated));
 	ctl_json_set(out, "duplicates", ctl_json_u64(history->duplicates));
+	ctl_json_set(out, "blackboard", board_json(&history->board));
 	ctl_json_set(out, "nodes", senders_json(history));
 	add_findings(out, history);
 	return out;
@@ -186,6 +196,11 @@ static void print_ring(const struct ercnet_history *history)
 		printf("round   %s\ndeadlines missed: %llu, tokens repeated: %llu\n",
 		       range_text(&history->round).text, history->overruns,
 		       history->tokens_repeated);
+	if (history->board.seen)
+		printf("blackboard: %llu bytes of writes, %llu sent again after %llu repair requests, %llu fetched\n",
+		       history->board.bytes, history->board.repair_bytes,
+		       history->board.repair_requests,
+		       history->board.fetched_bytes);
 	putchar('\n');
 	print_senders(history);
 	print_findings(history);
@@ -257,6 +272,10 @@ static void print_section(const json_t *section)
 	else if (!strcmp(type, "token"))
 		printf(" token>%lld round %lld", number_at(section, "next"),
 		       number_at(section, "round"));
+	else if (!strcmp(type, "blackboard_data"))
+		printf(" %s %lld:%lld+%lld", type, number_at(section, "writer"),
+		       number_at(section, "position"),
+		       number_at(section, "bytes"));
 	else
 		printf(" %s", type);
 }
