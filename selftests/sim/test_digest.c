@@ -334,13 +334,13 @@ static void expect_digest(struct __test_metadata *_metadata, u64 expected,
 
 TEST(token_ring)
 {
-	expect_digest(_metadata, 0x7ed8d9f9356ce369,
+	expect_digest(_metadata, 0x26df0d5e0be3e19b,
 		      (struct scene_setting){ 0 });
 }
 
 TEST(token_ring_with_reds)
 {
-	expect_digest(_metadata, 0x3161e4c5df5949d1, (struct scene_setting)RED);
+	expect_digest(_metadata, 0xcf95531cc71eca67, (struct scene_setting)RED);
 }
 
 TEST(token_on_switches)

@@ -265,6 +265,41 @@ TEST(a_holder_that_stalls_past_the_watchdog_comes_back_harmlessly)
 	scene_free(scene);
 }
 
+TEST(a_manager_that_comes_back_to_its_old_epoch_uses_no_round_twice)
+{
+	struct scene *scene =
+		SCENE(.nodes = 3,
+		      .set = { TINY, ON_A_BUS, SET(WATCHDOG, 5 * SECOND) },
+		      .one_channel = true);
+	struct ercnet_status first, between, second;
+
+	/* It counts on alone, while the others' new ring stands still. */
+	scene_unplug(scene->at[0], true);
+	ercnet_sim_run(scene->sim, 200 * MS);
+	ercnet_sim_stall(scene->at[1], SECOND);
+	ercnet_sim_stall(scene->at[2], SECOND);
+	ercnet_sim_run(scene->sim, SECOND + 100 * MS);
+	first = ercnet_sim_status(scene->at[0]);
+	ASSERT_EQ(1, first.manager);
+
+	scene_unplug(scene->at[0], false);
+	ercnet_sim_run(scene->sim, 100 * MS);
+	between = ercnet_sim_status(scene->at[0]);
+	ASSERT_EQ(2, between.manager);
+	ASSERT_GT(first.round, between.round + 50);
+
+	ercnet_sim_kill(scene->at[1]);
+	ercnet_sim_kill(scene->at[2]);
+	ercnet_sim_run(scene->sim, 200 * MS);
+	second = ercnet_sim_status(scene->at[0]);
+	ASSERT_EQ(1, second.manager);
+	/* It hears nobody, so it ranks below the ring that it has lost. */
+	EXPECT_EQ(between.epoch - 1, second.epoch);
+	EXPECT_EQ(first.epoch, second.epoch);
+	EXPECT_LT(first.round, second.round);
+	scene_free(scene);
+}
+
 TEST(a_hundred_restarts_never_hold_the_others_beyond_a_timeout)
 {
 	struct scene *scene = SCENE(.nodes = 4, .records = true,

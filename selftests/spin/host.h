@@ -29,7 +29,6 @@ struct host {
 	u64 leave_until_ns;
 	u64 beacon_ns; /* when the last one came */
 	struct turn turns[RINGS_MAX]; /* its last on each ring */
-	bool in_office; /* it has sent a token as manager, and still is */
 	u32 frames;
 	struct frame inbox[INBOX_FRAMES];
 };

@@ -11,6 +11,8 @@ from search import catches, holds  # noqa: E402
 from fixture import main  # noqa: E402
 
 RESTART = {"crashes": 1, "starts": 1}
+# Just long enough for a manager to be cut off, and its successor to die.
+SECOND_TERM = {"from_ms": 440, "window_ms": 51, "bus": 1, "cuts": 1, **RESTART}
 # Each of these has a row in docs/verification.md.
 listed = functools.partial(holds, in_manual=True)
 
@@ -31,6 +33,7 @@ listed("tdma_expel_loss", "tdma", **BRIEF, bars=1, pardons=1, losses=1)
 listed("tdma_restart", "tdma", **WARM, **RESTART)
 
 catches("token", "token-stale", "turn_repeated", **WARM, losses=1)
+catches("token", "round-reused", "turn_repeated", **SECOND_TERM)
 catches("token", "member-rival", "settled_ms", **TOKEN_COLD, bus=1, cuts=1)
 catches("tdma", "beacon-deadlock", "settled_ms", **TDMA_COLD, losses=1)
 catches("tdma", "tdma-livelock", "livelock", **BRIEF, losses=2)

@@ -40,33 +40,10 @@ static bool token_find(struct ercnet_token *token, const u8 *frame, u32 len)
 	return false;
 }
 
-/*
- * A node that takes office starts a new ring, though perhaps under the epoch of
- * one that it managed before and has given up since.
- */
-static void rings_forget(unsigned int manager)
-{
-	for (struct host *host = hosts; host < hosts + NODES; host++) {
-		struct turn *kept = host->turns;
-
-		for (unsigned int i = 0; i < RINGS_MAX; i++) {
-			struct turn turn = host->turns[i];
-
-			host->turns[i] = (struct turn){ 0 };
-			if (turn.manager != manager)
-				*kept++ = turn;
-		}
-	}
-}
-
 static void turn_note(struct host *host, const struct ercnet_token *token)
 {
 	struct turn *last = host->turns;
 
-	if (token->manager == node_of(host) && !host->in_office) {
-		host->in_office = true;
-		rings_forget(token->manager);
-	}
 	trace(host, "turn in round %u of manager %u, epoch %d", token->round,
 	      token->manager, (int)token->epoch);
 	while (last->manager &&
@@ -125,7 +102,6 @@ void watch_received(struct host *host, const struct frame *frame, u8 before)
 	enum reception reception;
 	unsigned int allowed;
 
-	host->in_office &= ercnet_is_manager(core);
 	if (ercnet_core_counters(core)[ERCNET_C_MALFORMED])
 		world_view.unhandled = true;
 	if (!is_tdma(core))

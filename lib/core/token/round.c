@@ -47,6 +47,8 @@ void ercnet_token_keep(struct ercnet_core *core,
 		ring->began_ns = ring->first_ns ? ring->first_ns : core->now_ns;
 	if (ring->token.manager != token->manager)
 		rounds_reset(core);
+	if (!ring->managed || ercnet_after(token->round, ring->top_round))
+		ring->top_round = token->round;
 
 	ring->token = *token;
 	ring->token.flags &= (u8)~ERCNET_TOKEN_F_REPEAT;
@@ -178,7 +180,12 @@ void ercnet_round_begin(struct ercnet_core *core)
 	token.members = view.members;
 	token.active = view.active;
 	token.epoch = changes.epoch;
-	token.round++;
+	/*
+	 * We may be back in an epoch that we managed before, by way of a ring that
+	 * had counted fewer rounds. Those of that term must not come again.
+	 */
+	token.round = core->ring.top_round + 1;
+	core->ring.managed = true;
 	token.next = core->node;
 	token.channels = (u8)ercnet_channel_choose(core, &op);
 	token.sweep = sweep_step(core, &token);

@@ -17,6 +17,8 @@ struct ercnet_ring {
 	u64 quiet_ns; /* when a holder was last heard */
 	u64 began_ns; /* when this round was first heard */
 	u64 first_ns; /* the same for the next, ahead of its token */
+	bool managed; /* this node has begun a round, on this ring or another */
+	u32 top_round; /* the highest since then; before, the token's */
 	u32 sure_spare; /* the spare bytes at the default speed, if that is less */
 };
 
