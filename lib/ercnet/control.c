@@ -176,6 +176,12 @@ int ercnet_get_status(struct ercnet *ring, struct ercnet_status *status,
 	return get_part(ring, ERCNET_A_STATUS, status, size);
 }
 
+int ercnet_get_blackboard(struct ercnet *ring,
+			  struct ercnet_blackboard_info *info, size_t size)
+{
+	return get_part(ring, ERCNET_A_BLACKBOARD, info, size);
+}
+
 int ercnet_get_label(struct ercnet *ring, char *label, size_t size)
 {
 	if (!size)

@@ -175,13 +175,113 @@ int ercnet_flush(struct ercnet *ring);
  */
 int ercnet_arm_watchdog(struct ercnet *ring, uint64_t timeout_ns);
 
+/*
+ * The blackboard: a second memory, in which any node writes any byte. Here
+ * offsets count from its start. It is mapped at the first of these calls.
+ *
+ * ENXIO: this node has none. EOPNOTSUPP: the driver is of release 1.0. ERANGE:
+ * the bytes run past its end.
+ */
+
+int ercnet_blackboard_size(struct ercnet *ring, size_t *size);
+/*
+ * Returns 1 if this copy has caught up with the ring's, and 0 if it has not or
+ * the driver is dead or stopped. While the driver runs it makes no system call.
+ */
+int ercnet_blackboard_current(struct ercnet *ring);
+
+/*
+ * This node's programs see the bytes at once. Every node gets a program's writes
+ * in the order made, and ahead of its later events and messages. More than
+ * ERCNET_BLACKBOARD_WRITE_MAX bytes (64 kB) go as several writes, from the front;
+ * after a failure the first of those may have been made.
+ *
+ * It waits while the ring has enough to send, while a driver that has just started
+ * catches up, and for one that is down. No signal ends that, but it fails once
+ * nothing has moved for 5 seconds: with ETIMEDOUT, or ENOTCONN if there is no
+ * driver. Otherwise the only system calls are for a writer's first write, a full
+ * lane, and with the daemon a page's first write.
+ *
+ * ENOSPC: the cycle leaves no time for the blackboard, or the daemon's run folder
+ * is full. EUSERS: every lane is taken (the writers setting).
+ */
+int ercnet_blackboard_write(struct ercnet *ring, size_t offset,
+			    const void *data, size_t size);
+/*
+ * The same, but where that would wait it writes nothing and fails with EAGAIN, or
+ * with ENOTCONN. It does wait for the handle's plain stores to be taken.
+ * EMSGSIZE: above ERCNET_BLACKBOARD_WRITE_MAX.
+ */
+int ercnet_blackboard_try_write(struct ercnet *ring, size_t offset,
+				const void *data, size_t size);
+/*
+ * Copies from this node's copy, current or not, and normally with no system call.
+ * Bytes that nobody wrote are zero. A read of up to 64 kB sees each write call
+ * entirely or not at all; a longer one is several reads, from the front. It waits
+ * for a write that is under way, and about 0.1 s if that writer was stopped or
+ * killed. If writers keep spoiling it, it takes a lane to keep them off.
+ *
+ * EAGAIN: even that failed for 5 seconds. After a failure, @data is undefined.
+ */
+int ercnet_blackboard_read(struct ercnet *ring, size_t offset, void *data,
+			   size_t size);
+/*
+ * Returns once this copy is current, and every node that has a blackboard has
+ * what this node's programs wrote before the call. It waits for a driver that is
+ * down, and at the time-out fails with ETIMEDOUT, or ENOTCONN if there is none.
+ *
+ * ECONNRESET: the driver has restarted since a write or plain store of this handle
+ * that no sync had confirmed, so those may be lost. This is told once.
+ */
+int ercnet_blackboard_sync(struct ercnet *ring, int64_t timeout_ns);
+
+/*
+ * Chooses the bytes whose writing, by any node, is ERCNET_WAKE_BLACKBOARD; ask for
+ * that with ercnet_subscribe(). A handle has one range, at first none, and @size 0
+ * ends it. It is also reported once at the start, and after a restart of the
+ * driver. EUSERS, here or in subscribing: 64 handles of this node watch or make
+ * plain stores already, where one that does both counts twice.
+ */
+int ercnet_blackboard_watch(struct ercnet *ring, size_t offset, size_t size);
+
+#define ERCNET_BLACKBOARD_WRITABLE 0x1U
+
+/*
+ * The whole blackboard, for plain loads. @size may be NULL. Writes appear in
+ * their order, but a load may meet one half done; load a flag with acquire order.
+ * A load from a page that nobody wrote gives it RAM, which a read call does not.
+ * The address stays mapped until ercnet_close(), and follows a restarted driver as
+ * that of ercnet_memory() does, at the handle's next call on the blackboard.
+ *
+ * With ERCNET_BLACKBOARD_WRITABLE in @flags it is another address, which takes
+ * plain stores too. The driver looks for them in each of its turns, but with n
+ * pages in use no more than once in 4n microseconds. They also leave at close and
+ * exit, and ahead of the handle's next write, sync, event or message, each of which
+ * then costs a call to the driver. None overtakes an earlier write call. Among
+ * themselves they keep no order, and a store of the value that is there is no write.
+ *
+ * The first store to a page raises SIGSEGV. The library handles that, passes other
+ * faults on to the earlier handler, and has a thread of its own ask the driver.
+ * A page is in use until it has not changed for 0.5 to 1 s. So do not block that
+ * signal in a thread that stores, or replace the handler without passing faults
+ * on. A system call, such as read(), cannot store there: it fails with EFAULT.
+ *
+ * A store waits for the driver as a write does. Where a write would fail, it is
+ * lost, and the handle's next write, sync, event or message fails with EIO.
+ *
+ * EINVAL: unknown @flags.
+ */
+void *ercnet_blackboard_map(struct ercnet *ring, size_t *size,
+			    unsigned int flags);
+
 /* Waiting */
 
 /*
  * Chooses the ERCNET_WAKE_* that ercnet_wait() reports; until then it is
  * ERCNET_WAKE_CYCLE. @nodes narrows ERCNET_WAKE_UPDATE. Events and messages may
  * be waiting already, so those two are reported once at the start, and after a
- * restart of the driver. EINVAL: no bits, or unknown ones.
+ * restart of the driver. EINVAL: no bits, or unknown ones. EOPNOTSUPP: a driver
+ * of release 1.0 knows none of them; otherwise it reports those that it knows.
  */
 int ercnet_subscribe(struct ercnet *ring, unsigned int wake, uint64_t nodes);
 /*
@@ -373,6 +473,9 @@ int ercnet_down(struct ercnet *ring);
 
 int ercnet_get_status(struct ercnet *ring, struct ercnet_status *status,
 		      size_t size);
+/* All zero if this node has no blackboard, or its driver is of release 1.0. */
+int ercnet_get_blackboard(struct ercnet *ring,
+			  struct ercnet_blackboard_info *info, size_t size);
 /* The node's name; ERCNET_LABEL_SIZE bytes hold any. */
 int ercnet_get_label(struct ercnet *ring, char *label, size_t size);
 /* Indexed by enum ercnet_counter; those that the driver lacks read 0. */

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Urgent events. */
-#include "handle.h"
+#include "board.h"
 
 int ercnet_send_events(struct ercnet *ring, const struct ercnet_event *events,
 		       size_t count, uint32_t *serial)
@@ -14,6 +14,8 @@ int ercnet_send_events(struct ercnet *ring, const struct ercnet_event *events,
 		return erc_fail(count ? EMSGSIZE : EINVAL,
 				"one call sends 1 to %d events, not %zu",
 				ERCNET_EVENTS_AT_ONCE, count);
+	if (erc_plain_settle(ring, 0))
+		return -1;
 	link = erc_ask(ring, ERCNET_CMD_EVENT_SEND, ERC_ATTRS(list));
 	if (!link)
 		return -1;

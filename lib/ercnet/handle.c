@@ -43,6 +43,33 @@ struct erc_view *erc_follow(struct ercnet *ring, bool at_once)
 	return view;
 }
 
+/*
+ * Every lane of the handle is busy, or it has none. It takes more, up to half
+ * of the node's, rather than have one thread wait for another.
+ */
+int erc_grab_slowly(struct ercnet *ring, struct erc_view **view)
+{
+	for (unsigned int tries = 1;; tries++) {
+		unsigned int count = erc_view_writers(*view);
+		int writer = erc_grab_idle(*view);
+
+		if (writer >= 0)
+			return writer;
+		if (count && tries < ERC_SPINS)
+			continue;
+
+		pthread_mutex_lock(&ring->lock);
+		*view = ring->view;
+		count = erc_view_writers(*view);
+		if (!count || count < (*view)->map.layout.lanes / 2)
+			writer = erc_view_add_writer(*view, &ring->instance);
+		pthread_mutex_unlock(&ring->lock);
+		if (writer >= 0 || !count)
+			return writer;
+		os_sleep_until(os_now_ns() + ERC_NAP_NS);
+	}
+}
+
 struct erc_link *erc_take_link(struct ercnet *ring)
 {
 	struct erc_link *link;

@@ -4,8 +4,9 @@
  *
  * A file of the library calls only those named before it: error, instance,
  * guard, view, inbox, family, link, handle, then the services wait, state,
- * memory, event, message, remote and control, and last open and pair. open.c
- * makes and frees a handle; in between, only wait.c writes its waiter.
+ * memory, board, plain, blackboard, event, message, remote and control, and last
+ * open and pair. open.c makes and frees a handle; in between, only wait.c writes
+ * its waiter.
  */
 #ifndef ERCNET_LIB_HANDLE_H
 #define ERCNET_LIB_HANDLE_H
@@ -18,6 +19,9 @@
 /* How often to look for a driver that has gone. */
 #define ERC_RETRY_NS (50 * ERCNET_MS)
 #define ERC_HINTS 4096
+/* Tries, of some tens of nanoseconds each, before a thread stops spinning. */
+#define ERC_SPINS 200
+#define ERC_NAP_NS (20 * ERCNET_US)
 
 /* Behind ercnet_get_fd(). Its lock comes before the handle's. */
 struct erc_waiter {
@@ -27,20 +31,27 @@ struct erc_waiter {
 	struct erc_link *link;
 	u32 wake;
 	u64 nodes;
+	struct ercnet_blackboard_range range;
 	bool lost; /* the caller was told that the driver has gone */
 	u32 owed; /* wake-ups for what may have come before the subscription */
 };
 
 struct ercnet {
 	struct erc_view *view; /* NULL after ercnet_open_control() */
+	struct erc_board *board; /* NULL until the blackboard is used */
 	/* These are atomic, and i386 would align a u64 to 4 bytes only. */
 	__aligned_u64 next_look_ns;
 	__aligned_u64 time_ns; /* the latest ring time that was returned */
 	__aligned_u64 watchdog_ns;
+	__aligned_u64
+		unsynced; /* ERC_UNSYNCED() of the blackboard's writes, or 0 */
+	bool writes_lost; /* some were made under an earlier driver than that */
+	int stores_lost; /* why plain stores were lost, until a call has told */
 	u32 watchdog_incarnation; /* of the driver that was armed */
 	u8 hint[ERC_HINTS]; /* the area that a cell was last found in */
 
-	pthread_mutex_t lock; /* for the rest, and for changing the view */
+	pthread_mutex_t
+		lock; /* for the rest, and for changing view and board */
 	enum ercnet_driver driver;
 	struct erc_inbox inbox;
 	struct erc_link *links;
@@ -68,6 +79,26 @@ static inline struct erc_view *erc_view_at(struct ercnet *ring, u64 now_ns,
 static inline struct erc_view *erc_view(struct ercnet *ring)
 {
 	return erc_view_at(ring, os_clock_ns(CLOCK_MONOTONIC_COARSE), false);
+}
+
+static inline int erc_grab_idle(struct erc_view *view)
+{
+	unsigned int count = erc_view_writers(view);
+
+	for (unsigned int i = 0; i < count; i++)
+		if (erc_view_grab(view, i))
+			return (int)i;
+	return -1;
+}
+
+int erc_grab_slowly(struct ercnet *ring, struct erc_view **view);
+
+/* A writer of *@view, which may change, to end with erc_view_release(); or -1. */
+static inline int erc_grab_writer(struct ercnet *ring, struct erc_view **view)
+{
+	int writer = erc_grab_idle(*view);
+
+	return writer < 0 ? erc_grab_slowly(ring, view) : writer;
 }
 
 /* Fails with EINVAL, saying which numbers a node can have. */
@@ -102,6 +133,9 @@ int erc_listen(struct ercnet *ring, struct erc_link *link, u32 wake, u64 nodes);
 int erc_await(struct ercnet *ring, struct erc_link *link, u32 wake,
 	      u64 deadline_ns);
 
+/* Sets the range of ERCNET_WAKE_BLACKBOARD for ercnet_wait(). */
+int erc_wait_for_range(struct ercnet *ring,
+		       struct ercnet_blackboard_range range);
 /* Makes the waiter's descriptors, keeping the number of any that it had. */
 int erc_waiter_open(struct erc_waiter *waiter);
 

@@ -8,6 +8,8 @@
 
 #include "link.h"
 
+#define WAKES_OF_1_0 (2 * ERCNET_WAKE_LOG - 1)
+
 struct erc_link *erc_link_new(const struct erc_instance *instance)
 {
 	struct erc_link *link = erc_alloc(sizeof(*link));
@@ -297,9 +299,14 @@ static int call_socket(struct erc_link *link, struct nlmsghdr *request)
 }
 
 /* The commands that <linux/ercnet.h> marks "device" cannot go by netlink. */
-static int require_device(struct erc_link *link)
+static int require_device(struct erc_link *link, unsigned int cmd)
 {
-	if (link->transport != ERC_NETLINK)
+	bool marked = (cmd >= ERCNET_CMD_SUBSCRIBE &&
+		       cmd <= ERCNET_CMD_MSG_RETURN) ||
+		      (cmd >= ERCNET_CMD_BLACKBOARD_CLAIM &&
+		       cmd <= ERCNET_CMD_BLACKBOARD_SCAN);
+
+	if (!marked || link->transport != ERC_NETLINK)
 		return 0;
 	return adopt(link,
 		     erc_instance_open(link->instance, ERCNET_DRIVER_MODULE),
@@ -315,8 +322,7 @@ int erc_link_call(struct erc_link *link, unsigned int cmd,
 	link->attrs_len = 0;
 	if (link->transport == ERC_CLOSED)
 		return hung_up(link);
-	if (cmd >= ERCNET_CMD_SUBSCRIBE && cmd <= ERCNET_CMD_MSG_RETURN &&
-	    require_device(link))
+	if (require_device(link, cmd))
 		return -1;
 	msg = encode(link, cmd, attrs);
 	if (!msg)
@@ -378,14 +384,31 @@ int erc_reply_get(const struct erc_link *link, unsigned int type, void *out,
 		link->instance->name, type);
 }
 
+static int subscribe(struct erc_link *link, u32 wake, u64 nodes)
+{
+	bool watch = wake & ERCNET_WAKE_BLACKBOARD && link->range.size;
+	const struct erc_attr attrs[] = {
+		ERC_ATTR(ERCNET_A_WAKE, wake),
+		ERC_ATTR(ERCNET_A_NODES, nodes),
+		{ ERCNET_A_RANGE, &link->range, sizeof(link->range), watch },
+		{ 0 },
+	};
+
+	if (!erc_link_call(link, ERCNET_CMD_SUBSCRIBE, attrs))
+		return 0;
+	/* ERCNET_WAKE_ALL has grown, and must still work with an older driver. */
+	wake &= WAKES_OF_1_0;
+	if (errno != EOPNOTSUPP || !wake || watch)
+		return -1;
+	return erc_link_call(link, ERCNET_CMD_SUBSCRIBE, attrs);
+}
+
 int erc_link_subscribe(struct erc_link *link, u32 wake, u64 nodes)
 {
 	if (link->transport == ERC_NETLINK && wake == ERCNET_WAKE_LOG) {
 		erc_close(&link->wake_fd);
 		link->wake_fd = erc_family_open(&link->family, true);
-	} else if (erc_link_call(link, ERCNET_CMD_SUBSCRIBE,
-				 ERC_ATTRS(ERC_ATTR(ERCNET_A_WAKE, wake),
-					   ERC_ATTR(ERCNET_A_NODES, nodes)))) {
+	} else if (subscribe(link, wake, nodes)) {
 		return -1;
 	} else if (erc_link_wake_fd(link) < 0) {
 		return erc_fail(

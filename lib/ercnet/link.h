@@ -34,6 +34,7 @@ struct erc_link {
 	u16 family;
 	u32 seq;
 	u32 wake; /* subscribed to */
+	struct ercnet_blackboard_range range; /* to watch, if it has a size */
 	const void *attrs; /* of the last reply */
 	u32 attrs_len;
 

@@ -5,9 +5,6 @@
 #include "handle.h"
 
 #define HINT_SHIFT 7
-/* Tries, of some tens of nanoseconds each, before a thread stops spinning. */
-#define SPINS 200
-#define NAP_NS (20 * ERCNET_US)
 #define FLUSH_RETRY_NS (250 * ERCNET_US)
 #define PATIENCE_NS (100 * ERCNET_MS)
 
@@ -100,18 +97,18 @@ static int read_slowly(struct ercnet *ring, struct erc_view *view, u8 *hint,
 				"%u bytes at %#x run past node %d's area (%#x-%#x); read each area by itself",
 				size, offset, area / ERCNET_AREA_KINDS + 1,
 				meta->offset, meta->offset + meta->size - 1);
-		if (tries < SPINS)
+		if (tries < ERC_SPINS)
 			continue;
-		if (tries > 2 * SPINS && os_now_ns() > deadline_ns)
+		if (tries > 2 * ERC_SPINS && os_now_ns() > deadline_ns)
 			return erc_fail(
 				EAGAIN,
 				"the area at %#x keeps changing; try again",
 				offset);
 		/* Once the driver has the records, their lanes do not matter. */
-		if (tries == SPINS && erc_view_alive(view, os_now_ns()))
+		if (tries == ERC_SPINS && erc_view_alive(view, os_now_ns()))
 			flushed = !ercnet_flush(ring);
 		else
-			os_sleep_until(os_now_ns() + NAP_NS);
+			os_sleep_until(os_now_ns() + ERC_NAP_NS);
 	}
 }
 
@@ -175,43 +172,6 @@ int ercnet_read(struct ercnet *ring, size_t offset, void *data, size_t size,
 	return 0;
 }
 
-static inline int grab_idle(struct erc_view *view)
-{
-	unsigned int count = erc_view_writers(view);
-
-	for (unsigned int i = 0; i < count; i++)
-		if (erc_view_grab(view, i))
-			return (int)i;
-	return -1;
-}
-
-/*
- * Every lane of the handle is busy, or it has none. It takes more, up to half
- * of the node's, rather than have one thread wait for another.
- */
-static int grab_slowly(struct ercnet *ring, struct erc_view **view)
-{
-	for (unsigned int tries = 1;; tries++) {
-		unsigned int count = erc_view_writers(*view);
-		int writer = grab_idle(*view);
-
-		if (writer >= 0)
-			return writer;
-		if (count && tries < SPINS)
-			continue;
-
-		pthread_mutex_lock(&ring->lock);
-		*view = ring->view;
-		count = erc_view_writers(*view);
-		if (!count || count < (*view)->map.layout.lanes / 2)
-			writer = erc_view_add_writer(*view, &ring->instance);
-		pthread_mutex_unlock(&ring->lock);
-		if (writer >= 0 || !count)
-			return writer;
-		os_sleep_until(os_now_ns() + NAP_NS);
-	}
-}
-
 static int not_ours(const struct ercnet *ring, const struct erc_view *view,
 		    size_t offset, size_t size)
 {
@@ -255,9 +215,7 @@ int ercnet_write(struct ercnet *ring, size_t offset, const void *data,
 		return 0;
 
 	for (;;) {
-		writer = grab_idle(view);
-		if (writer < 0)
-			writer = grab_slowly(ring, &view);
+		writer = erc_grab_writer(ring, &view);
 		if (writer < 0)
 			return -1;
 		err = ercnet_record_write(&view->writer[writer], (u32)offset,

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <stdlib.h>
 
+#include "board.h"
 #include "message.h"
 
 /* How many messages for other receivers one search may step over. */
@@ -160,6 +161,9 @@ int erc_message_send(const struct erc_transfer *transfer, const void *data,
 			EMSGSIZE,
 			"a message holds %d bytes, not %zu; send it in parts",
 			ERCNET_MESSAGE_MAX, size);
+	if (erc_plain_settle(transfer->ring,
+			     transfer->posted ? 0 : transfer->deadline_ns))
+		return -1;
 	link = erc_take_link(transfer->ring);
 	if (!link)
 		return -1;

@@ -2,7 +2,7 @@
 /* Opening and closing a handle, and what fork() does to it. */
 #include <stdlib.h>
 
-#include "handle.h"
+#include "board.h"
 
 static pthread_mutex_t handles_lock = PTHREAD_MUTEX_INITIALIZER;
 static struct ercnet *handles;
@@ -35,6 +35,7 @@ static void in_child(void)
 			erc_view_forget_writers(ring->view);
 		if (ring->waiter.epoll_fd >= 0)
 			erc_waiter_open(&ring->waiter);
+		erc_plain_forked(ring->board);
 	}
 	after_fork();
 }
@@ -115,6 +116,8 @@ void ercnet_close(struct ercnet *ring)
 	if (ring->view && erc_view_writers(ring->view) &&
 	    erc_view_alive(ring->view, os_now_ns()))
 		ercnet_flush(ring);
+	/* The same goes for plain stores. */
+	erc_plain_settle(ring, os_now_ns() + ERC_ANSWER_TIMEOUT_NS);
 
 	pthread_mutex_lock(&handles_lock);
 	while (*place != ring)
@@ -122,6 +125,8 @@ void ercnet_close(struct ercnet *ring)
 	*place = ring->next;
 	pthread_mutex_unlock(&handles_lock);
 
+	erc_plain_stop(ring->board);
+	erc_board_close(ring->board);
 	while (ring->links) {
 		struct erc_link *link = ring->links;
 

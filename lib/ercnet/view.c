@@ -31,7 +31,7 @@ static int attach(struct erc_view *view, const struct erc_instance *instance)
 	view->map.layout.total_size = (u32)size;
 
 	if (view->driver == ERCNET_DRIVER_DAEMON) {
-		view->guard = erc_guard_add(base, (size_t)size, view->fd);
+		view->guard = erc_guard_add(base, (size_t)size, view->fd, 0);
 		if (!view->guard)
 			return -1;
 	}

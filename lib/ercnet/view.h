@@ -8,11 +8,24 @@
 #include "mapping/record.h"
 #include "instance.h"
 
-/* guard.c: keeps a program alive when the file that it has mapped is truncated. */
+/* guard.c: the faults that a program meets in our mappings. */
 struct erc_guard;
 
-/* @fd must stay open until the guard is dropped. */
-struct erc_guard *erc_guard_add(void *base, size_t size, int fd);
+/* A store to a protected page, whose thread waits for the answer. */
+struct erc_fault {
+	uintptr_t address;
+	u32 answer;
+};
+
+/*
+ * Keeps the program alive if the file, mapped from @offset on, is truncated.
+ * In both, @fd must stay open until the guard is dropped.
+ */
+struct erc_guard *erc_guard_add(void *base, size_t size, int fd, off_t offset);
+/* Writes a pointer to a struct erc_fault to the pipe @fd for each such store. */
+struct erc_guard *erc_guard_stores(void *base, size_t size, int fd);
+/* Unless it is @mended, the fault goes on to the program's handler. */
+void erc_fault_answer(struct erc_fault *fault, bool mended);
 void erc_guard_drop(struct erc_guard *guard);
 
 /* view.c: a mapping of a driver's memory, and the lanes that a handle holds in it. */

@@ -104,19 +104,23 @@ static int subscribe(struct ercnet *ring)
 {
 	struct erc_waiter *waiter = &ring->waiter;
 	struct erc_link *link = waiter->link;
+	u32 early = QUEUED_WAKES;
 	int result;
 
 	if (link->wake)
 		epoll_ctl(waiter->epoll_fd, EPOLL_CTL_DEL,
 			  erc_link_wake_fd(link), NULL);
 	link->wake = 0;
+	link->range = waiter->range;
 	result = erc_listen(ring, link, waiter->wake, waiter->nodes);
 	if (result > 0 && watch(waiter->epoll_fd, erc_link_wake_fd(link))) {
 		link->wake = 0;
 		result = erc_fail_errno("wait for", ring->instance.name);
 	}
-	/* Events and messages that are already queued cause no wake-up. */
-	waiter->owed = result > 0 ? waiter->wake & QUEUED_WAKES : 0;
+	/* Events, messages and writes that have come already cause no wake-up. */
+	if (waiter->range.size)
+		early |= ERCNET_WAKE_BLACKBOARD;
+	waiter->owed = result > 0 ? waiter->wake & early : 0;
 	set_timer(waiter, result > 0 ? !!waiter->owed : ERC_RETRY_NS);
 	return result;
 }
@@ -155,6 +159,15 @@ static int collect(struct ercnet *ring)
 					  (int)(waiter->wake & ERCNET_WAKE_LOG);
 }
 
+/* Under the waiter's lock, after a change in what it is to report. */
+static int resubscribe(struct ercnet *ring)
+{
+	int result = prepare(ring) ? -1 : subscribe(ring);
+
+	ring->waiter.lost = !result;
+	return result < 0 ? -1 : 0;
+}
+
 int ercnet_subscribe(struct ercnet *ring, unsigned int wake, uint64_t nodes)
 {
 	struct erc_waiter *waiter = &ring->waiter;
@@ -173,10 +186,27 @@ int ercnet_subscribe(struct ercnet *ring, unsigned int wake, uint64_t nodes)
 	pthread_mutex_lock(&waiter->lock);
 	waiter->wake = wake;
 	waiter->nodes = nodes;
-	result = prepare(ring) ? -1 : subscribe(ring);
-	waiter->lost = !result;
+	result = resubscribe(ring);
 	pthread_mutex_unlock(&waiter->lock);
-	return result < 0 ? -1 : 0;
+	return result;
+}
+
+int erc_wait_for_range(struct ercnet *ring,
+		       struct ercnet_blackboard_range range)
+{
+	struct erc_waiter *waiter = &ring->waiter;
+	struct ercnet_blackboard_range before;
+	int result = 0;
+
+	pthread_mutex_lock(&waiter->lock);
+	before = waiter->range;
+	waiter->range = range;
+	if (waiter->wake & ERCNET_WAKE_BLACKBOARD)
+		result = resubscribe(ring);
+	if (result)
+		waiter->range = before;
+	pthread_mutex_unlock(&waiter->lock);
+	return result;
 }
 
 int ercnet_get_fd(struct ercnet *ring)

@@ -186,18 +186,9 @@ static u64 version_of(const struct ercnet_blackboard_shared *shared, u32 offset,
 	return sum;
 }
 
-int ercnet_board_read(const struct ercnet_board_map *map, u32 offset,
-		      void *data, u32 len, u64 own)
+void ercnet_board_copy(const struct ercnet_board_map *map, u32 offset,
+		       void *data, u32 len)
 {
-	const struct ercnet_blackboard_shared *shared = map->shared;
-	u64 version = version_of(shared, offset, len);
-
-	/* A write that the version counts has said that it is at work. */
-	ercnet_acquire();
-	if (driver_holds(shared, offset, len) ||
-	    ercnet_board_rivals(shared, ~own, offset, len))
-		return -EBUSY;
-
 	/* To read a page that does not exist would make it. */
 	for_each_page(page, offset, len)
 	{
@@ -210,6 +201,21 @@ int ercnet_board_read(const struct ercnet_board_map *map, u32 offset,
 		else
 			memset((u8 *)data + from - offset, 0, to - from);
 	}
+}
+
+int ercnet_board_read(const struct ercnet_board_map *map, u32 offset,
+		      void *data, u32 len, u64 own)
+{
+	const struct ercnet_blackboard_shared *shared = map->shared;
+	u64 version = version_of(shared, offset, len);
+
+	/* A write that the version counts has said that it is at work. */
+	ercnet_acquire();
+	if (driver_holds(shared, offset, len) ||
+	    ercnet_board_rivals(shared, ~own, offset, len))
+		return -EBUSY;
+
+	ercnet_board_copy(map, offset, data, len);
 	/* A store that we have copied was counted first. */
 	ercnet_acquire();
 	return version == version_of(shared, offset, len) ? 0 : -EBUSY;

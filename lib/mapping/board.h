@@ -150,6 +150,9 @@ int ercnet_board_end(const struct ercnet_board_work *work);
  */
 int ercnet_board_read(const struct ercnet_board_map *map, u32 offset,
 		      void *data, u32 len, u64 own);
+/* The same with no such check, for between begin and end. */
+void ercnet_board_copy(const struct ercnet_board_map *map, u32 offset,
+		       void *data, u32 len);
 
 /* Whether we are current, and all have what this node wrote before the first call. */
 bool ercnet_board_synced(const struct ercnet_board_map *map,
