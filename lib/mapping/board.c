@@ -37,8 +37,9 @@ static bool page_present(const struct ercnet_board_map *map, u32 page)
 bool ercnet_board_present(const struct ercnet_board_map *map, u32 offset,
 			  u32 len)
 {
-	for_each_page(page, offset,
-		      len) if (!page_present(map, page)) return false;
+	for_each_page(page, offset, len)
+		if (!page_present(map, page))
+			return false;
 	return true;
 }
 
@@ -180,9 +181,9 @@ static u64 version_of(const struct ercnet_blackboard_shared *shared, u32 offset,
 {
 	u64 sum = 0;
 
-	for_each_page(page, offset, len) sum +=
-		ercnet_read_once(&shared->version[page %
-						  ERCNET_BLACKBOARD_VERSIONS]);
+	for_each_page(page, offset, len)
+		sum += ercnet_read_once(
+			&shared->version[page % ERCNET_BLACKBOARD_VERSIONS]);
 	return sum;
 }
 
@@ -190,8 +191,7 @@ void ercnet_board_copy(const struct ercnet_board_map *map, u32 offset,
 		       void *data, u32 len)
 {
 	/* To read a page that does not exist would make it. */
-	for_each_page(page, offset, len)
-	{
+	for_each_page(page, offset, len) {
 		u32 from = (u32)ercnet_max(offset, (u64)page * PAGE);
 		u32 to = (u32)ercnet_min(offset + len, (page + 1ULL) * PAGE);
 

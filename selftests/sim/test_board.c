@@ -17,9 +17,11 @@ FIXTURE_VARIANT(ring)
 	struct scene_setting kind;
 };
 
-FIXTURE_VARIANT_ADD(ring, software){ .kind = { 0 } };
-FIXTURE_VARIANT_ADD(ring, reds){ .kind = RED };
-FIXTURE_VARIANT_ADD(ring, switches){ .kind = ON_A_BUS };
+/* clang-format off */
+FIXTURE_VARIANT_ADD(ring, software) { .kind = { 0 } };
+FIXTURE_VARIANT_ADD(ring, reds) { .kind = RED };
+FIXTURE_VARIANT_ADD(ring, switches) { .kind = ON_A_BUS };
+/* clang-format on */
 
 FIXTURE_SETUP(ring)
 {

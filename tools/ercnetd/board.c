@@ -54,7 +54,7 @@ static void board_free_chunks(struct board *board)
 	while (board->chunk) {
 		u8 *chunk = board->chunk;
 
-		memcpy(&board->chunk, chunk, sizeof(chunk));
+		board->chunk = *(u8 **)(void *)chunk;
 		munmap(chunk, CHUNK_SIZE);
 	}
 }
@@ -112,7 +112,7 @@ void *board_own_page(struct board *board)
 		if (chunk == MAP_FAILED)
 			return NULL;
 		madvise(chunk, CHUNK_SIZE, MADV_NOHUGEPAGE);
-		memcpy(chunk, &board->chunk, sizeof(chunk));
+		*(u8 **)(void *)chunk = board->chunk;
 		board->chunk = chunk;
 		board->chunk_used = ERCNET_BLACKBOARD_PAGE;
 	}

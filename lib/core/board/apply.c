@@ -70,8 +70,7 @@ void ercnet_board_apply(struct ercnet_core *core)
 
 		moved = false;
 		board->arrived = false;
-		ercnet_for_each_stream(s, i, board)
-		{
+		ercnet_for_each_stream(s, i, board) {
 			while ((result = stream_step(core, s)) > 0)
 				moved = true;
 			board->arrived |= result < 0;

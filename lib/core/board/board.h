@@ -58,6 +58,7 @@ void ercnet_fork_free(struct ercnet_board *board, u64 *fork);
 
 /* stamps.c: which write each byte of a page has. */
 #define ERCNET_FORKS_MAX 1365 /* in one page's tree */
+
 u64 ercnet_stamps_raise(struct ercnet_board *board, u64 *root, u32 from, u32 to,
 			u64 stamp, u8 *won);
 u64 ercnet_stamps_run(u64 root, u32 from, u32 most, u32 *to);

@@ -108,8 +108,7 @@ static unsigned int source_choose(const struct ercnet_core *core, u32 *count)
 		bool idle = true;
 
 		node = ercnet_node_after(nodes, node);
-		ercnet_for_each_stream(s, i, board)
-		{
+		ercnet_for_each_stream(s, i, board) {
 			closed += covers(s, node);
 			if (s->node == node && ercnet_stream_live(board, s))
 				idle = s->copy[node - 1].base ==
@@ -132,8 +131,7 @@ static void gaps_shrink(struct ercnet_core *core)
 	struct ercnet_stream *s;
 	u32 i;
 
-	ercnet_for_each_stream(s, i, core->board)
-	{
+	ercnet_for_each_stream(s, i, core->board) {
 		if (s->known >= s->gap_to || ercnet_stream_live(core->board, s))
 			continue;
 		ercnet_stream_move(core, s, ercnet_max(s->known, s->gap_from));
@@ -157,7 +155,8 @@ static void gaps_close(struct ercnet_core *core, u32 gaps)
 	}
 	if (count < gaps && waited_ns < GATHER_ROUNDS * core->turn.period_ns)
 		return;
-	ercnet_for_each_stream(s, i, board) s->covered = covers(s, source);
+	ercnet_for_each_stream(s, i, board)
+		s->covered = covers(s, source);
 	ercnet_fetch_start(core, source);
 }
 
@@ -168,8 +167,7 @@ static void goals_check(struct ercnet_board *board)
 	bool reached = true;
 	u32 i;
 
-	ercnet_for_each_stream(s, i, board)
-	{
+	ercnet_for_each_stream(s, i, board) {
 		if (!board->aimed)
 			s->goal = s->known;
 		reached &= s->applied >= ercnet_min(s->goal, s->known);
@@ -189,8 +187,7 @@ void ercnet_board_review(struct ercnet_core *core)
 	board->asking = !!(board->nodes & ~board->introduced);
 	if (!ercnet_running(core))
 		return;
-	ercnet_for_each_stream(s, i, board)
-	{
+	ercnet_for_each_stream(s, i, board) {
 		if (s != &board->own)
 			stream_review(core, s);
 		gaps += !!s->gap_to;

@@ -71,8 +71,7 @@ static void fetch_finish(struct ercnet_core *core)
 	struct ercnet_stream *s;
 	u32 i;
 
-	ercnet_for_each_stream(s, i, board)
-	{
+	ercnet_for_each_stream(s, i, board) {
 		if (!s->covered)
 			continue;
 		s->covered = false;

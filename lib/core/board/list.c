@@ -21,9 +21,11 @@ static u64 list_hash(const struct ercnet_board *board)
 	u64 hash = 0;
 	u32 i;
 
-	ercnet_for_each_stream(s, i, board) if (is_listed(s)) hash +=
-		ercnet_mix(ercnet_mix((u64)s->node << 32 | s->incarnation) +
-			   s->applied);
+	ercnet_for_each_stream(s, i, board)
+		if (is_listed(s))
+			hash += ercnet_mix(ercnet_mix((u64)s->node << 32 |
+						      s->incarnation) +
+					   s->applied);
 	return hash;
 }
 
@@ -70,7 +72,9 @@ static bool has_news(const struct ercnet_board *board)
 	const struct ercnet_stream *s;
 	u32 i;
 
-	ercnet_for_each_stream(s, i, board) if (is_due(board, s)) return true;
+	ercnet_for_each_stream(s, i, board)
+		if (is_due(board, s))
+			return true;
 	return board->listing || board->asking || board->tell;
 }
 
@@ -183,7 +187,8 @@ static bool part_follows(struct ercnet_board *board, unsigned int from,
 		return fields[26] == peer->list_next &&
 		       ercnet_get16(fields + 24) == peer->list_serial;
 	peer->list_serial = ercnet_get16(fields + 24);
-	ercnet_for_each_stream(s, i, board) s->listed &= ~ercnet_bit(from);
+	ercnet_for_each_stream(s, i, board)
+		s->listed &= ~ercnet_bit(from);
 	return true;
 }
 
@@ -192,8 +197,7 @@ static void list_complete(struct ercnet_board *board, u64 bit)
 	struct ercnet_stream *s;
 	u32 i;
 
-	ercnet_for_each_stream(s, i, board)
-	{
+	ercnet_for_each_stream(s, i, board) {
 		if (!(s->holders & ~s->listed & bit))
 			continue;
 		s->holders &= ~bit;

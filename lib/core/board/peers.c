@@ -35,8 +35,7 @@ static void peers_drop(struct ercnet_board *board, u64 nodes)
 	board->serving &= ~nodes;
 	if (nodes & ercnet_bit(board->fetch.source))
 		board->fetch.source = 0;
-	ercnet_for_each_stream(s, i, board)
-	{
+	ercnet_for_each_stream(s, i, board) {
 		s->holders &= ~nodes;
 		ercnet_stream_survey(s);
 	}

@@ -81,7 +81,8 @@ static void data_apply(struct ercnet_core *core, const struct ercnet_stream *s,
 	}
 
 	/* A stamp for each changed byte costs far more than a copy. */
-	board->slice -= (s32)entry->len * (change.masks ? 16 : 1);
+	board->slice -= (s32)entry->len *
+			(entry->type == ERCNET_ENTRY_WORDS ? 16 : 1);
 	ercnet_board_count(board,
 			   change.stored ? ERCNET_BC_WRITES :
 					   ERCNET_BC_WRITES_RECEIVED,
@@ -139,9 +140,10 @@ u64 ercnet_entry_open(struct ercnet_core *core, struct ercnet_entry *entry)
 	u32 span, i;
 
 	if (board->to_cite)
-		ercnet_for_each_stream(s, i, board) if (
-			s != own && s->cited != s->applied &&
-			!ercnet_entry_cite(core, s)) return 0;
+		ercnet_for_each_stream(s, i, board)
+			if (s != own && s->cited != s->applied &&
+			    !ercnet_entry_cite(core, s))
+				return 0;
 	board->to_cite = false;
 
 	entry->stamp = ercnet_stamp_new(core);

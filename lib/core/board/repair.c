@@ -122,8 +122,7 @@ bool ercnet_streams_send(struct ercnet_core *core)
 	u32 len, i;
 
 	if (board->resending) {
-		ercnet_for_each_stream(s, i, board)
-		{
+		ercnet_for_each_stream(s, i, board) {
 			const struct ercnet_span *span = &s->resend.span[0];
 
 			if (!s->resend.count)

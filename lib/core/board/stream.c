@@ -30,9 +30,9 @@ struct ercnet_stream *ercnet_stream_find(const struct ercnet_board *board,
 	struct ercnet_stream *s;
 	u32 i;
 
-	ercnet_for_each_stream(s, i, board) if (s->node == node &&
-						s->incarnation ==
-							incarnation) return s;
+	ercnet_for_each_stream(s, i, board)
+		if (s->node == node && s->incarnation == incarnation)
+			return s;
 	return NULL;
 }
 
@@ -54,12 +54,10 @@ struct ercnet_stream *ercnet_stream_get(struct ercnet_core *core,
 		board->stream[board->stream_count] = found;
 		board->stream_count += !!found;
 	} else {
-		ercnet_for_each_stream(s, i,
-				       board) if (s->retired &&
-						  (!found ||
-						   s->active_ns <
-							   found->active_ns))
-			found = s;
+		ercnet_for_each_stream(s, i, board)
+			if (s->retired &&
+			    (!found || s->active_ns < found->active_ns))
+				found = s;
 		if (found)
 			ercnet_stream_move(core, found, 0);
 	}
