@@ -37,12 +37,38 @@ static struct net_device *ercnet_nic_find(const struct ercnet_nic *nic)
 	return NULL;
 }
 
+static bool ercnet_nic_is_fit(const struct ercnet_nic *nic,
+			      const struct net_device *netdev)
+{
+	return netdev->type == ARPHRD_ETHER &&
+	       netdev->rtnl_link_ops != nic->edev->netdev->rtnl_link_ops;
+}
+
+/* Why the NIC cannot be used, whether it is held or could not be taken. */
+static enum ercnet_trouble ercnet_nic_trouble(const struct ercnet_nic *nic)
+{
+	struct net_device *held = rtnl_dereference(nic->netdev);
+	struct net_device *netdev = held ?: ercnet_nic_find(nic);
+
+	if (!netdev)
+		return ERCNET_TROUBLE_GONE;
+	if (!ercnet_nic_is_fit(nic, netdev))
+		return ERCNET_TROUBLE_UNFIT;
+	if (netdev->mtu < ERCNET_FRAME_MAX)
+		return ERCNET_TROUBLE_MTU;
+	if (!held)
+		return netdev_master_upper_dev_get(netdev) ?
+			       ERCNET_TROUBLE_MASTER :
+			       ERCNET_TROUBLE_TAKEN;
+	return netif_running(netdev) ? ERCNET_TROUBLE_NONE :
+				       ERCNET_TROUBLE_DOWN;
+}
+
 static int ercnet_nic_check(const struct ercnet_nic *nic,
 			    const struct net_device *netdev,
 			    struct ercnet_error *error)
 {
-	if (netdev->type != ARPHRD_ETHER ||
-	    netdev->rtnl_link_ops == nic->edev->netdev->rtnl_link_ops)
+	if (!ercnet_nic_is_fit(nic, netdev))
 		return ercnet_fail(error, -EINVAL, 0,
 				   "%s is not an Ethernet NIC", netdev->name);
 	if (netdev->mtu < ERCNET_FRAME_MAX)
@@ -66,10 +92,15 @@ static int ercnet_nic_listen_on(struct ercnet_nic *nic,
 			"%s already receives for %s; use another interface, or a VLAN on it",
 			netdev->name, other->edev->netdev->name);
 	err = netdev_rx_handler_register(netdev, ercnet_engine_receive, nic);
+	if (err && netdev_master_upper_dev_get(netdev))
+		return ercnet_fail(
+			error, err, 0,
+			"%s is in a bridge or bond; use \"ip link set %s nomaster\"",
+			netdev->name, netdev->name);
 	if (err)
 		return ercnet_fail(
 			error, err, 0,
-			"%s is in a bridge or bond, or under a macvlan; free it first",
+			"a macvlan or the like takes the frames of %s; free it first",
 			netdev->name);
 	err = dev_mc_add(netdev, ercnet_group);
 	if (err) {
@@ -208,6 +239,12 @@ void ercnet_nics_refresh(struct ercnet_dev *edev)
 						  nic->direction == ERCNET_RX ?
 							  its->rx :
 							  its->tx);
+		/* The port's receiving NIC has had its turn by now. */
+		if (nic->direction == ERCNET_TX)
+			its->trouble = ercnet_trouble(
+				ercnet_nic_trouble(ercnet_nic(edev, nic->port,
+							      ERCNET_RX)),
+				ercnet_nic_trouble(nic));
 	}
 
 	core = ercnet_engine_lock(edev);

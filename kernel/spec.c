@@ -100,10 +100,11 @@ static int ercnet_parse_port(struct ercnet_spec *spec,
 	if (info->port >= ERCNET_PORTS)
 		return ercnet_fail(error, -EINVAL, 0, "there is no port %u",
 				   info->port);
-	if (info->reserved)
-		return ercnet_fail(error, -EINVAL, 0,
-				   "port %u has its reserved byte set",
-				   info->port);
+	if (info->trouble)
+		return ercnet_fail(
+			error, -EINVAL, 0,
+			"port %u has its trouble byte set, which is reserved for replies",
+			info->port);
 	if (ercnet_spec_ports(spec) & BIT(info->port))
 		return ercnet_fail(error, -EINVAL, 0, "port %u is given twice",
 				   info->port);

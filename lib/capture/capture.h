@@ -111,6 +111,7 @@ struct ercnet_episode {
 	struct ercnet_fault fault;
 	u64 first_ns;
 	u64 last_ns;
+	struct ercnet_notice_port port; /* as last reported, if it is at one */
 };
 
 /* The blackboard's traffic, without the heads of its sections. */
@@ -143,6 +144,7 @@ struct ercnet_history {
 	struct ercnet_range period; /* from one start to the next */
 	struct ercnet_range round; /* from a start until the token is back */
 	u64 left; /* nodes that have said that they leave */
+	u64 forgotten;
 
 	struct ercnet_episode episode[ERCNET_HISTORY_FAULTS];
 	unsigned int episodes;
@@ -166,7 +168,8 @@ void ercnet_findings_token(struct ercnet_history *history,
 /* The same for a beacon, ahead of the token that is made of it. */
 void ercnet_findings_beacon(struct ercnet_history *history,
 			    const struct ercnet_beacon *beacon, u64 now_ns);
-/* After the last frame: leaves out the faults that others explain. */
+
+/* causes.c: after the last frame, ties each episode to its root cause. */
 void ercnet_findings_finish(struct ercnet_history *history);
 
 /* survey.c: a whole capture, sorted by ring. */

@@ -399,6 +399,7 @@ static json_t *describe_port(struct ercnet_notice_port *port)
 	put_text(out, "rx", port->rx, sizeof(port->rx));
 	NUMBER(out, port, modes);
 	put_text(out, "tx", port->tx, sizeof(port->tx));
+	NUMBER(out, port, trouble);
 	return out;
 }
 

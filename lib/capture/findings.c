@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "capture.h"
-
-/* Reports of one fault by different nodes may lie this far apart. */
-#define SLACK_NS ERCNET_SECOND
+#include "core/health/picture.h"
 
 #define FAULT(history, now_ns, what, ...)                               \
-	note_fault(history, now_ns,                                     \
+	note_fault(history, now_ns, NULL,                               \
 		   &(struct ercnet_fault){ .kind = ERCNET_FAULT_##what, \
+					   __VA_ARGS__ })
+#define AT_PORT(what, ...)                                              \
+	note_fault(history, now_ns, port,                               \
+		   &(struct ercnet_fault){ .kind = ERCNET_FAULT_##what, \
+					   .channel = channel,          \
+					   .node = node,                \
 					   __VA_ARGS__ })
 #define LOG(history, now_ns, what, ...)                            \
 	note_entry(history, now_ns,                                \
@@ -18,11 +22,12 @@ static bool same_fault(const struct ercnet_fault *a,
 {
 	return a->kind == b->kind && a->channel == b->channel &&
 	       a->node == b->node && a->other == b->other &&
-	       a->cause == b->cause;
+	       a->cause == b->cause && a->detail == b->detail;
 }
 
 /* An episode keeps the worst loss and the longest round. */
 static void note_fault(struct ercnet_history *history, u64 now_ns,
+		       const struct ercnet_notice_port *port,
 		       const struct ercnet_fault *fault)
 {
 	struct ercnet_episode *episode = history->episode;
@@ -36,12 +41,15 @@ static void note_fault(struct ercnet_history *history, u64 now_ns,
 	}
 	if (episode == end) {
 		history->episodes++;
-		*episode = (struct ercnet_episode){ *fault, now_ns, now_ns };
+		*episode = (struct ercnet_episode){ .fault = *fault,
+						    .first_ns = now_ns };
 	}
 	if (fault->value[0] > episode->fault.value[0] ||
 	    fault->value[1] > episode->fault.value[1])
 		episode->fault = *fault;
 	episode->last_ns = now_ns;
+	if (port)
+		episode->port = *port;
 }
 
 static void note_entry(struct ercnet_history *history, u64 now_ns,
@@ -57,8 +65,10 @@ static void note_entry(struct ercnet_history *history, u64 now_ns,
 static void note_faulty(struct ercnet_history *history, unsigned int node,
 			u64 now_ns)
 {
-	FAULT(history, now_ns, NODE, .node = (u8)node,
-	      .cause = ERCNET_OWNER_FAULTY);
+	/* The ring may have missed its farewell. */
+	if (!(history->left & ercnet_bit(node)))
+		FAULT(history, now_ns, NODE, .node = (u8)node,
+		      .cause = ERCNET_OWNER_FAULTY);
 }
 
 static void note_members(struct ercnet_history *history,
@@ -72,6 +82,7 @@ static void note_members(struct ercnet_history *history,
 
 	ercnet_for_each_node(node, token->members & ~old->members) {
 		history->left &= ~ercnet_bit(node);
+		history->forgotten &= ~ercnet_bit(node);
 		LOG(history, now_ns, JOINED, .node = (u8)node);
 	}
 	ercnet_for_each_node(node, old->active & ~token->active &
@@ -122,8 +133,8 @@ void ercnet_findings_beacon(struct ercnet_history *history,
 	if (!history->tdma ||
 	    now_ns - history->token_ns < beacon->schedule.length_ns * 5ULL / 2)
 		return;
-	note_fault(history, history->token_ns, &fault);
-	note_fault(history, now_ns, &fault);
+	note_fault(history, history->token_ns, NULL, &fault);
+	note_fault(history, now_ns, NULL, &fault);
 }
 
 static bool is_swapped(const struct ercnet_notice *notice)
@@ -132,27 +143,46 @@ static bool is_swapped(const struct ercnet_notice *notice)
 	       ERCNET_PORT_F_CROSSED;
 }
 
+/* How many nodes that have not left sit behind @relay. */
+static unsigned int count_behind(const struct ercnet_history *history, u8 relay)
+{
+	unsigned int node, count = 0;
+
+	ercnet_for_each_node(node, history->senders & ~history->left)
+		count += history->sender[node].notice.load.star == relay;
+	return count;
+}
+
 static void note_port(struct ercnet_history *history,
 		      const struct ercnet_notice *notice, u8 node, u8 channel,
 		      u64 now_ns)
 {
 	const struct ercnet_notice_port *port = &notice->port[channel];
+	/* On a switch, silence says nothing about any one other node. */
+	u8 from = notice->flags & ERCNET_NOTICE_F_BUS ? 0 : port->upstream;
+	u8 cause = ercnet_port_cause(port);
 
 	/* The first node to start has nobody to hear yet. */
+	if (port->flags & ERCNET_PORT_F_DEAF && (from || notice->active > 1))
+		AT_PORT(LINK, .other = from);
+	/* Leaving is no fault unless it opens the ring. */
 	if (port->flags & ERCNET_PORT_F_DEAF &&
-	    (port->upstream || notice->active > 1))
-		FAULT(history, now_ns, LINK, .channel = channel, .node = node,
-		      .other = port->upstream);
+	    history->left & ercnet_bit_if(from))
+		FAULT(history, now_ns, NODE, .node = from,
+		      .cause = ERCNET_OWNER_LEFT);
 	if (port->flags & ERCNET_PORT_F_CROSSED && !is_swapped(notice))
-		FAULT(history, now_ns, SWAPPED, .channel = channel,
-		      .node = node, .other = port->upstream);
+		AT_PORT(SWAPPED, .other = port->upstream);
 	if (port->loss)
-		FAULT(history, now_ns, LOSSY, .channel = channel, .node = node,
-		      .other = port->upstream, .value = { port->loss * 100U });
-	if (port->flags & ERCNET_PORT_F_MISSING)
-		FAULT(history, now_ns, PORT, .channel = channel, .node = node);
+		AT_PORT(LOSSY, .other = port->upstream,
+			.value = { port->loss * 100U });
+	if (cause || port->flags & ERCNET_PORT_F_MISSING)
+		AT_PORT(PORT, .cause = cause);
+	else if (port->trouble & ERCNET_TROUBLE_F_LOWER &&
+		 notice->state == ERCNET_STATE_RUNNING &&
+		 count_behind(history, node) > 1)
+		AT_PORT(LINK, .detail = ERCNET_PART_LOWER_CABLE);
 	if (port->flags & ERCNET_PORT_F_RED_TRIPPED)
-		FAULT(history, now_ns, RED, .channel = channel, .node = node);
+		AT_PORT(RED);
 }
 
 static void note_command(struct ercnet_history *history,
@@ -166,6 +196,8 @@ static void note_command(struct ercnet_history *history,
 		      .value = { notice->value[0], notice->value[1] });
 	} else if (notice->op == ERCNET_OP_FAULT_NODE) {
 		note_faulty(history, notice->target, now_ns);
+	} else if (notice->op == ERCNET_OP_FORGET) {
+		history->forgotten |= target;
 	} else if (notice->op == ERCNET_OP_PING && history->token.manager &&
 		   !(history->token.members & target)) {
 		/* The manager keeps calling a node that failed before. */
@@ -204,56 +236,4 @@ void ercnet_findings_frame(struct ercnet_history *history,
 		      .cause = ERCNET_TOPOLOGY_BUS);
 	for (u8 channel = 0; channel < ERCNET_CHANNELS; channel++)
 		note_port(history, &notice, node, channel, now_ns);
-}
-
-/* The channels on which another episode at the same time has such a fault. */
-static unsigned int meanwhile(const struct ercnet_history *history,
-			      const struct ercnet_episode *episode, u8 kind,
-			      u8 node, u8 other)
-{
-	unsigned int channels = 0;
-
-	for (unsigned int i = 0; i < history->episodes; i++) {
-		const struct ercnet_episode *each = &history->episode[i];
-
-		if (each->fault.kind == kind && each->fault.other == other &&
-		    (!node || each->fault.node == node) &&
-		    each->first_ns <= episode->last_ns + SLACK_NS &&
-		    episode->first_ns <= each->last_ns + SLACK_NS)
-			channels |= 1U << each->fault.channel;
-	}
-	return channels;
-}
-
-static bool is_dismissed(const struct ercnet_history *history,
-			 const struct ercnet_episode *episode)
-{
-	u8 kind = episode->fault.kind, from = episode->fault.other;
-
-	/* As in a node's own diagnosis, a stall now and then is only counted. */
-	if (kind == ERCNET_FAULT_OVERRUN)
-		return history->overruns <= history->rounds / 2;
-	/* A swapped or dead node makes both neighbours blame their link. */
-	if (from && kind == ERCNET_FAULT_SWAPPED)
-		return meanwhile(history, episode, kind, from, 0) ||
-		       meanwhile(history, episode, kind, episode->fault.node,
-				 0);
-	return from && kind == ERCNET_FAULT_LINK &&
-	       meanwhile(history, episode, ERCNET_FAULT_NODE, from, 0) &&
-	       ercnet_popcount(meanwhile(history, episode, kind, 0, from)) ==
-		       ERCNET_CHANNELS;
-}
-
-void ercnet_findings_finish(struct ercnet_history *history)
-{
-	bool dismissed[ERCNET_HISTORY_FAULTS] = {};
-	unsigned int count = history->episodes;
-
-	for (unsigned int i = 0; i < count; i++)
-		dismissed[i] = is_dismissed(history, &history->episode[i]);
-	history->episodes = 0;
-	for (unsigned int i = 0; i < count; i++)
-		if (!dismissed[i])
-			history->episode[history->episodes++] =
-				history->episode[i];
 }

@@ -28,7 +28,10 @@ struct ercnet_host_ops {
 	 * it is known to be lost.
 	 */
 	bool (*send)(void *host, unsigned int port, const u8 *frame, u32 len);
-	/* Optional. @text is one line of printable UTF-8 with no newline. */
+	/*
+	 * Optional. @text is one line of printable UTF-8 with no newline. An
+	 * entry that only follows from another is left out.
+	 */
 	void (*log)(void *host, const struct ercnet_log *entry,
 		    const char *text);
 	/* Optional: an Ethernet packet from another node's netdev or TAP. */
@@ -115,13 +118,23 @@ int ercnet_core_control(struct ercnet_core *core,
 void ercnet_core_release(struct ercnet_core *core,
 			 const struct ercnet_client *client);
 
-/* Reports a port's interface names and its MISSING, COALESCING, EEE flags. */
+/*
+ * Reports a port's interface names, its COALESCING and EEE flags, and its
+ * trouble, which is ercnet_trouble() of the two interfaces.
+ */
 void ercnet_core_set_port(struct ercnet_core *core,
 			  const struct ercnet_port_info *info);
 /* Reports the speed and duplex of a port's two interfaces. */
 void ercnet_core_set_modes(struct ercnet_core *core, unsigned int port,
 			   const struct ercnet_link_mode *rx,
 			   const struct ercnet_link_mode *tx);
+
+/* From each interface's enum ercnet_trouble. */
+static inline u8 ercnet_trouble(unsigned int rx, unsigned int tx)
+{
+	return (u8)((rx ? rx | ERCNET_TROUBLE_F_RX : tx) |
+		    (tx ? ERCNET_TROUBLE_F_TX : 0));
+}
 
 /* Queues an Ethernet packet: 0, -ENOBUFS, -EMSGSIZE or -ENETDOWN. */
 int ercnet_core_send_packet(struct ercnet_core *core, const u8 *packet,

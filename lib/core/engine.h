@@ -125,6 +125,10 @@ struct ercnet_core {
 	struct ercnet_link link[ERCNET_PORTS];
 	u64 company_until_ns; /* a node with our ring id was heard lately */
 
+	/* Owner: port/loss.c */
+	struct ercnet_loss loss[ERCNET_CHANNELS];
+	struct ercnet_tally witnesses[ERCNET_MAX_NODES][ERCNET_CHANNELS];
+
 	/* Owner: node/clock.c */
 	struct ercnet_sync sync;
 
@@ -140,7 +144,7 @@ struct ercnet_core {
 	/* Owner: node/log.c */
 	struct ercnet_logbook log;
 
-	/* Owner: health/health.c */
+	/* Owner: health/health.c health/watch.c */
 	struct ercnet_health health;
 
 	/* Owner: input.c */

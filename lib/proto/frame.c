@@ -66,14 +66,16 @@ static const struct field notice_fields[] = {
 	NOTICE(port[0].upstream),
 	NOTICE_NAME(port[0].rx),
 	NOTICE(port[0].modes),
-	NOTICE_BYTES(port[0].tx),
+	NOTICE_NAME(port[0].tx),
+	NOTICE(port[0].trouble),
 	NOTICE(port[1].sent),
 	NOTICE(port[1].loss),
 	NOTICE(port[1].flags),
 	NOTICE(port[1].upstream),
 	NOTICE_NAME(port[1].rx),
 	NOTICE(port[1].modes),
-	NOTICE_BYTES(port[1].tx),
+	NOTICE_NAME(port[1].tx),
+	NOTICE(port[1].trouble),
 	NOTICE_BYTES(label),
 	NOTICE(load.event_size),
 	NOTICE(rules.redundancy),
@@ -377,7 +379,6 @@ int ercnet_notice_decode(struct ercnet_notice *notice, const u8 *frame, u32 len)
 
 		if (port->upstream > ERCNET_MAX_NODES)
 			return -EBADMSG;
-		port->tx[sizeof(port->tx) - 1] = '\0';
 	}
 	notice->label[sizeof(notice->label) - 1] = '\0';
 	return 0;

@@ -204,6 +204,7 @@ struct ercnet_notice_port {
 	u8 flags; /* ERCNET_PORT_F_* */
 	u8 upstream;
 	u8 modes; /* speed and duplex of rx and tx */
+	u8 trouble; /* ERCNET_TROUBLE_* */
 	char rx[ERCNET_IFNAME_SIZE];
 	char tx[ERCNET_IFNAME_SIZE];
 };

@@ -43,12 +43,16 @@ static const char *const causes[] = {
 
 /*
  * A kind's word in JSON, and its sentence. say_field() fills in the braces.
+ * What follows a semicolon is the remedy, which only a root cause has.
  * The rows are in the order of the kinds' numbers.
  */
 struct wording {
 	const char *word, *sentence;
 };
 
+#define BROKEN "channel {channel} {is broken}"
+#define WORKS "channel {channel} works again"
+#define LOSES "channel {channel} loses {per cent} % of its frames"
 #define DIFFERS " is {1} but the ring's is {0}; make them the same"
 
 /* clang-format off */
@@ -71,25 +75,26 @@ static const struct wording refusals[] = {
 
 static const struct wording faults[] = {
 	{ "none", NULL },
-	{ "link", "channel {channel} is broken between {ends}; check that cable" },
+	{ "link", BROKEN " between {ends}{and so is}; {if it lasts}check that cable" },
 	{ "node", "{node} does not answer; check its power, its driver and its cables" },
 	{ "application", "the application on {node} has stopped kicking its watchdog, so its data is invalid" },
 	{ "swapped", "{node} has its two cables swapped; exchange east and west (A and B) there" },
-	{ "lossy", "channel {channel} loses {per cent} % of its frames between {ends}; check that cable and its plugs" },
+	{ "lossy", LOSES " between {ends}{and so does}; check that cable and its plugs" },
 	/* No name: under a duplicate's number stands the good node's. */
 	{ "refused", "node {number} is refused: " },
 	{ "split", "the ring is split: this part runs with {0} of {sum} nodes, and the rest may run as another" },
 	{ "isolated", "{node} hears nobody on any channel; check its cables and its neighbours" },
 	{ "overrun", "a round took {1} us, but the cycle is {0} us; lengthen the cycle or send less" },
-	{ "port", "an interface of channel {channel} on {port} is down or gone; bring it up" },
+	/* One of troubles[] follows. */
+	{ "port", "{node}: " },
 	{ "red", "the RED on channel {channel} of {node} has cut its host off; check that PC" },
 	{ "nic", "{port} delays frames by interrupt coalescing; run \"ercnetctl tune --apply\" there" },
 	{ "mapping", "a program on {node} wrote over the status words past the global memory; they were restored" },
-	{ "coordinator", "no beacon comes from the coordinator, {node}; check it and the switches on the way" },
+	{ "coordinator", "no beacon comes from the coordinator, {node}; check it, and the cables and switches on the way" },
 	{ "relay", "the relay {node} is missing, and with it {0} behind it; check its power, its driver and its upper cable" },
 	{ "topology", "{node} is on a ring but forwards nothing; set \"topology = ring\" there" },
 	{ "paused", "no data flows: the coordinator, {node}, has \"operating = no\"" },
-	{ "late", "{node} has missed its turn {0} times lately; look for what stalls that PC, or raise \"token_timeout\"" },
+	{ "late", "{node} has missed its turn {0} times lately; look for what stalls that PC or loses its frames, or raise \"token_timeout\"" },
 	{ "stale", "{node} is on the ring, but its data does not arrive here; check the links and relays between" },
 	{ "speed", "{cable} runs at {speed}, where others reach {wanted speed}; check it and what its ends advertise (ethtool), or accept that by setting \"link_speed\"" },
 };
@@ -105,7 +110,7 @@ static const struct wording logs[] = {
 	{ "passed_over", "{node} missed its turn and is passed over" },
 	{ "refused", NULL },
 	{ "link_down", NULL },
-	{ "link_up", "channel {channel} works again between {ends}" },
+	{ "link_up", WORKS " between {ends}{and so does}" },
 	{ "channel", "the ring now sends on both channels" },
 	{ "channels_lost", "{node} has lost every channel" },
 	{ "channels_back", "{node} has a channel again" },
@@ -120,6 +125,58 @@ static const struct wording logs[] = {
 	{ "forgotten", "{node} is forgotten, and no longer missed" },
 	{ "stale", NULL },
 	{ "fresh", "{node} gets its data here again" },
+	{ "port_down", NULL },
+	{ "port_up", "{node}: {interface} is back" },
+};
+
+#define TO_SWITCH " between {place} and its switch"
+#define TO_LOWER " between the lower port of {at} and its switch"
+#define THROUGH " on the way from {sender} through the switch to {port}"
+#define AT_SWITCH " at the switch of {at}"
+#define AT_LOWER " at the switch below {at}"
+
+/* Sentences that stand in for a fault's own, by the part that is at fault. */
+static const struct {
+	u8 kind, part;
+	const char *sentence;
+} parts[] = {
+#define PART(kind, part) ERCNET_FAULT_##kind, ERCNET_PART_##part
+	{ PART(LINK, CABLE_OR_NODE), BROKEN " between {ends}, or {other} is down; {if it lasts}check that cable and that PC" },
+	{ PART(LINK, CABLE_OR_GAP), BROKEN " between {ends}{and so is}; {if it lasts}check that cable, or start any PC that stands between them" },
+	{ PART(LINK, GAP), "the ring is open where {other} was; join its two neighbours with a cable" },
+	{ PART(LINK, SWITCH_CABLE), BROKEN TO_SWITCH "; {if it lasts}check that cable" },
+	{ PART(LINK, EITHER_CABLE), BROKEN THROUGH "; check the cable of each" },
+	{ PART(LINK, SWITCH), BROKEN AT_SWITCH "; {if it lasts}check that switch and the cables to it" },
+	{ PART(LINK, LOWER_CABLE), BROKEN TO_LOWER "; {if it lasts}check that cable" },
+	{ PART(LINK, LOWER_SWITCH), BROKEN AT_LOWER "; {if it lasts}check that switch and the cables to it" },
+	{ PART(LOSSY, SWITCH_CABLE), LOSES TO_SWITCH "; check that cable and its plugs" },
+	{ PART(LOSSY, EITHER_CABLE), LOSES THROUGH "; check the cable of each" },
+	{ PART(LOSSY, SWITCH), "channel {channel} loses frames for every node" AT_SWITCH "; check that switch and what else it carries" },
+	{ PART(SWAPPED, EITHER_CABLE), "channel {channel} meets the other channel" THROUGH "; plug each into its own channel's switch" },
+	{ PART(ISOLATED, SWITCH_CABLE), "{node} hears nobody on any channel; check its cables, its switch and that another node runs" },
+	{ PART(NODE, LOWER_CABLE), "{node} does not answer; check its power, its driver, and the way from it to its relay" },
+	{ PART(RELAY, LOWER_CABLE), "the relay {node} is missing, and with it {0} behind it; check its power, its driver, and the way from it to the relay above" },
+};
+
+/* Where a link that works again leads, by enum ercnet_part. */
+static const char *const mended[] = {
+	[ERCNET_PART_GAP] = "channel {channel} of the ring is closed again at {port}",
+	[ERCNET_PART_SWITCH_CABLE] = WORKS TO_SWITCH,
+	[ERCNET_PART_EITHER_CABLE] = WORKS THROUGH,
+	[ERCNET_PART_SWITCH] = WORKS AT_SWITCH,
+	[ERCNET_PART_LOWER_CABLE] = WORKS TO_LOWER,
+	[ERCNET_PART_LOWER_SWITCH] = WORKS AT_LOWER,
+};
+
+/* By enum ercnet_trouble. The first is for a node that does not say. */
+static const struct wording troubles[] = {
+	{ "unknown", "{interface} cannot be used; see with \"ip link\" if it is up, in no bridge, and has an MTU of 1500" },
+	{ "gone", "{interface} does not exist; \"ip link\" lists the interfaces" },
+	{ "down", "{interface} is down; use \"ip link set {name} up\"" },
+	{ "mtu", "the MTU of {interface} is too small; use \"ip link set {name} mtu 1500\"" },
+	{ "master", "{interface} is in a bridge or bond; use \"ip link set {name} nomaster\"" },
+	{ "unfit", "{interface} is not an Ethernet interface" },
+	{ "taken", "a macvlan, another ring or the like takes the frames of {interface}; free it first" },
 };
 
 /* clang-format on */
@@ -157,6 +214,11 @@ const char *ercnet_admission_word(unsigned int admission)
 const char *ercnet_fault_word(unsigned int kind)
 {
 	return WORDING(faults, kind).word;
+}
+
+const char *ercnet_trouble_word(unsigned int trouble)
+{
+	return WORDING(troubles, trouble & ERCNET_TROUBLE_CAUSE).word;
 }
 
 const char *ercnet_log_word(unsigned int kind)
@@ -218,6 +280,7 @@ struct sentence {
 	size_t room;
 	const struct ercnet_fault *f;
 	const struct ercnet_names *names;
+	const char *interface; /* known to the caller, and not from names */
 };
 
 __printf(2, 3) static void say(struct sentence *s, const char *format, ...)
@@ -238,6 +301,48 @@ enum side {
 	SIDE_TX
 };
 
+static const char *interface_of(const struct ercnet_node_info *info,
+				const struct ercnet_fault *f, enum side side)
+{
+	bool crossed = f->detail & ERCNET_DETAIL_F_CROSSED;
+
+	if (f->channel >= ERCNET_CHANNELS)
+		return "";
+	return side == SIDE_RX ? info->port[f->channel].rx :
+				 info->port[f->channel ^ crossed].tx;
+}
+
+/*
+ * The interface of an ERCNET_FAULT_PORT: for a @command only its name. A lower
+ * port's is not known, and release 1.0 does not say which of two it is.
+ */
+static void say_interface(struct sentence *s, bool command)
+{
+	const struct ercnet_fault *f = s->f;
+	bool lower = f->cause & ERCNET_TROUBLE_F_LOWER;
+	const char *rx = s->interface, *tx = s->interface;
+	struct ercnet_node_info info;
+
+	if (!lower && s->names &&
+	    s->names->find(s->names->context, f->node, &info)) {
+		rx = interface_of(&info, f, SIDE_RX);
+		tx = interface_of(&info, f, SIDE_TX);
+	}
+	if (ercnet_named_side(f) == ERCNET_TROUBLE_F_RX)
+		tx = rx;
+	else if (ercnet_named_side(f) == ERCNET_TROUBLE_F_TX)
+		rx = tx;
+	if ((!rx || !*rx) && command)
+		say(s, "NAME");
+	else if (!rx || !*rx)
+		say(s, "%s interface of channel %c", lower ? "the lower" : "an",
+		    f->channel & 1 ? 'B' : 'A');
+	else if (strcmp(rx, tx) != 0)
+		say(s, "%.15s or %.15s", rx, tx);
+	else
+		say(s, "%.15s", rx);
+}
+
 /* "node 4 (boiler, eth1)", with as much as is known. */
 static void say_node(struct sentence *s, unsigned int node, enum side side)
 {
@@ -251,9 +356,8 @@ static void say_node(struct sentence *s, unsigned int node, enum side side)
 	say(s, "node %u", node);
 	if (!s->names || !s->names->find(s->names->context, node, &info))
 		return;
-	if (side != SIDE_NONE && s->f->channel < ERCNET_CHANNELS)
-		interface = side == SIDE_RX ? info.port[s->f->channel].rx :
-					      info.port[s->f->channel].tx;
+	if (side != SIDE_NONE)
+		interface = interface_of(&info, s->f, side);
 	if (*info.label || *interface)
 		say(s, " (%.31s%s%.15s)", info.label,
 		    *info.label && *interface ? ", " : "", interface);
@@ -299,12 +403,31 @@ static void say_field(struct sentence *s, const char *key)
 {
 	const struct ercnet_fault *f = s->f;
 	const u32 *value = f->value;
+	bool early = f->detail & ERCNET_DETAIL_F_EARLY;
+	bool both = f->detail & ERCNET_DETAIL_F_BOTH;
+	bool other = f->detail & ERCNET_DETAIL_F_OTHER;
 
 #define IS(name) !strncmp(key, "{" name "}", sizeof(name) + 1)
 	if (IS("node") || IS("port"))
 		say_node(s, f->node, IS("port") ? SIDE_RX : SIDE_NONE);
-	else if (IS("other"))
-		say_node(s, f->other, SIDE_NONE);
+	else if (IS("other") || IS("sender"))
+		say_node(s, f->other, IS("sender") ? SIDE_TX : SIDE_NONE);
+	else if (IS("at"))
+		say_node(s, other ? f->other : f->node, SIDE_NONE);
+	else if (IS("place"))
+		say_node(s, other ? f->other : f->node,
+			 other ? SIDE_TX : SIDE_RX);
+	else if (IS("interface") || IS("name"))
+		say_interface(s, IS("name"));
+	else if (IS("is broken"))
+		say(s, early ? "does not work yet" : "is broken");
+	else if (IS("if it lasts") && early)
+		say(s, "if that lasts, ");
+	else if ((IS("and so is") || IS("and so does")) && both)
+		say(s, ", and %s the other channel",
+		    IS("and so does") ? "so does" :
+		    early	      ? "neither does" :
+					"so is");
 	else if (IS("ends"))
 		say_ends(s);
 	else if (IS("number") || IS("other number"))
@@ -337,8 +460,8 @@ static void say_text(struct sentence *s, const char *text, const char *what,
 {
 	if (!text)
 		say(s, "%s %u; upgrade to have it explained", what, number);
-	while (text && *text) {
-		size_t len = strcspn(text + 1, "{}") + 1;
+	while (text && *text && !(*text == ';' && s->f->follows)) {
+		size_t len = strcspn(text + 1, "{};") + 1;
 
 		if (*text == '{')
 			say_field(s, text);
@@ -350,22 +473,52 @@ static void say_text(struct sentence *s, const char *text, const char *what,
 
 void ercnet_refusal_text(char *buf, size_t size, const struct ercnet_fault *f)
 {
-	say_text(&(struct sentence){ buf, size, f, NULL },
+	say_text(&(struct sentence){ buf, size, f, NULL, NULL },
 		 WORDING(refusals, f->cause).sentence, "reason", f->cause);
+}
+
+static void say_trouble(struct sentence *s)
+{
+	unsigned int cause = s->f->cause & ERCNET_TROUBLE_CAUSE;
+
+	say_text(s, troubles[cause < ARRAY_SIZE(troubles) ? cause : 0].sentence,
+		 "", 0);
+}
+
+void ercnet_trouble_text(char *buf, size_t size, enum ercnet_trouble trouble,
+			 const char *interface)
+{
+	const struct ercnet_fault fault = { .cause = (u8)trouble };
+
+	say_trouble(&(struct sentence){ buf, size, &fault, NULL, interface });
 }
 
 static const char *fault_sentence(const struct ercnet_fault *f)
 {
+	unsigned int part = f->detail & ERCNET_DETAIL_PART, i;
+
 	if (f->kind == ERCNET_FAULT_NODE && f->cause == ERCNET_OWNER_LEFT)
 		return "{node} was stopped; start its driver again";
 	if (f->kind == ERCNET_FAULT_NODE && f->cause == ERCNET_OWNER_UNKNOWN)
 		return "{node} is in the configuration but has not joined; check its power, driver and cables";
+	if (f->kind == ERCNET_FAULT_RELAY && f->cause == ERCNET_OWNER_LEFT)
+		return "the relay {node} was stopped, which cuts off {0} behind it; start its driver again";
+	if (part == ERCNET_PART_CABLE_OR_NODE && !f->other)
+		return "nothing reaches {port} on channel {channel}; {if it lasts}check that cable and the PC at its other end";
+	for (i = 0; i < ARRAY_SIZE(parts); i++)
+		if (parts[i].kind == f->kind && parts[i].part == part)
+			return parts[i].sentence;
+	if (f->kind == ERCNET_FAULT_LATE && f->cause == ERCNET_ACCESS_TDMA)
+		return "{node} has fallen silent {0} times lately; look for what stalls that PC or loses its frames";
+	/* The second value is the last round, which may have been a good one. */
+	if (f->kind == ERCNET_FAULT_OVERRUN && f->value[1] <= f->value[0])
+		return "rounds take longer than the cycle of {0} us; lengthen the cycle or send less";
 	if (f->kind == ERCNET_FAULT_SWAPPED && f->other)
 		return "channel {channel} meets the other channel between {ends}; one end is in the wrong port";
 	if (f->kind == ERCNET_FAULT_NIC && f->cause & ERCNET_PORT_F_EEE)
 		return "{port} delays frames by Energy-Efficient Ethernet; run \"ercnetctl tune --apply\" there";
 	if (f->kind == ERCNET_FAULT_COORDINATOR && f->other)
-		return "no beacon comes from the coordinator, {node}; check it, the relay {other} and the switches on the way";
+		return "no beacon comes from the coordinator, {node}; check it, the relay {other}, and the cables and switches on the way";
 	if (f->kind == ERCNET_FAULT_TOPOLOGY && f->cause == ERCNET_TOPOLOGY_BUS)
 		return "{node} is on a switch and sends every frame back into it; set \"topology = bus\" there";
 	if (f->kind == ERCNET_FAULT_SPEED && !f->node)
@@ -380,11 +533,13 @@ static const char *fault_sentence(const struct ercnet_fault *f)
 void ercnet_fault_text(char *buf, size_t size, const struct ercnet_fault *f,
 		       const struct ercnet_names *names)
 {
-	struct sentence s = { buf, size, f, names };
+	struct sentence s = { buf, size, f, names, NULL };
 
 	say_text(&s, fault_sentence(f), "fault", f->kind);
 	if (f->kind == ERCNET_FAULT_REFUSED)
 		ercnet_refusal_text(s.at, s.room, f);
+	if (f->kind == ERCNET_FAULT_PORT)
+		say_trouble(&s);
 	ercnet_text_clean(buf, size);
 }
 
@@ -404,6 +559,11 @@ static void setting_text(char *buf, size_t size, const struct ercnet_log *e)
 
 static const char *log_sentence(const struct ercnet_log *e)
 {
+	unsigned int part = e->detail & ERCNET_DETAIL_PART;
+
+	if (e->kind == ERCNET_LOG_LINK_UP && part < ARRAY_SIZE(mended) &&
+	    mended[part])
+		return mended[part];
 	if (e->kind == ERCNET_LOG_MANAGER && e->other)
 		return "{node} is the manager, in place of node {other number}";
 	if (e->kind == ERCNET_LOG_CHANNEL && e->value[0] == 1)
@@ -426,6 +586,7 @@ static const u8 as_fault[] = {
 	[ERCNET_LOG_MAPPING] = ERCNET_FAULT_MAPPING,
 	[ERCNET_LOG_SPLIT] = ERCNET_FAULT_SPLIT,
 	[ERCNET_LOG_STALE] = ERCNET_FAULT_STALE,
+	[ERCNET_LOG_PORT_DOWN] = ERCNET_FAULT_PORT,
 };
 
 void ercnet_log_text(char *buf, size_t size, const struct ercnet_log *e,
@@ -437,6 +598,8 @@ void ercnet_log_text(char *buf, size_t size, const struct ercnet_log *e,
 		.node = e->node,
 		.other = e->other,
 		.cause = e->cause,
+		.follows = e->follows,
+		.detail = e->detail,
 		.value = { e->value[0], e->value[1] },
 	};
 
@@ -445,7 +608,7 @@ void ercnet_log_text(char *buf, size_t size, const struct ercnet_log *e,
 	else if (e->kind == ERCNET_LOG_SETTING)
 		setting_text(buf, size, e);
 	else
-		say_text(&(struct sentence){ buf, size, &fault, names },
+		say_text(&(struct sentence){ buf, size, &fault, names, NULL },
 			 log_sentence(e), "event", e->kind);
 	ercnet_text_clean(buf, size);
 }

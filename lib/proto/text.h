@@ -13,6 +13,7 @@ const char *ercnet_owner_word(unsigned int owner);
 const char *ercnet_refusal_word(unsigned int refusal);
 const char *ercnet_admission_word(unsigned int admission);
 const char *ercnet_fault_word(unsigned int kind);
+const char *ercnet_trouble_word(unsigned int trouble);
 const char *ercnet_log_word(unsigned int kind);
 const char *ercnet_counter_word(unsigned int counter);
 
@@ -32,6 +33,21 @@ void ercnet_log_text(char *buf, size_t size, const struct ercnet_log *entry,
 /* Only the reason of an ERCNET_FAULT_REFUSED. */
 void ercnet_refusal_text(char *buf, size_t size,
 			 const struct ercnet_fault *fault);
+
+/* The interface that an ERCNET_FAULT_PORT names: _F_RX, _F_TX, or 0 for either. */
+static inline unsigned int ercnet_named_side(const struct ercnet_fault *fault)
+{
+	unsigned int rx = fault->cause & ERCNET_TROUBLE_F_RX;
+	unsigned int tx = fault->cause & ERCNET_TROUBLE_F_TX;
+
+	if (rx && tx && !(fault->cause & ERCNET_TROUBLE_CAUSE))
+		return 0;
+	return rx ? rx : tx;
+}
+
+/* Why @interface cannot be used, as an ERCNET_FAULT_PORT says it. */
+void ercnet_trouble_text(char *buf, size_t size, enum ercnet_trouble trouble,
+			 const char *interface);
 
 #define ERCNET_NO_CHARACTER 0xffffffff
 

@@ -29,6 +29,7 @@ GUESTS = [
         "module ring/test_host.py open_mapping garbage wall_clock",
         "module ring/test_services.py events_go keep_their_order the_plant",
         "module ring/test_waiting.py poll_loop",
+        "module ring/test_causes.py an_unusable_port",
         "mixed kernel/can_gateway.py"),
     x86("ring", "6.1", *BOTH,
         "module ring/test_converge.py a_bus_of_two running_free",

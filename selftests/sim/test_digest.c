@@ -334,24 +334,24 @@ static void expect_digest(struct __test_metadata *_metadata, u64 expected,
 
 TEST(token_ring)
 {
-	expect_digest(_metadata, 0x26df0d5e0be3e19b,
+	expect_digest(_metadata, 0x4bc7d96f6b5d4c3a,
 		      (struct scene_setting){ 0 });
 }
 
 TEST(token_ring_with_reds)
 {
-	expect_digest(_metadata, 0xcf95531cc71eca67, (struct scene_setting)RED);
+	expect_digest(_metadata, 0x275bd48e93585bcc, (struct scene_setting)RED);
 }
 
 TEST(token_on_switches)
 {
-	expect_digest(_metadata, 0x9af046c0e5b622bb,
+	expect_digest(_metadata, 0xa0d2327ac25776f0,
 		      (struct scene_setting)ON_A_BUS);
 }
 
 TEST(tdma)
 {
-	expect_digest(_metadata, 0x55f8b601c0dc5421,
+	expect_digest(_metadata, 0x7ad3c7e8ae8f085d,
 		      (struct scene_setting)SET(ACCESS, ERCNET_ACCESS_TDMA));
 }
 

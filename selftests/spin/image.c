@@ -7,7 +7,7 @@
 #include "host.h"
 #include "world.h"
 
-#define NODE_PARTS 16
+#define NODE_PARTS 18
 #define AREAS_IN_USE ((size_t)NODES * ERCNET_AREA_KINDS)
 #define LANES 4
 
@@ -66,9 +66,11 @@ void image_add(const struct host *host, u8 *map,
 	/* In the order in which they lie. */
 	const struct part unused[NODE_PARTS - 2] = {
 		REST(core->peers, NODES),
+		REST(core->witnesses, NODES),
 		REST(core->areas, AREAS_IN_USE),
 		REST(core->cursors, 0),
 		REST(core->log.entries, 0),
+		REST(core->health.watches, NODES),
 		REST(core->health.faults, 0),
 		REST(core->passed, 1),
 		REST(core->area.rx, NODES),

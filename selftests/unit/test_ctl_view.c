@@ -186,6 +186,34 @@ TEST(the_keys_of_each_fault_are_kept)
 	}
 }
 
+TEST(a_fault_tells_its_part_its_interface_and_its_root)
+{
+	const struct ercnet_fault lossy = {
+		.kind = ERCNET_FAULT_LOSSY,
+		.other = 4,
+		.node = 5,
+		.follows = 1,
+		.detail = ERCNET_PART_SWITCH_CABLE | ERCNET_DETAIL_F_OTHER,
+	};
+	const struct ercnet_fault port = {
+		.kind = ERCNET_FAULT_PORT,
+		.node = 5,
+		.cause = ERCNET_TROUBLE_MTU | ERCNET_TROUBLE_F_TX,
+	};
+
+	strcpy(view.nodes[5].port[0].tx, "eth1");
+	EXPECT_STREQ(
+		"{'kind':'lossy','channel':'a','from':4,'to':5,'part':'switch_cable','at':4,'loss_ppm':0,'follows':0}",
+		compact(ctl_json_fault(&view, &lossy)));
+	EXPECT_STREQ(
+		"{'kind':'port','channel':'a','node':5,'reason':'mtu','interface':'eth1','lower':false}",
+		compact(ctl_json_fault(&view, &port)));
+	/* Only a root cause has a remedy. */
+	EXPECT_STREQ(
+		"channel A loses 0.0 % of its frames between node 4 and its switch",
+		ctl_fault_text(&view, &lossy).text);
+}
+
 /* The first words of an enumeration, as many as @kept has. */
 static const char *words(const char *(*word)(unsigned int), const char *kept)
 {

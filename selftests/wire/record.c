@@ -128,6 +128,47 @@ static void death(void)
 	run_ms(1000);
 }
 
+static void cable(void)
+{
+	ercnet_sim_in(node(2), ERCNET_PORT_B)->cut = true;
+	ercnet_sim_out(node(2), ERCNET_PORT_A)->cut = true;
+	run_ms(1000);
+}
+
+/* Node 2's east interface joins a bridge, and its cable falls silent. */
+static void bridge(void)
+{
+	const struct ercnet_port_info ports[] = {
+		{ ERCNET_PORT_A, .rx = "eth0", .tx = "eth1",
+		  .trouble = ercnet_trouble(0, ERCNET_TROUBLE_MASTER) },
+		{ ERCNET_PORT_B, .rx = "eth1", .tx = "eth0",
+		  .trouble = ercnet_trouble(ERCNET_TROUBLE_MASTER, 0) },
+	};
+
+	for (unsigned int i = 0; i < ARRAY_SIZE(ports); i++)
+		ercnet_core_set_port(ercnet_sim_core(node(2)), &ports[i]);
+	cable();
+}
+
+static void late_link(void)
+{
+	ercnet_sim_in(node(2), ERCNET_PORT_A)->cut = true;
+	ercnet_sim_start(node(2));
+	run_ms(800);
+	ercnet_sim_in(node(2), ERCNET_PORT_A)->cut = false;
+	run_ms(500);
+}
+
+/* A node is stopped, and its RED is switched off. */
+static void stop(void)
+{
+	run_ms(200);
+	ercnet_sim_stop(node(3));
+	ercnet_sim_out(node(3), ERCNET_PORT_A)->cut = true;
+	ercnet_sim_out(node(3), ERCNET_PORT_B)->cut = true;
+	run_ms(1000);
+}
+
 static void forget(void)
 {
 	ercnet_sim_kill(node(4));
@@ -222,6 +263,21 @@ static void tdma_death(void)
 	run_ms(1000);
 }
 
+static void tdma_lossy(void)
+{
+	ercnet_sim_out(node(3), ERCNET_PORT_B)->loss_ppm = 100000;
+	ercnet_sim_in(node(3), ERCNET_PORT_B)->loss_ppm = 100000;
+	run_ms(2000);
+}
+
+static void tdma_switch(void)
+{
+	ercnet_sim_in(node(2), ERCNET_PORT_LOWER_B)->cut = true;
+	ercnet_sim_in(node(3), ERCNET_PORT_B)->cut = true;
+	ercnet_sim_in(node(4), ERCNET_PORT_B)->cut = true;
+	run_ms(1000);
+}
+
 static void tdma_silence(void)
 {
 	run_ms(50);
@@ -229,10 +285,7 @@ static void tdma_silence(void)
 	run_ms(150);
 }
 
-#define SCENARIO(name)      \
-	{                   \
-#name, name \
-	}
+#define SCENARIO(name) { #name, name }
 
 static const struct scenario {
 	const char *name;
@@ -255,6 +308,12 @@ static const struct scenario {
 	SCENARIO(tdma_silence),
 	SCENARIO(forget),
 	SCENARIO(switched),
+	SCENARIO(cable),
+	SCENARIO(bridge),
+	SCENARIO(late_link),
+	SCENARIO(stop),
+	SCENARIO(tdma_lossy),
+	SCENARIO(tdma_switch),
 	SCENARIO(blackboard),
 	{},
 };

@@ -136,6 +136,28 @@ def each_fault_is_named_and_no_other():
 
 
 @case
+def one_cause_is_one_line():
+    for scenario, sentence in {
+        "cable": "the other channel; check that cable",
+        "bridge": "node 2 (터빈): eth1 is in a bridge or bond",
+        "stop": "node 3 was stopped",
+        "tdma_lossy": "through the switch",
+        "tdma_switch": "channel B is broken at the switch",
+    }.items():
+        said = decode(record(scenario)[0], status=[1]).stdout
+        lines = said.partition("\nfaults:\n")[2].splitlines()
+        equal(len(lines), 1, f"lines in {lines}")
+        contains(lines[0], sentence)
+    equal([fault.get("follows") for fault in ring_of("cable")["faults"]],
+          [None, 0])
+
+
+@case
+def a_link_that_comes_up_late_is_no_fault():
+    equal(ring_of("late_link")["faults"], [])
+
+
+@case
 def a_forgotten_node_is_a_fault_no_longer():
     (fault,) = ring_of("forget")["faults"]
     check(fault["node"] == 4 and fault["last_us"] < 700000, fault)

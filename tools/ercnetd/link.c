@@ -4,20 +4,12 @@
 #include <unistd.h>
 
 #include "daemon.h"
-
-enum nic_state {
-	NIC_READY,
-	NIC_GONE,
-	NIC_DOWN,
-	NIC_SMALL_MTU,
-	NIC_HAS_MASTER,
-	NIC_UNFIT
-};
+#include "proto/text.h"
 
 struct nic {
 	const char *given; /* the name that the user gave */
 	struct iface iface; /* while it is gone: its last name, and index 0 */
-	enum nic_state state;
+	enum ercnet_trouble trouble;
 	/* Asking a PHY can take a busy wait, so ask only after a change. */
 	bool asked;
 	struct iface stack[IFACE_STACK_MAX]; /* it, and what it runs on */
@@ -54,7 +46,7 @@ static int nic_find(const struct nic *nic, struct iface *found)
 }
 
 /* Sets up only an interface that is new, not one that the operator set down. */
-static enum nic_state nic_examine(struct nic *nic)
+static enum ercnet_trouble nic_examine(struct nic *nic)
 {
 	struct iface found;
 	int err = nic_find(nic, &found);
@@ -62,54 +54,36 @@ static enum nic_state nic_examine(struct nic *nic)
 
 	/* The kernel is short of memory: that says nothing about the NIC. */
 	if (err && err != -ENODEV && nic->iface.index)
-		return nic->state;
+		return nic->trouble;
 	if (err) {
 		nic->iface.index = 0;
-		return NIC_GONE;
+		return ERCNET_TROUBLE_GONE;
 	}
 	known = found.index == nic->iface.index;
 	if (known && strcmp(found.name, nic->iface.name) != 0)
 		log_line("%s is now called %s", nic->iface.name, found.name);
 	nic->iface = found;
 	if (!found.ethernet)
-		return NIC_UNFIT;
+		return ERCNET_TROUBLE_UNFIT;
 	if (found.has_master)
-		return NIC_HAS_MASTER;
+		return ERCNET_TROUBLE_MASTER;
 	if (found.mtu < ERCNET_FRAME_MAX)
-		return NIC_SMALL_MTU;
-	return found.up || (!known && !iface_set_up(&found)) ? NIC_READY :
-							       NIC_DOWN;
+		return ERCNET_TROUBLE_MTU;
+	return found.up || (!known && !iface_set_up(&found)) ?
+		       ERCNET_TROUBLE_NONE :
+		       ERCNET_TROUBLE_DOWN;
 }
 
-static void nic_explain(const struct nic *nic)
+/* Once the node runs, the core's log says this. */
+static bool nic_refuse(const struct nic *nic)
 {
-	const char *name = nic->iface.name;
+	char text[ERCNET_TEXT_SIZE];
 
-	switch (nic->state) {
-	case NIC_READY:
-		log_line("%s is back", name);
-		break;
-	case NIC_GONE:
-		log_line("there is no interface %s; \"ip link\" lists them",
-			 name);
-		break;
-	case NIC_DOWN:
-		log_line("%s is down; use \"ip link set %s up\"", name, name);
-		break;
-	case NIC_SMALL_MTU:
-		log_line(
-			"the MTU of %s is too small; use \"ip link set %s mtu %d\"",
-			name, name, ERCNET_FRAME_MAX);
-		break;
-	case NIC_HAS_MASTER:
-		log_line(
-			"%s is in a bridge or bond; use \"ip link set %s nomaster\"",
-			name, name);
-		break;
-	case NIC_UNFIT:
-		log_line("%s is not an Ethernet interface", name);
-		break;
-	}
+	if (!nic->trouble || nic->trouble == ERCNET_TROUBLE_DOWN)
+		return false;
+	ercnet_trouble_text(text, sizeof(text), nic->trouble, nic->iface.name);
+	log_line("%s", text);
+	return true;
 }
 
 static bool nic_is_delayed_by(const struct nic *nic, enum iface_setting setting)
@@ -129,7 +103,7 @@ static void nic_ask(struct nic *nic)
 	 * Without a cable it may be asleep. Asking wakes it under the RTNL
 	 * lock, which the igc driver of older kernels then waits for itself.
 	 */
-	bool usable = nic->state == NIC_READY && nic->iface.carrier;
+	bool usable = !nic->trouble && nic->iface.carrier;
 
 	if (usable && nic->asked)
 		return;
@@ -148,12 +122,8 @@ static void nic_ask(struct nic *nic)
 
 static void nic_update(struct nic *nic)
 {
-	enum nic_state old = nic->state;
-
-	nic->state = nic_examine(nic);
+	nic->trouble = nic_examine(nic);
 	nic_ask(nic);
-	if (nic->state != old)
-		nic_explain(nic);
 }
 
 static void link_update(struct link *link)
@@ -161,7 +131,7 @@ static void link_update(struct link *link)
 	struct link_report report = { .info.port = link->reported.info.port };
 	const struct nic *rx = link->rx, *tx = link->tx;
 	int bound = port_bound(link->port);
-	bool hears = rx->state == NIC_READY;
+	bool hears = !rx->trouble;
 
 	if (hears && bound != rx->iface.index) {
 		int err = port_bind(link->port, rx->iface.index);
@@ -171,12 +141,13 @@ static void link_update(struct link *link)
 				 strerror(-err));
 		hears = !err;
 	}
-	if (tx->state == NIC_READY)
+	if (!tx->trouble)
 		report.tx_ifindex = tx->iface.index;
 	report.rx_mode = rx->mode;
 	report.tx_mode = tx->mode;
 	report.info.flags = rx->delays | (tx->delays & ERCNET_PORT_F_EEE);
-	if (!hears || !report.tx_ifindex)
+	report.info.trouble = ercnet_trouble(rx->trouble, tx->trouble);
+	if (!hears)
 		report.info.flags |= ERCNET_PORT_F_MISSING;
 	snprintf(report.info.rx, sizeof(report.info.rx), "%s", rx->iface.name);
 	snprintf(report.info.tx, sizeof(report.info.tx), "%s", tx->iface.name);
@@ -265,8 +236,10 @@ int link_start(const struct ercnet_setup *setup, const struct port *ports,
 	}
 	link_update_all();
 	for (unsigned int i = 0; i < nic_count; i++)
-		if (nics[i].state != NIC_READY && nics[i].state != NIC_DOWN)
-			return -ENODEV;
+		if (nic_refuse(&nics[i]))
+			err = -ENODEV;
+	if (err)
+		return err;
 	memcpy(address, nics[0].iface.address, ETH_ALEN);
 
 	err = worker_start(&watcher, link_watch);

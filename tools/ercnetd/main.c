@@ -44,13 +44,13 @@ static int tune(const struct args *args)
 		if (sched_setaffinity(0, sizeof(cpus), &cpus))
 			return log_fail(
 				-errno,
-				"cannot run on CPU %d; \"lscpu\" lists them, from 0",
+				"cannot run on CPU %d; \"lscpu\" lists them, from 0, and a cpuset may allow fewer",
 				args->cpu);
 	}
 	if (args->priority && sched_setscheduler(0, SCHED_FIFO, &param))
 		return log_fail(
 			-errno,
-			"cannot run at priority %d: %s; that takes CAP_SYS_NICE or a higher RLIMIT_RTPRIO",
+			"cannot run at priority %d: %s; that takes CAP_SYS_NICE or a higher RLIMIT_RTPRIO, and in some cgroups a share of real time",
 			args->priority, strerror(errno));
 	return 0;
 }

@@ -314,6 +314,20 @@ local function modes_text(modes)
 		MODES[modes % 16])
 end
 
+local TROUBLES = words(0, "none gone down mtu master unfit taken unknown")
+
+local function trouble_text(trouble)
+	local said = { TROUBLES[trouble % 8] }
+
+	for place, word in ipairs({ "rx", "tx", "lower port", "loss here",
+			"loss upstream" }) do
+		if math.floor(trouble / 2 ^ (place + 2)) % 2 == 1 then
+			table.insert(said, word)
+		end
+	end
+	return table.concat(said, ", ")
+end
+
 local NOTICE_PORT = layout("ercnet.notice.ports", {
 	{ "sent", 4, "Frames sent" },
 	{ "loss", 2, "Loss (100 ppm)" },
@@ -330,7 +344,8 @@ local NOTICE_PORT = layout("ercnet.notice.ports", {
 	{ "upstream", 1, "Upstream node" },
 	{ "rx", 15, "Receives on", text = 15 },
 	{ "modes", 1, "Speed and duplex", hex = true, explain = modes_text },
-	{ "tx", 16, "Sends on", text = 15 },
+	{ "tx", 15, "Sends on", text = 15 },
+	{ "trouble", 1, "Trouble", hex = true, explain = trouble_text },
 })
 
 local NOTICE_TAIL = layout("ercnet.notice", {

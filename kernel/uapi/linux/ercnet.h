@@ -217,7 +217,7 @@ enum ercnet_port {
 
 #define ERCNET_CHANNELS 2
 
-#define ERCNET_PORT_F_MISSING 0x01 /* an interface is gone or down */
+#define ERCNET_PORT_F_MISSING 0x01 /* an interface cannot be used */
 #define ERCNET_PORT_F_COALESCING 0x02 /* the NIC delays its interrupts */
 #define ERCNET_PORT_F_EEE 0x04 /* Energy-Efficient Ethernet is on */
 #define ERCNET_PORT_F_DEAF 0x08 /* nothing arrives */
@@ -226,11 +226,32 @@ enum ercnet_port {
 #define ERCNET_PORT_F_RED_TRIPPED 0x40 /* and has cut the host off */
 #define ERCNET_PORT_F_PRESENT 0x80 /* the node has this port */
 
+/* Why an interface cannot be used. Release 1.0 does not say. */
+enum ercnet_trouble {
+	ERCNET_TROUBLE_NONE,
+	ERCNET_TROUBLE_GONE,
+	ERCNET_TROUBLE_DOWN,
+	ERCNET_TROUBLE_MTU,
+	ERCNET_TROUBLE_MASTER, /* it is in a bridge or bond */
+	ERCNET_TROUBLE_UNFIT, /* it is not Ethernet */
+	ERCNET_TROUBLE_TAKEN, /* something else in the kernel takes its frames */
+};
+
+#define ERCNET_TROUBLE_CAUSE \
+	0x07 /* enum ercnet_trouble; of rx, if both have one */
+#define ERCNET_TROUBLE_F_RX 0x08 /* the receiving interface cannot be used */
+#define ERCNET_TROUBLE_F_TX 0x10 /* the sending one */
+/* The trouble is at a relay's lower port. With no cause, nothing arrives there. */
+#define ERCNET_TROUBLE_F_LOWER 0x20
+/* On a switch: frames are lost on this port's cable, or on upstream's. */
+#define ERCNET_TROUBLE_F_LOSS_HERE 0x40
+#define ERCNET_TROUBLE_F_LOSS_THERE 0x80
+
 struct ercnet_port_info {
 	__u8 port; /* enum ercnet_port */
 	__u8 flags; /* ERCNET_PORT_F_* */
 	__u8 upstream; /* the node at the other end of rx, or 0 */
-	__u8 reserved;
+	__u8 trouble; /* ERCNET_TROUBLE_*; 0 in a request */
 	__u32 loss_ppm; /* recent loss on the link from upstream */
 	char rx[ERCNET_IFNAME_SIZE];
 	char tx[ERCNET_IFNAME_SIZE];
@@ -280,15 +301,15 @@ enum ercnet_fault_kind {
 	ERCNET_FAULT_SPLIT, /* values: nodes in this part, nodes out of reach */
 	ERCNET_FAULT_ISOLATED, /* node: every channel is lost */
 	ERCNET_FAULT_OVERRUN, /* values: the cycle and the round, in us */
-	ERCNET_FAULT_PORT, /* node, channel: an interface is gone or down */
+	ERCNET_FAULT_PORT, /* node, channel; cause: ERCNET_TROUBLE_* */
 	ERCNET_FAULT_RED, /* node, channel: its RED has cut the host off */
 	ERCNET_FAULT_NIC, /* warning; node, channel; cause: ERCNET_PORT_F_* */
 	ERCNET_FAULT_MAPPING, /* warning; node: the status was overwritten */
 	ERCNET_FAULT_COORDINATOR, /* node: no beacon; other: our relay, or 0 */
-	ERCNET_FAULT_RELAY, /* node; value[0]: nodes cut off behind it */
+	ERCNET_FAULT_RELAY, /* node; value[0]: nodes behind it; cause: LEFT or 0 */
 	ERCNET_FAULT_TOPOLOGY, /* node; cause: the ercnet_topology it needs */
 	ERCNET_FAULT_PAUSED, /* warning; node: a coordinator, not operating */
-	ERCNET_FAULT_LATE, /* warning; node; value[0]: times passed over */
+	ERCNET_FAULT_LATE, /* warning; node; value[0]: times; cause: the access */
 	ERCNET_FAULT_STALE, /* node: a member, but its data does not come here */
 	/*
 	 * warning; channel (any enum ercnet_port), other -> node; other is 0 for
@@ -302,6 +323,25 @@ enum ercnet_fault_kind {
 #define ERCNET_SPEED_F_SETTING 0x02 /* link_speed is wanted, not the others' */
 #define ERCNET_SPEED_F_TX 0x04 /* it is at the port's sending interface */
 
+/* What somebody has to go and look at. */
+enum ercnet_part {
+	ERCNET_PART_PLAIN, /* what the kind says; of a link, its one cable */
+	ERCNET_PART_CABLE_OR_NODE, /* nothing is heard of the far end either */
+	ERCNET_PART_CABLE_OR_GAP, /* or a PC between the two that never came */
+	ERCNET_PART_GAP, /* the far end is forgotten, and the ring not closed */
+	ERCNET_PART_SWITCH_CABLE, /* the node's cable to its switch */
+	ERCNET_PART_EITHER_CABLE, /* that of node, or that of other */
+	ERCNET_PART_SWITCH, /* the node's switch, or a cable to it */
+	ERCNET_PART_LOWER_CABLE, /* these two at a relay's lower port */
+	ERCNET_PART_LOWER_SWITCH,
+};
+
+#define ERCNET_DETAIL_PART 0x0f /* enum ercnet_part */
+#define ERCNET_DETAIL_F_OTHER 0x10 /* the part is at other, not at node */
+#define ERCNET_DETAIL_F_BOTH 0x20 /* the cable's other direction has it too */
+#define ERCNET_DETAIL_F_CROSSED 0x40 /* other sends it as the other channel */
+#define ERCNET_DETAIL_F_EARLY 0x80 /* the link may be yet to come up */
+
 struct ercnet_fault {
 	__u8 kind; /* enum ercnet_fault_kind */
 	__u8 warning; /* 1: worth mending, but the ring is healthy */
@@ -309,7 +349,8 @@ struct ercnet_fault {
 	__u8 node;
 	__u8 other;
 	__u8 cause;
-	__u16 reserved;
+	__u8 follows; /* its root cause's place in the list, from 1; 0: a root */
+	__u8 detail; /* ERCNET_DETAIL_* */
 	__u32 value[2];
 };
 
@@ -339,6 +380,8 @@ enum ercnet_log_kind {
 	ERCNET_LOG_FORGOTTEN, /* node */
 	ERCNET_LOG_STALE, /* as ERCNET_FAULT_STALE */
 	ERCNET_LOG_FRESH, /* node, which had been stale */
+	ERCNET_LOG_PORT_DOWN, /* as ERCNET_FAULT_PORT */
+	ERCNET_LOG_PORT_UP, /* the same, of the fault that has ended */
 };
 
 /* Why the state changed, in ERCNET_LOG_STATE. */
@@ -363,7 +406,9 @@ struct ercnet_log {
 	__u8 channel;
 	__u8 node;
 	__u8 other;
-	__u8 reserved[3];
+	__u8 follows; /* 1: it only follows from what another entry says */
+	__u8 detail; /* ERCNET_DETAIL_* */
+	__u8 reserved;
 	__u32 value[2];
 };
 

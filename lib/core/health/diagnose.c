@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
- * Says where the faults are. Every node reports, on every channel, who is
- * upstream of each of its ports and whether it still hears anything there. So
- * any node can put the picture together, with no cable plan.
+ * Lists the faults. Every node reports, on every channel, who is upstream of each
+ * of its ports and whether it still hears anything there. So any node can put
+ * the picture together, with no cable plan. causes.c then finds their roots.
  */
 #include "health.h"
 
@@ -12,10 +12,9 @@
 struct survey {
 	const struct ercnet_core *core;
 	u64 now_ns;
-	u64 reporting; /* nodes whose report is recent */
 	u64 blamed; /* nodes that explain the silence on both their sides */
-	u8 flags[ERCNET_MAX_NODES][ERCNET_CHANNELS];
-	u8 upstream[ERCNET_MAX_NODES][ERCNET_CHANNELS];
+	struct ercnet_notice_port own[ERCNET_CHANNELS];
+	struct ercnet_picture picture;
 	struct ercnet_report report;
 };
 
@@ -24,51 +23,44 @@ struct survey {
 static void survey_take(struct survey *s)
 {
 	const struct ercnet_core *core = s->core;
-	u64 timeout_ns = ercnet_link_timeout_ns(core);
+	struct ercnet_picture *p = &s->picture;
 	unsigned int node, c;
 
 	for (node = 1; node <= ERCNET_MAX_NODES; node++) {
-		const struct ercnet_peer *peer = &core->peers[node - 1];
-		bool self = node == core->node;
-		u64 bit = ercnet_bit(node);
-
-		if (!self && (!peer->described || core->left & bit ||
-			      (!(ercnet_active(core) & bit) &&
-			       s->now_ns - peer->heard_ns > timeout_ns)))
-			continue;
-		s->reporting |= bit;
-		for (c = 0; c < ERCNET_CHANNELS; c++) {
-			s->flags[node - 1][c] =
-				self ? core->link[c].info.flags :
-				       peer->notice.port[c].flags;
-			s->upstream[node - 1][c] =
-				self ? core->link[c].info.upstream :
-				       peer->notice.port[c].upstream;
-		}
+		p->ports[node - 1] = ercnet_peer(core, node)->notice.port;
+		p->star[node - 1] = core->loads[node - 1].star;
+		if (ercnet_reporting(core, node, s->now_ns))
+			p->reporting |= ercnet_bit(node);
+		if ((node == core->node ?
+			     core->state :
+			     ercnet_peer(core, node)->notice.state) !=
+		    ERCNET_STATE_RUNNING)
+			p->excluded |= ercnet_bit(node) & p->reporting;
 	}
-	s->report.down = (core->lost | core->left | core->view.members |
-			  core->config.value[ERCNET_S_EXPECTED]) &
-			 ~s->reporting & ~ercnet_active(core) &
-			 ~core->forgotten;
+	for (c = 0; c < ERCNET_CHANNELS; c++)
+		ercnet_notice_fill_port(core, &s->own[c], c);
+	p->ports[core->node - 1] = s->own;
+	p->down = (core->lost | core->left | core->view.members |
+		   core->config.value[ERCNET_S_EXPECTED]) &
+		  ~p->reporting & ~ercnet_active(core) & ~core->forgotten;
+	p->left = core->left;
+	p->forgotten = core->forgotten;
+	p->switched = core->model.bus;
+	p->redundant = core->view.channels == ERCNET_BOTH_CHANNELS;
+	s->report.down = p->down;
+}
+
+static const struct ercnet_notice_port *port_of(const struct survey *s,
+						unsigned int node,
+						unsigned int c)
+{
+	return ercnet_picture_port(&s->picture, node, c);
 }
 
 static bool has(const struct survey *s, unsigned int node, unsigned int c,
 		unsigned int flag)
 {
-	return s->flags[node - 1][c] & flag;
-}
-
-/* The nodes that are upstream of a port on channel @c; with @deaf, of a deaf one. */
-static u64 upstream_of(const struct survey *s, unsigned int c, bool deaf)
-{
-	unsigned int node;
-	u64 nodes = 0;
-
-	ercnet_for_each_node(node, s->reporting)
-		if (s->upstream[node - 1][c] &&
-		    (!deaf || has(s, node, c, ERCNET_PORT_F_DEAF)))
-			nodes |= ercnet_bit(s->upstream[node - 1][c]);
-	return nodes;
+	return ercnet_picture_has(&s->picture, node, c, flag);
 }
 
 /* The far end of a silent link, even of one that has never worked. */
@@ -79,10 +71,11 @@ static unsigned int far_end(const struct survey *s, unsigned int node,
 
 	if (s->core->model.bus)
 		return 0;
-	if (s->upstream[node - 1][c])
-		return s->upstream[node - 1][c];
+	if (port_of(s, node, c)->upstream)
+		return port_of(s, node, c)->upstream;
 
-	unheard = ercnet_active(s->core) & ~upstream_of(s, c, false) &
+	unheard = ercnet_active(s->core) &
+		  ~ercnet_picture_upstream(&s->picture, c, false) &
 		  ~ercnet_bit(node);
 	return ercnet_popcount(unheard) == 1 && !s->report.down ?
 		       ercnet_node_above(unheard, 0) :
@@ -111,10 +104,12 @@ static void report_links(struct survey *s)
 	for (c = 0; c < ERCNET_CHANNELS; c++)
 		ends[c] = s->core->model.bus ?
 				  0 :
-				  upstream_of(s, c, true) & s->report.down;
-	s->blamed = ends[0] & ends[1];
+				  ercnet_picture_upstream(&s->picture, c,
+							  true) &
+					  s->report.down;
+	s->blamed = ercnet_picture_dead(&s->picture);
 
-	ercnet_for_each_node(node, s->reporting) {
+	ercnet_for_each_node(node, s->picture.reporting) {
 		for (c = 0; c < ERCNET_CHANNELS; c++) {
 			unsigned int from;
 
@@ -128,9 +123,9 @@ static void report_links(struct survey *s)
 		}
 	}
 
-	if (ends[0] & ~s->blamed && ends[1] & ~s->blamed)
+	if (ends[0] & ~ends[1] && ends[1] & ~ends[0])
 		report(s, ERCNET_FAULT_SPLIT,
-		       .value = { ercnet_popcount(s->reporting),
+		       .value = { ercnet_popcount(s->picture.reporting),
 				  ercnet_popcount(s->report.down &
 						  ~s->core->left) });
 	if (isolated(s))
@@ -150,7 +145,7 @@ static bool same_switch(const struct ercnet_core *core, unsigned int node)
 static bool mute(const struct survey *s)
 {
 	const struct ercnet_core *core = s->core;
-	u64 others = s->reporting & ~ercnet_self(core);
+	u64 others = s->picture.reporting & ~ercnet_self(core);
 	bool had_time = false;
 	unsigned int node;
 
@@ -175,8 +170,9 @@ static void report_unheard(struct survey *s, unsigned int c)
 	unsigned int node;
 	u64 hearing = 0;
 
-	ercnet_for_each_node(node, s->reporting)
-		if ((s->flags[node - 1][c] & state) == ERCNET_PORT_F_PRESENT)
+	ercnet_for_each_node(node, s->picture.reporting)
+		if ((port_of(s, node, c)->flags & state) ==
+		    ERCNET_PORT_F_PRESENT)
 			hearing |= ercnet_bit(node);
 	if (!core->model.bus || !(hearing & ercnet_self(core)))
 		return;
@@ -201,7 +197,8 @@ static void report_nodes(struct survey *s)
 {
 	const struct ercnet_core *core = s->core;
 	u64 expected = core->config.value[ERCNET_S_EXPECTED];
-	u64 open = upstream_of(s, 0, true) | upstream_of(s, 1, true);
+	u64 open = ercnet_picture_upstream(&s->picture, 0, true) |
+		   ercnet_picture_upstream(&s->picture, 1, true);
 	unsigned int node;
 
 	for (node = 1; node <= ERCNET_MAX_NODES; node++) {
@@ -225,30 +222,18 @@ static void report_nodes(struct survey *s)
 	}
 }
 
-/* A swapped node gets the wrong channel on both sides, its neighbours on one. */
 static void report_swaps(struct survey *s)
 {
+	u64 swapped = ercnet_picture_swapped(&s->picture);
 	unsigned int node, c;
-	u64 swapped = 0;
 
-	ercnet_for_each_node(node, s->reporting)
-		if (has(s, node, 0, ERCNET_PORT_F_CROSSED) &&
-		    has(s, node, 1, ERCNET_PORT_F_CROSSED))
-			swapped |= ercnet_bit(node);
-	/* A sound node between two swapped ones sees the same, so leave it out. */
-	ercnet_for_each_node(node, s->reporting)
-		if (swapped & ercnet_bit(node) &&
-		    swapped & ercnet_bit(s->upstream[node - 1][0]) &&
-		    swapped & ercnet_bit(s->upstream[node - 1][1]))
-			swapped &= ~ercnet_bit(node);
-
-	ercnet_for_each_node(node, s->reporting) {
+	ercnet_for_each_node(node, s->picture.reporting) {
 		if (swapped & ercnet_bit(node)) {
 			report(s, ERCNET_FAULT_SWAPPED, .node = (u8)node);
 			continue;
 		}
 		for (c = 0; c < ERCNET_CHANNELS; c++) {
-			unsigned int from = s->upstream[node - 1][c];
+			unsigned int from = port_of(s, node, c)->upstream;
 
 			if (has(s, node, c, ERCNET_PORT_F_CROSSED) && from &&
 			    !(swapped & ercnet_bit(from)))
@@ -265,7 +250,7 @@ static void report_topology(struct survey *s)
 	u64 buses = 0, rings = 0, switched = 0;
 	unsigned int node;
 
-	ercnet_for_each_node(node, s->reporting) {
+	ercnet_for_each_node(node, s->picture.reporting) {
 		const struct ercnet_notice *notice =
 			&core->peers[node - 1].notice;
 		u8 flags = node == core->node ? ercnet_link_cabling(core) :
@@ -293,20 +278,44 @@ static void report_topology(struct survey *s)
 		       .cause = ERCNET_TOPOLOGY_RING);
 }
 
+/*
+ * A relay's lower port rightly hears nothing if there is nobody behind it, or
+ * while the relay is not let in and so passes no beacon on.
+ */
+static void report_lower(struct survey *s, unsigned int relay, unsigned int c)
+{
+	const struct ercnet_picture *p = &s->picture;
+	unsigned int node;
+	u64 behind = 0;
+
+	if ((port_of(s, relay, c)->trouble &
+	     (ERCNET_TROUBLE_F_LOWER | ERCNET_TROUBLE_CAUSE)) !=
+	    ERCNET_TROUBLE_F_LOWER)
+		return;
+	ercnet_for_each_node(node, (p->reporting | p->down) & ~p->left)
+		if (p->star[node - 1] == relay)
+			behind |= ercnet_bit(node);
+	/* A single node that is silent has a fault of its own. */
+	if (!(p->excluded & ercnet_bit(relay)) &&
+	    (behind & p->reporting || ercnet_popcount(behind) > 1))
+		report(s, ERCNET_FAULT_LINK, .channel = (u8)c,
+		       .node = (u8)relay, .detail = ERCNET_PART_LOWER_CABLE);
+}
+
 static void report_port(struct survey *s, unsigned int node, unsigned int c)
 {
-	const struct ercnet_core *core = s->core;
-	u32 loss_ppm = node == core->node ?
-			       core->link[c].info.loss_ppm :
-			       core->peers[node - 1].notice.port[c].loss * 100U;
+	const struct ercnet_notice_port *port = port_of(s, node, c);
+	u32 loss_ppm = node == s->core->node ? s->core->link[c].info.loss_ppm :
+					       port->loss * 100U;
+	u8 cause = ercnet_port_cause(port);
 
 	if (loss_ppm)
 		report(s, ERCNET_FAULT_LOSSY, .channel = (u8)c,
-		       .node = (u8)node, .other = s->upstream[node - 1][c],
+		       .node = (u8)node, .other = port->upstream,
 		       .value = { loss_ppm });
-	if (has(s, node, c, ERCNET_PORT_F_MISSING))
-		report(s, ERCNET_FAULT_PORT, .channel = (u8)c,
-		       .node = (u8)node);
+	if (cause || port->flags & ERCNET_PORT_F_MISSING)
+		report(s, ERCNET_FAULT_PORT, .channel = (u8)c, .node = (u8)node,
+		       .cause = cause);
 	if (has(s, node, c, ERCNET_PORT_F_RED_TRIPPED))
 		report(s, ERCNET_FAULT_RED, .channel = (u8)c, .node = (u8)node);
 }
@@ -316,12 +325,13 @@ static void report_warnings(struct survey *s)
 	const u8 slow = ERCNET_PORT_F_COALESCING | ERCNET_PORT_F_EEE;
 	unsigned int node, c;
 
-	ercnet_for_each_node(node, s->reporting)
+	ercnet_for_each_node(node, s->picture.reporting)
 		for (c = 0; c < ERCNET_CHANNELS; c++)
 			if (has(s, node, c, slow))
 				report(s, ERCNET_FAULT_NIC, .warning = 1,
 				       .channel = (u8)c, .node = (u8)node,
-				       .cause = s->flags[node - 1][c] & slow);
+				       .cause = port_of(s, node, c)->flags &
+						slow);
 	ercnet_for_each_node(node, ercnet_members(s->core)) {
 		const struct ercnet_history *history =
 			&s->core->history[node - 1];
@@ -330,6 +340,8 @@ static void report_warnings(struct survey *s)
 		    history->late_count >= LATE_COUNT_MIN)
 			report(s, ERCNET_FAULT_LATE, .warning = 1,
 			       .node = (u8)node,
+			       .cause = (u8)s->core->config
+						.value[ERCNET_S_ACCESS],
 			       .value = { history->late_count });
 	}
 	ercnet_report_speeds(s->core, &s->report);
@@ -359,12 +371,15 @@ unsigned int ercnet_core_diagnose(const struct ercnet_core *core,
 	if (core->access->faults)
 		core->access->faults(core, &s.report);
 	report_links(&s);
-	for (i = 0; i < ERCNET_CHANNELS; i++)
+	for (i = 0; i < ERCNET_CHANNELS; i++) {
+		ercnet_for_each_node(node, s.picture.reporting)
+			report_lower(&s, node, i);
 		report_unheard(&s, i);
+	}
 	report_nodes(&s);
 	report_swaps(&s);
 	report_topology(&s);
-	ercnet_for_each_node(node, s.reporting)
+	ercnet_for_each_node(node, s.picture.reporting)
 		for (i = 0; i < ERCNET_CHANNELS; i++)
 			report_port(&s, node, i);
 	if (core->rules.strict && core->health.overrun_rate > OVERRUN_RATE_MAX)
@@ -372,5 +387,12 @@ unsigned int ercnet_core_diagnose(const struct ercnet_core *core,
 		       .value = { core->rules.cycle_us,
 				  ercnet_to_us(core->turn.period_ns) });
 	report_warnings(&s);
+
+	s.picture.faults = faults;
+	s.picture.count = s.report.count;
+	ercnet_picture_explain(&s.picture);
+	for (i = 0; i < s.report.count; i++)
+		if (ercnet_watch_early(core, &faults[i], now_ns))
+			faults[i].detail |= ERCNET_DETAIL_F_EARLY;
 	return s.report.count;
 }

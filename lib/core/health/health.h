@@ -4,6 +4,7 @@
 #define ERCNET_CORE_HEALTH_H
 
 #include "core/data/data.h"
+#include "picture.h"
 
 /* A diagnosis in the making. */
 struct ercnet_report {
@@ -34,6 +35,24 @@ static inline bool ercnet_only_silent(const struct ercnet_core *core,
 {
 	return core->view.members & ~core->left & ercnet_bit(node);
 }
+
+/* Whether what @node has last said of its ports still holds. */
+static inline bool ercnet_reporting(const struct ercnet_core *core,
+				    unsigned int node, u64 now_ns)
+{
+	const struct ercnet_peer *peer = ercnet_peer(core, node);
+
+	if (node == core->node)
+		return true;
+	return peer->described && !(core->left & ercnet_bit(node)) &&
+	       (ercnet_active(core) & ercnet_bit(node) ||
+		now_ns - peer->heard_ns <= ercnet_link_timeout_ns(core));
+}
+
+/* watch.c: the log's entries about links and ports. */
+bool ercnet_watch_early(const struct ercnet_core *core,
+			const struct ercnet_fault *f, u64 now_ns);
+void ercnet_watch_tick(struct ercnet_core *core, unsigned int count);
 
 /* health.c: turns changes in the diagnosis into log entries. */
 unsigned int ercnet_health_survey(struct ercnet_core *core);

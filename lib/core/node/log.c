@@ -41,7 +41,7 @@ void ercnet_log_add(struct ercnet_core *core, struct ercnet_log *entry)
 	core->log.entries[entry->serial % ERCNET_LOG_ENTRIES] = *entry;
 	core->wake.reasons |= ERCNET_WAKE_LOG;
 
-	if (core->ops->log) {
+	if (core->ops->log && !entry->follows) {
 		ercnet_log_text(text, sizeof(text), entry, &names);
 		core->ops->log(core->host, entry, text);
 	}

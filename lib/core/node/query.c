@@ -45,6 +45,11 @@ static void info_from_notice(struct ercnet_node_info *info,
 		to->port = (u8)channel;
 		to->flags = from->flags;
 		to->upstream = from->upstream;
+		/* That of a lower port is not this one's. */
+		if (from->flags & ERCNET_PORT_F_MISSING)
+			to->trouble = from->trouble &
+				      ~(ERCNET_TROUBLE_F_LOSS_HERE |
+					ERCNET_TROUBLE_F_LOSS_THERE);
 		to->loss_ppm = from->loss * 100U;
 		memcpy(to->rx, from->rx, sizeof(to->rx));
 		memcpy(to->tx, from->tx, sizeof(to->tx));

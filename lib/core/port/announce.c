@@ -18,6 +18,35 @@ static u64 nodes_heard(const struct ercnet_core *core)
 	return nodes;
 }
 
+/* A notice has no room for a lower port, so it borrows the upper one's byte. */
+static u8 trouble_of(const struct ercnet_core *core, unsigned int channel)
+{
+	const struct ercnet_port_info *upper = &core->link[channel].info;
+	const struct ercnet_port_info *lower =
+		&core->link[ERCNET_PORT_LOWER_A + channel].info;
+
+	if (!(upper->flags & ERCNET_PORT_F_MISSING) &&
+	    (lower->trouble || lower->flags & ERCNET_PORT_F_DEAF))
+		return lower->trouble | ERCNET_TROUBLE_F_LOWER;
+	return upper->trouble;
+}
+
+void ercnet_notice_fill_port(const struct ercnet_core *core,
+			     struct ercnet_notice_port *port,
+			     unsigned int channel)
+{
+	const struct ercnet_link *link = &core->link[channel];
+
+	port->sent = core->output.sent[channel];
+	port->loss = (u16)(link->info.loss_ppm / 100);
+	port->flags = link->info.flags;
+	port->upstream = link->info.upstream;
+	port->modes = link->modes;
+	memcpy(port->rx, link->info.rx, sizeof(port->rx));
+	memcpy(port->tx, link->info.tx, sizeof(port->tx));
+	port->trouble = trouble_of(core, channel) | core->loss[channel].verdict;
+}
+
 void ercnet_notice_fill(const struct ercnet_core *core,
 			struct ercnet_notice *notice, enum ercnet_op op,
 			unsigned int target)
@@ -51,18 +80,8 @@ void ercnet_notice_fill(const struct ercnet_core *core,
 	memcpy(notice->address, core->address, sizeof(notice->address));
 	memcpy(notice->label, core->config.label, sizeof(notice->label));
 
-	for (channel = 0; channel < ERCNET_CHANNELS; channel++) {
-		const struct ercnet_link *link = &core->link[channel];
-		struct ercnet_notice_port *port = &notice->port[channel];
-
-		port->sent = core->output.sent[channel];
-		port->loss = (u16)(link->info.loss_ppm / 100);
-		port->flags = link->info.flags;
-		port->upstream = link->info.upstream;
-		port->modes = link->modes;
-		memcpy(port->rx, link->info.rx, sizeof(port->rx));
-		memcpy(port->tx, link->info.tx, sizeof(port->tx));
-	}
+	for (channel = 0; channel < ERCNET_CHANNELS; channel++)
+		ercnet_notice_fill_port(core, &notice->port[channel], channel);
 }
 
 void ercnet_notice_output(struct ercnet_core *core,

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
- * What each port hears: its neighbour, silence, loss and its RED. All of it is
+ * What each port hears: its neighbour, silence and its RED. All of it is
  * learnt from frames; carrier detection plays no part.
  */
 #include "port.h"
@@ -9,10 +9,8 @@
 #define HOST_FLAGS \
 	(ERCNET_PORT_F_MISSING | ERCNET_PORT_F_COALESCING | ERCNET_PORT_F_EEE)
 #define RED_FLAGS (ERCNET_PORT_F_RED | ERCNET_PORT_F_RED_TRIPPED)
-#define LOSS_WINDOW_NS (2 * ERCNET_SECOND)
-/* Fewer lost frames, or a smaller share, may be an accident. */
-#define LOSS_FRAMES_MIN 3
-#define LOSS_PPM_MIN 1000
+/* A host that stands still for this long may have no room for what arrives. */
+#define STALL_NS (50 * ERCNET_MS)
 /* Nobody moves a cable this often without a pause. */
 #define SWITCH_CHANGES 8
 
@@ -56,6 +54,20 @@ static void flags_set(struct ercnet_core *core, struct ercnet_link *link,
 	link->info.flags = all;
 }
 
+/* Whether a port loses frames on its @side, though the cable there is sound. */
+static bool drops_frames(u8 flags, u8 trouble, u8 side)
+{
+	return flags & ERCNET_PORT_F_RED_TRIPPED ||
+	       (trouble & (side | ERCNET_TROUBLE_F_LOWER)) == side;
+}
+
+static void loss_forget(struct ercnet_core *core, unsigned int port)
+{
+	core->link[port].info.loss_ppm = 0;
+	if (port < ERCNET_CHANNELS)
+		ercnet_loss_reset(core, port);
+}
+
 void ercnet_core_set_port(struct ercnet_core *core,
 			  const struct ercnet_port_info *info)
 {
@@ -64,7 +76,13 @@ void ercnet_core_set_port(struct ercnet_core *core,
 	if (info->port >= ERCNET_PORTS || !(core->ports & 1U << info->port))
 		return;
 	link = &core->link[info->port];
-	flags_set(core, link, HOST_FLAGS, info->flags);
+	if (info->trouble != link->info.trouble) {
+		ercnet_notice_request(core);
+		loss_forget(core, info->port);
+	}
+	link->info.trouble = info->trouble;
+	flags_set(core, link, HOST_FLAGS,
+		  info->flags | (info->trouble ? ERCNET_PORT_F_MISSING : 0));
 	memcpy(link->info.rx, info->rx, sizeof(info->rx));
 	memcpy(link->info.tx, info->tx, sizeof(info->tx));
 	ercnet_text_clean(link->info.rx, sizeof(info->rx));
@@ -79,43 +97,22 @@ void ercnet_link_set_modes(struct ercnet_core *core, unsigned int port,
 	core->link[port].modes = modes;
 }
 
-static void loss_reset(struct ercnet_link *link)
+/* Whether the sender is the nearest ahead of us among the nodes on our switch. */
+static bool is_next_on_switch(const struct ercnet_core *core,
+			      unsigned int source)
 {
-	link->counting = false;
-	memset(link->total, 0, sizeof(link->total));
-	memset(link->lost, 0, sizeof(link->lost));
-	link->info.loss_ppm = 0;
-}
+	/* Not the active ones: each stall would then start the count anew. */
+	u64 members = ercnet_members(core);
+	unsigned int node;
 
-/* The neighbour's own frames cross this link and no other on their way here. */
-static void loss_count(struct ercnet_link *link, u32 sent, u32 count)
-{
-	u32 step = sent - link->their_sent;
-
-	if (link->counting && (s32)step <= 0)
-		return;
-	if (link->counting && step < 1U << 24) {
-		link->total[0] += step;
-		link->lost[0] += (s32)step -
-				 (s32)ercnet_min(count - link->our_count,
-						 2ULL * step);
-	}
-	link->counting = true;
-	link->their_sent = sent;
-	link->our_count = count;
-}
-
-static bool is_neighbour(const struct ercnet_core *core,
-			 const struct ercnet_header *h)
-{
-	u64 active = ercnet_active(core);
-
-	if (!core->model.bus)
-		return !h->hops;
-	/* On a switch every node is one hop away; take the one ahead of us. */
-	return active & ercnet_self(core) &&
-	       (active & ercnet_nodes_between(h->source, core->node)) ==
-		       ercnet_bit(h->source);
+	if (!(members & ercnet_bit(source)))
+		return false;
+	ercnet_for_each_node(node,
+			     members & ~ercnet_bit(source) &
+				     ercnet_nodes_between(source, core->node))
+		if (core->loads[node - 1].star == core->star)
+			return false;
+	return source != core->node;
 }
 
 static bool changed_lately(const struct ercnet_core *core,
@@ -168,53 +165,39 @@ void ercnet_link_looped(struct ercnet_core *core, unsigned int port)
 	ercnet_link_heard(core, port);
 }
 
+static void neighbour_heard(struct ercnet_core *core, unsigned int port,
+			    const struct ercnet_header *h,
+			    const struct ercnet_notice *notice)
+{
+	const struct ercnet_notice_port *far = &notice->port[h->channel & 1];
+	struct ercnet_link *link = &core->link[port];
+
+	if (link->info.upstream != h->source ||
+	    link->incarnation != h->incarnation ||
+	    core->now_ns - link->neighbour_ns > ercnet_link_timeout_ns(core) ||
+	    drops_frames(far->flags, far->trouble, ERCNET_TROUBLE_F_TX))
+		loss_forget(core, port);
+	if (link->info.upstream != h->source)
+		upstream_change(core, link, h->source);
+	link->incarnation = h->incarnation;
+	link->neighbour_ns = core->now_ns;
+	flags_set(core, link, ERCNET_PORT_F_CROSSED,
+		  h->channel != port ? ERCNET_PORT_F_CROSSED : 0);
+}
+
 void ercnet_link_notice(struct ercnet_core *core, unsigned int port,
 			const struct ercnet_header *h,
 			const struct ercnet_notice *notice)
 {
-	struct ercnet_link *link = &core->link[port];
-
 	core->company_until_ns = core->now_ns + ERCNET_REFUSAL_NS;
 	/* A relay drops what comes late, and that is no loss on a cable. */
-	if (!is_neighbour(core, h) || notice->load.star != core->star)
+	if (notice->load.star != core->star || (!core->model.bus && h->hops))
 		return;
-
-	if (link->info.upstream != h->source ||
-	    link->incarnation != h->incarnation ||
-	    core->now_ns - link->neighbour_ns > ercnet_link_timeout_ns(core)) {
-		if (link->info.upstream != h->source)
-			upstream_change(core, link, h->source);
-		link->incarnation = h->incarnation;
-		loss_reset(link);
-	}
-	link->neighbour_ns = core->now_ns;
-	flags_set(core, link, ERCNET_PORT_F_CROSSED,
-		  h->channel != port ? ERCNET_PORT_F_CROSSED : 0);
-
+	if (!core->model.bus || is_next_on_switch(core, h->source))
+		neighbour_heard(core, port, h, notice);
 	if (ercnet_peer_is(core, h))
-		loss_count(link, notice->port[h->channel & 1].sent,
-			   ercnet_peer(core, h->source)->frames[port]);
-}
-
-static void loss_tick(struct ercnet_core *core, struct ercnet_link *link)
-{
-	s64 lost = (s64)link->lost[0] + link->lost[1];
-	u64 total = (u64)link->total[0] + link->total[1];
-	u32 ppm = 0;
-
-	/* A neighbour's false counts can wrap the total. */
-	if (lost >= LOSS_FRAMES_MIN && total)
-		ppm = (u32)ercnet_div(ercnet_min((u64)lost, total) * 1000000,
-				      total);
-	link->info.loss_ppm = ppm >= LOSS_PPM_MIN ? ppm : 0;
-
-	if (core->now_ns < link->window_ns)
-		return;
-	link->window_ns = core->now_ns + LOSS_WINDOW_NS;
-	link->total[1] = link->total[0];
-	link->lost[1] = link->lost[0];
-	link->total[0] = 0;
-	link->lost[0] = 0;
+		ercnet_loss_count(core, port, h->source,
+				  notice->port[h->channel & 1].sent);
 }
 
 /* Time in which our host did not run says nothing about a link. */
@@ -228,6 +211,8 @@ void ercnet_link_late(struct ercnet_core *core, u64 late_ns)
 		if (*heard_ns)
 			*heard_ns = ercnet_min(*heard_ns + late_ns,
 					       core->now_ns);
+		if (late_ns > STALL_NS && port < ERCNET_CHANNELS)
+			ercnet_loss_stalled(core, port);
 	}
 }
 
@@ -248,9 +233,14 @@ void ercnet_link_tick(struct ercnet_core *core)
 		deaf = !link->heard_ns;
 		flags_set(core, link, ERCNET_PORT_F_DEAF,
 			  deaf ? ERCNET_PORT_F_DEAF : 0);
-		if (deaf)
-			loss_reset(link);
-		loss_tick(core, link);
+		if (deaf ||
+		    drops_frames(link->info.flags, link->info.trouble,
+				 ERCNET_TROUBLE_F_RX) ||
+		    link->dropped != core->counter[ERCNET_C_RX_DROPPED])
+			loss_forget(core, port);
+		link->dropped = core->counter[ERCNET_C_RX_DROPPED];
+		if (port < ERCNET_CHANNELS)
+			link->info.loss_ppm = ercnet_loss_tick(core, port);
 	}
 }
 

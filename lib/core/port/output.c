@@ -33,16 +33,18 @@ void ercnet_output_header(const struct ercnet_core *core,
 	};
 }
 
-void ercnet_output_port(struct ercnet_core *core, unsigned int port, u8 *frame,
+/* False if the frame is known to be lost. */
+bool ercnet_output_port(struct ercnet_core *core, unsigned int port, u8 *frame,
 			u32 len)
 {
 	frame[ERCNET_H_CHANNEL] = port % ERCNET_CHANNELS;
-	if (core->ops->send(core->host, port, frame, len)) {
-		core->counter[ERCNET_C_TX_FRAMES]++;
-		core->counter[ERCNET_C_TX_BYTES] += len;
-	} else {
+	if (!core->ops->send(core->host, port, frame, len)) {
 		core->counter[ERCNET_C_TX_ERRORS]++;
+		return false;
 	}
+	core->counter[ERCNET_C_TX_FRAMES]++;
+	core->counter[ERCNET_C_TX_BYTES] += len;
+	return true;
 }
 
 /* Seals a frame whose body is in place, and sends it on each of @channels. */
@@ -61,8 +63,9 @@ void ercnet_output(struct ercnet_core *core, u8 *frame, u32 len, u8 type,
 	for (port = 0; port < ERCNET_CHANNELS; port++) {
 		if (!(channels & core->ports & 1U << port))
 			continue;
-		core->output.sent[port]++;
-		ercnet_output_port(core, port, frame, len);
+		/* What never left this host is no loss on the cable. */
+		if (ercnet_output_port(core, port, frame, len))
+			core->output.sent[port]++;
 	}
 	if (type == ERCNET_FRAME_NOTICE)
 		core->output.announce = false;

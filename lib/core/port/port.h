@@ -13,7 +13,7 @@ void ercnet_output_start(struct ercnet_core *core, u32 first);
 void ercnet_notice_request(struct ercnet_core *core);
 void ercnet_output_header(const struct ercnet_core *core,
 			  struct ercnet_header *h, u8 type);
-void ercnet_output_port(struct ercnet_core *core, unsigned int port, u8 *frame,
+bool ercnet_output_port(struct ercnet_core *core, unsigned int port, u8 *frame,
 			u32 len);
 void ercnet_output(struct ercnet_core *core, u8 *frame, u32 len, u8 type,
 		   u8 flags, unsigned int channels);
@@ -29,7 +29,14 @@ void ercnet_output_end(struct ercnet_core *core,
 void ercnet_output_token(struct ercnet_core *core,
 			 const struct ercnet_token *token);
 
-/* link.c: each port's neighbour, silence, loss and RED. */
+/* loss.c: how many frames a channel's link loses, and on which cable. */
+void ercnet_loss_reset(struct ercnet_core *core, unsigned int port);
+void ercnet_loss_stalled(struct ercnet_core *core, unsigned int port);
+void ercnet_loss_count(struct ercnet_core *core, unsigned int port,
+		       unsigned int node, u32 sent);
+u32 ercnet_loss_tick(struct ercnet_core *core, unsigned int port);
+
+/* link.c: each port's neighbour, silence and RED. */
 void ercnet_link_start(struct ercnet_core *core);
 void ercnet_link_set_modes(struct ercnet_core *core, unsigned int port,
 			   u8 modes);
@@ -48,6 +55,9 @@ void ercnet_link_run_reds(struct ercnet_core *core, bool after_turn);
 u64 ercnet_link_reds_due(const struct ercnet_core *core);
 
 /* announce.c: the notices in which this node describes itself. */
+void ercnet_notice_fill_port(const struct ercnet_core *core,
+			     struct ercnet_notice_port *port,
+			     unsigned int channel);
 void ercnet_notice_fill(const struct ercnet_core *core,
 			struct ercnet_notice *notice, enum ercnet_op op,
 			unsigned int target);

@@ -29,14 +29,26 @@ struct ercnet_link {
 	u64 looped_ns; /* an own notice came back */
 	u64 changed_ns; /* another node than before was upstream */
 	u32 changes; /* how often in a row that has happened */
+	u32 incarnation; /* of upstream */
+	u64 dropped; /* frames that our host had lost by the last tick */
+};
 
-	/* Loss, from the frames that upstream says it has originated. */
-	u32 incarnation;
+/* A sender's frames: how many it has originated, and how many did not come. */
+struct ercnet_tally {
 	bool counting;
 	u32 their_sent, our_count;
-	u32 total[2];
-	s32 lost[2];
-	u64 window_ns;
+	u32 total, lost;
+};
+
+struct ercnet_loss {
+	struct ercnet_tally now; /* upstream's frames in this window */
+	u32 lost_at_tick;
+	u32 total_before, lost_before;
+	u64 window_ns; /* when it ends */
+	u32 ppm;
+	u8 verdict; /* ERCNET_TROUBLE_F_LOSS_* */
+	u64 watch_until_ns;
+	u64 witnesses; /* nodes that have a tally in core->witnesses */
 };
 
 #endif

@@ -185,6 +185,9 @@ static void tdma_faults(const struct ercnet_core *core,
 	}
 	ercnet_for_each_node(node, relays & ~explained)
 		ercnet_report(report, ERCNET_FAULT_RELAY, .node = (u8)node,
+			      .cause = core->left & ercnet_bit(node) ?
+					       ERCNET_OWNER_LEFT :
+					       0,
 			      .value = { ercnet_popcount(behind(core, down,
 								node)) });
 	report->down = down & ~(explained | relays);

@@ -25,6 +25,8 @@ static struct ctl_view *view_of(const struct ercnet_history *history)
 			       ERCNET_IFNAME_SIZE);
 		}
 	}
+	for (unsigned int i = 0; i < history->episodes; i++)
+		view->faults[view->fault_count++] = history->episode[i].fault;
 	return view;
 }
 
@@ -169,9 +171,12 @@ static void print_findings(const struct ercnet_history *history)
 	for (unsigned int i = 0; i < history->episodes; i++) {
 		const struct ercnet_episode *episode = &history->episode[i];
 
+		if (episode->fault.follows)
+			continue;
 		ctl_say("  %.3f to %.3f s: %s", ctl_seconds(episode->first_ns),
 			ctl_seconds(episode->last_ns),
 			ctl_fault_text(view, &episode->fault).text);
+		ctl_print_consequences(view, (int)i, "    ");
 	}
 	if (history->unlisted)
 		ctl_say("  %llu later findings are not listed",

@@ -29,13 +29,17 @@ static void print_diagnosis(const struct ctl_view *view)
 			members == 1 ? "" : "s",
 			ctl_node_list(status->members).text,
 			ctl_channels_text(status->channels));
-	else if (status->state != ERCNET_STATE_RUNNING)
+	else if (!ctl_cause_count(view, false))
 		ctl_say("fault: %s is not on a ring: its state is %s",
 			ctl_node_text(view, status->node).text,
 			ercnet_state_word(status->state));
-	for (int i = 0; i < view->fault_count; i++)
+	for (int i = 0; i < view->fault_count; i++) {
+		if (view->faults[i].follows)
+			continue;
 		ctl_say("%s: %s", view->faults[i].warning ? "warning" : "fault",
 			ctl_fault_text(view, &view->faults[i]).text);
+		ctl_print_consequences(view, i, "  ");
+	}
 	for (int i = 0; i < view->red_count; i++)
 		print_red(&view->reds[i]);
 }
@@ -95,7 +99,8 @@ static const struct ctl_option options[] = {
 CTL_COMMAND(
 	diagnose, .group = CTL_GROUP_OBSERVE,
 	.summary = "say what is wrong with the ring, and where",
-	.help = "Names each broken or lossy link, dead node, swapped cable and refused newcomer.\n"
+	.help = "Gives one line for each cause: a broken or lossy cable, an unusable port, a dead\n"
+		"node, swapped cables or a refused newcomer. What follows from it is indented.\n"
 		"Any node can be asked. The exit status is 0 if the ring is healthy, even with\n"
 		"warnings, and 1 if it has a fault or this node is not on it.\n"
 		"\n"

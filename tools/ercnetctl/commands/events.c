@@ -22,7 +22,8 @@ struct reader {
 static bool has_channel(unsigned int kind)
 {
 	return kind == ERCNET_LOG_LINK_DOWN || kind == ERCNET_LOG_LINK_UP ||
-	       kind == ERCNET_LOG_RED;
+	       kind == ERCNET_LOG_RED || kind == ERCNET_LOG_PORT_DOWN ||
+	       kind == ERCNET_LOG_PORT_UP;
 }
 
 static json_t *entry_json(const struct ctl_view *view,
@@ -40,6 +41,8 @@ static json_t *entry_json(const struct ctl_view *view,
 		     has_channel(entry->kind) ?
 			     json_string(ctl_port_word(entry->channel)) :
 			     json_null());
+	if (entry->follows)
+		ctl_json_set(out, "consequence", json_true());
 	ctl_json_set(out, "text",
 		     ctl_json_text(ctl_log_text(view, entry).text));
 	return out;
@@ -50,7 +53,7 @@ static void print_entry(const struct reader *reader,
 {
 	if (reader->call->json)
 		ctl_json_print(entry_json(&reader->view, entry));
-	else
+	else if (!entry->follows)
 		ctl_say("%s  %s", ctl_local_time(entry->time_ns).text,
 			ctl_log_text(&reader->view, entry).text);
 }

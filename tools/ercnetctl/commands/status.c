@@ -61,15 +61,16 @@ static void print_json(const struct ctl_call *call, const struct ctl_view *view)
 
 static void print_health(const struct ctl_view *view)
 {
-	int faults = view->fault_count - view->warning_count;
+	int faults = ctl_cause_count(view, false);
+	int warnings = ctl_cause_count(view, true);
 
 	if (view->status.state == ERCNET_STATE_REFUSED)
 		ctl_say("  refusal     %s",
 			ctl_fault_text(view, &view->status.refusal).text);
 	else if (view->fault_count)
 		ctl_say("  health      %d fault%s, %d warning%s; run \"ercnetctl diagnose\"",
-			faults, faults == 1 ? "" : "s", view->warning_count,
-			view->warning_count == 1 ? "" : "s");
+			faults, faults == 1 ? "" : "s", warnings,
+			warnings == 1 ? "" : "s");
 	else if (ctl_view_healthy(view))
 		ctl_say("  health      good");
 }

@@ -32,6 +32,18 @@ static bool fetch_nodes(struct ctl_view *view, struct ercnet *ring)
 	return count >= 0;
 }
 
+static void clean_fault(const struct ctl_view *view, struct ercnet_fault *fault)
+{
+	if (fault->follows > view->fault_count)
+		fault->follows = 0;
+	/* A driver of release 1.0 does not say which cable to a switch it is. */
+	if (!fault->detail && ctl_view_switched(view) &&
+	    (fault->kind == ERCNET_FAULT_LINK ||
+	     fault->kind == ERCNET_FAULT_LOSSY))
+		fault->detail = fault->other ? ERCNET_PART_EITHER_CABLE :
+					       ERCNET_PART_SWITCH_CABLE;
+}
+
 bool ctl_view_try(struct ctl_view *view, struct ercnet *ring)
 {
 	struct ctl_view new = { 0 };
@@ -59,8 +71,10 @@ bool ctl_view_try(struct ctl_view *view, struct ercnet *ring)
 		new.status.link_speed = new.settings[ERCNET_S_LINK_SPEED];
 	for (int i = 0; i < new.port_count; i++)
 		clean_port(&new.ports[i]);
-	for (int i = 0; i < new.fault_count; i++)
+	for (int i = 0; i < new.fault_count; i++) {
+		clean_fault(&new, &new.faults[i]);
 		new.warning_count += !!new.faults[i].warning;
+	}
 	*view = new;
 	return true;
 }

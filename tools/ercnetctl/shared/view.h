@@ -73,6 +73,12 @@ u64 ctl_period_mean_ns(const struct ercnet_status *status);
 /* Where bin @bin of ercnet_status.histogram starts. */
 u64 ctl_bin_start_ns(unsigned int bin);
 
+/* faults.c: how many of the faults, or of the @warnings, are root causes. */
+int ctl_cause_count(const struct ctl_view *view, bool warnings);
+/* Prints what follows from view->faults[@root], if that adds anything. */
+void ctl_print_consequences(const struct ctl_view *view, int root,
+			    const char *indent);
+
 struct ctl_text ctl_fault_text(const struct ctl_view *view,
 			       const struct ercnet_fault *fault);
 struct ctl_text ctl_log_text(const struct ctl_view *view,

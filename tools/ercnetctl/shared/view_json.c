@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* The JSON for nodes, ports, settings and faults. Keys are kept for ever. */
+#include "core/health/picture.h"
 #include "view.h"
 
 json_t *ctl_json_node(unsigned int node)
@@ -179,6 +180,48 @@ static void add_speed(json_t *out, const struct ercnet_fault *fault)
 		     json_boolean(fault->cause & ERCNET_SPEED_F_HALF));
 }
 
+/* Keys that say what somebody has to go and look at. */
+static void add_part(json_t *out, const struct ercnet_fault *fault)
+{
+	static const char *const words[] = {
+		"cable",  "cable_or_node", "cable_or_gap",
+		"gap",	  "switch_cable",  "either_cable",
+		"switch", "lower_cable",   "lower_switch",
+	};
+	unsigned int part = ercnet_fault_part(fault);
+	bool at_one = part >= ERCNET_PART_SWITCH_CABLE &&
+		      part != ERCNET_PART_EITHER_CABLE;
+
+	ctl_json_set(out, "part",
+		     json_string(part < ARRAY_SIZE(words) ? words[part] :
+							    "unknown"));
+	ctl_json_set(out, "at",
+		     ctl_json_node(at_one ? ercnet_fault_place(fault) : 0));
+}
+
+static void add_trouble(json_t *out, const struct ctl_view *view,
+			const struct ercnet_fault *fault)
+{
+	bool lower = fault->cause & ERCNET_TROUBLE_F_LOWER;
+	bool named = ercnet_is_node(fault->node) && !lower &&
+		     fault->channel < ERCNET_CHANNELS &&
+		     ercnet_named_side(fault);
+	json_t *interface = json_null();
+
+	if (named) {
+		const struct ercnet_port_info *port =
+			&view->nodes[fault->node].port[fault->channel];
+
+		interface = ctl_json_text(fault->cause & ERCNET_TROUBLE_F_RX ?
+						  port->rx :
+						  port->tx);
+	}
+	ctl_json_set(out, "reason",
+		     json_string(ercnet_trouble_word(fault->cause)));
+	ctl_json_set(out, "interface", interface);
+	ctl_json_set(out, "lower", json_boolean(lower));
+}
+
 static void add_place(json_t *out, const struct ercnet_fault *fault)
 {
 	json_t *channel = json_string(ctl_port_word(fault->channel));
@@ -189,6 +232,8 @@ static void add_place(json_t *out, const struct ercnet_fault *fault)
 		json_object_set(out, "channel", channel);
 		ctl_json_set(out, "from", ctl_json_node(fault->other));
 		ctl_json_set(out, "to", ctl_json_node(fault->node));
+		if (ercnet_fault_part(fault))
+			add_part(out, fault);
 		break;
 	case ERCNET_FAULT_PORT:
 	case ERCNET_FAULT_RED:
@@ -222,6 +267,10 @@ json_t *ctl_json_fault(const struct ctl_view *view,
 		break;
 	case ERCNET_FAULT_LOSSY:
 		add_values(out, fault, "loss_ppm", NULL);
+		break;
+	case ERCNET_FAULT_PORT:
+		if (fault->cause)
+			add_trouble(out, view, fault);
 		break;
 	case ERCNET_FAULT_REFUSED:
 		add_refusal(out, fault);
@@ -260,6 +309,8 @@ json_t *ctl_json_fault(const struct ctl_view *view,
 	default:
 		break;
 	}
+	if (fault->follows)
+		ctl_json_set(out, "follows", json_integer(fault->follows - 1));
 	ctl_json_set(out, "text",
 		     ctl_json_text(ctl_fault_text(view, fault).text));
 	return out;

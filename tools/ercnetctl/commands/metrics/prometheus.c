@@ -112,6 +112,8 @@ static void ring_metrics(struct metrics *out, const struct ctl_view *view,
 	gauge(out, "period_max_seconds", "The longest time between two turns.",
 	      ctl_seconds(status->period_max_ns));
 
+	gauge(out, "causes", "Faults that follow from no other.",
+	      ctl_cause_count(view, false));
 	family(out, "faults", "gauge", "Faults and warnings, by kind.");
 	for (unsigned int kind = 1; strcmp(ercnet_fault_word(kind), "unknown");
 	     kind++) {

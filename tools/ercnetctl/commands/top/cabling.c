@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include "core/health/picture.h"
 #include "top.h"
 
 /* By node number; 0 where it is not known. */
@@ -83,7 +84,9 @@ static enum ctl_link link_into(const struct ctl_view *view, unsigned int to,
 	for (int i = 0; i < view->fault_count; i++) {
 		const struct ercnet_fault *fault = &view->faults[i];
 
-		if (fault->node != to || fault->channel != channel)
+		/* On a switch, only the cable that is at fault is marked. */
+		if (ercnet_fault_place(fault) != to ||
+		    fault->channel != channel)
 			continue;
 		if (fault->kind == ERCNET_FAULT_LINK)
 			return CTL_LINK_BROKEN;

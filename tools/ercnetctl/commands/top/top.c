@@ -45,7 +45,7 @@ static bool fetch(struct top *top)
 static void draw_verdict(struct top *top)
 {
 	const struct ctl_view *view = &top->view;
-	int faults = view->fault_count - view->warning_count;
+	int faults = ctl_cause_count(view, false);
 	struct ctl_screen *screen = &top->screen;
 
 	if (!top->answering)
@@ -118,12 +118,14 @@ static void draw_faults(struct top *top)
 	struct ctl_screen *screen = &top->screen;
 	const struct ctl_view *view = &top->view;
 	int end = screen->row + ctl_screen_rows_left(screen) * 2 / 5;
+	int left = ctl_cause_count(view, false) + ctl_cause_count(view, true);
 
 	for (int i = 0; i < view->fault_count; i++) {
 		const struct ercnet_fault *fault = &view->faults[i];
-		int left = view->fault_count - i;
 		int rows = end - screen->row - (left > 1);
 
+		if (fault->follows)
+			continue;
 		if (rows < 1) {
 			ctl_screen_put(
 				screen, CTL_STYLE_BAD,
@@ -138,6 +140,7 @@ static void draw_faults(struct top *top)
 		ctl_screen_put(screen, CTL_STYLE_PLAIN, " ");
 		ctl_screen_fold(screen, CTL_STYLE_PLAIN, rows,
 				ctl_fault_text(view, fault).text);
+		left--;
 	}
 }
 
