@@ -190,6 +190,20 @@ static int check_name(struct ercnet_draft *draft, unsigned int node)
 	return locate_key(draft, node, ERCNET_DRAFT_NAME);
 }
 
+static int check_writes(struct ercnet_draft *draft, unsigned int node)
+{
+	const struct ercnet_plant *plant = draft->plant;
+
+	if (!plant->writes[node - 1].rate ||
+	    plant->node[node - 1].value[ERCNET_S_BLACKBOARD])
+		return 0;
+	ercnet_complain(
+		draft->problem,
+		"node %u: blackboard_rate needs a \"blackboard\" in [ring]",
+		node);
+	return locate_key(draft, node, ERCNET_DRAFT_RATE);
+}
+
 int ercnet_draft_finish(struct ercnet_draft *draft)
 {
 	u64 nodes = draft->plant->nodes;
@@ -205,7 +219,8 @@ int ercnet_draft_finish(struct ercnet_draft *draft)
 		if (finish_node(draft, node))
 			return -EINVAL;
 	ercnet_for_each_node(node, nodes)
-		if (check_overlap(draft, node) || check_name(draft, node))
+		if (check_overlap(draft, node) || check_name(draft, node) ||
+		    check_writes(draft, node))
 			return -EINVAL;
 	if (!ercnet_stars_finish(draft->plant, &node, draft->problem))
 		return 0;

@@ -16,6 +16,13 @@ static const struct ercnet_setting other_keys[ERCNET_DRAFT_KEYS] = {
 	[ERCNET_DRAFT_NAME] = { .section = "node", .key = "name" },
 	[ERCNET_DRAFT_CABLING] = { .section = "model", .key = "cabling" },
 	[ERCNET_DRAFT_POINTS] = { .section = "ring", .key = "points" },
+	[ERCNET_DRAFT_RATE] = { .section = "node",
+				.key = "blackboard_rate",
+				.max = 1ULL << 32 },
+	[ERCNET_DRAFT_WRITE_SIZE] = { .section = "node",
+				      .key = "blackboard_write",
+				      .min = 1,
+				      .max = ERCNET_BLACKBOARD_WRITE_MAX },
 };
 
 struct heading {
@@ -225,6 +232,40 @@ static int set_key(struct ercnet_draft *draft, struct ercnet_config *config,
 	}
 }
 
+static int set_writes(struct ercnet_writes *writes, unsigned int key,
+		      const char *text, struct ercnet_problem *problem)
+{
+	const struct ercnet_setting *setting = describe_key(key);
+	bool rate = key == ERCNET_DRAFT_RATE;
+	size_t len = strlen(text);
+	char *size;
+	u64 value;
+	int err;
+
+	if (rate && len > 2 && !strcmp(text + len - 2, "/s"))
+		len -= 2;
+	size = strndup(text, len);
+	if (!size)
+		return ercnet_out_of_memory(problem);
+	err = ercnet_parse_value(ERCNET_UNIT_BYTES, NULL, size, &value,
+				 problem);
+	free(size);
+	if (err)
+		return ercnet_complain(problem, "%s: %s", setting->key,
+				       problem->text);
+	if (value < setting->min || value > setting->max)
+		return ercnet_complain(
+			problem,
+			"%s is %llu, but must be from %llu to %llu bytes%s",
+			setting->key, value, setting->min, setting->max,
+			rate ? " a second" : "");
+	if (rate)
+		writes->rate = value;
+	else
+		writes->size = (u32)value;
+	return 0;
+}
+
 /* A node's own section wins over one for several nodes, in either order. */
 static int set_node_key(struct reader *reader, unsigned int node,
 			unsigned int key, const char *text)
@@ -233,13 +274,18 @@ static int set_node_key(struct reader *reader, unsigned int node,
 	struct ercnet_draft_node *lines = &draft->node[node - 1];
 	struct ercnet_config *config = &draft->plant->node[node - 1];
 	bool alone = reader->nodes == ercnet_bit(node);
+	bool wins = alone || !lines->own[key];
 	struct ercnet_config overruled = *config;
+	struct ercnet_writes unused;
 
 	if (claim_key(reader, alone ? lines->own : lines->shared, key))
 		return ercnet_complain(reader->problem, "node %u: %s", node,
 				       reader->problem->text);
-	return set_key(draft, alone || !lines->own[key] ? config : &overruled,
-		       key, text);
+	if (key == ERCNET_DRAFT_RATE || key == ERCNET_DRAFT_WRITE_SIZE)
+		return set_writes(wins ? &draft->plant->writes[node - 1] :
+					 &unused,
+				  key, text, draft->problem);
+	return set_key(draft, wins ? config : &overruled, key, text);
 }
 
 static int take_entry(struct reader *reader, char *text)

@@ -3,6 +3,8 @@
 
 #include <strings.h>
 
+#define WRITE_SIZE 1024
+
 int ercnet_plant_resolve(struct ercnet_config *config, unsigned int node,
 			 struct ercnet_error *error)
 {
@@ -19,8 +21,10 @@ void ercnet_plant_init(struct ercnet_plant *plant)
 {
 	memset(plant, 0, sizeof(*plant));
 	ercnet_config_init(&plant->common);
-	for (unsigned int i = 0; i < ERCNET_MAX_NODES; i++)
+	for (unsigned int i = 0; i < ERCNET_MAX_NODES; i++) {
 		plant->node[i] = plant->common;
+		plant->writes[i].size = WRITE_SIZE;
+	}
 }
 
 int ercnet_plant_config(const struct ercnet_plant *plant, unsigned int node,

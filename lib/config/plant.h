@@ -76,12 +76,19 @@ int ercnet_section_store(void *values, const struct ercnet_entry *entry,
 			 struct ercnet_problem *problem);
 
 /* plant.c: the ring and its nodes. */
+/* What a node declares of its writes to the blackboard. Only plans use it. */
+struct ercnet_writes {
+	u64 rate; /* bytes a second, evenly spaced */
+	u32 size; /* of each write */
+};
+
 struct ercnet_plant {
 	u64 nodes; /* those that the file lists */
 	/* [ring] and [model] alone, not resolved. */
 	struct ercnet_config common;
 	/* Node n's at n - 1, for listed nodes; resolved for two channels. */
 	struct ercnet_config node[ERCNET_MAX_NODES];
+	struct ercnet_writes writes[ERCNET_MAX_NODES];
 	/* The listed nodes along channel A: "cabling", or else by number. */
 	u8 cabling[ERCNET_MAX_NODES];
 	/* The point list, as a path that can be opened from here, or "". */

@@ -22,9 +22,12 @@ static void describe(struct ercnet_ring_plan *ring,
 	ercnet_config_rules(any, &ring->rules);
 	ring->cycle_ns = ring->rules.cycle_us * ERCNET_US;
 	ercnet_plant_loads(plant, ring->load);
+	ring->board.writes = plant->writes;
 	for (unsigned int i = 0; i < ring->count; i++) {
 		u8 node = plant->cabling[i];
 
+		if (plant->writes[node - 1].rate)
+			ring->board.writers |= ercnet_bit(node);
 		ring->cabling[i] = node;
 		ring->place[node - 1] = (u8)i;
 		ring->senders[node - 1] =
@@ -58,7 +61,8 @@ static void judge_promise(struct ercnet_ring_plan *ring, unsigned int promise)
 	}
 	if (!deadline_ns)
 		return;
-	if (!worst && promise >= ERCNET_PROMISE_EVENT)
+	if (!worst && promise >= ERCNET_PROMISE_EVENT &&
+	    !(ring->board.unbounded && !ring->feasible))
 		ercnet_advise(
 			ring, true,
 			"the \"%s\" deadline holds only for reserved events; set \"events\" on each node that sends them",
@@ -81,6 +85,8 @@ static int plan_ring(struct ercnet_plan *plan, struct ercnet_problem *problem)
 	if (plan->ring.tdma)
 		ercnet_tdma_plan(&plan->ring);
 	else if (ercnet_token_plan(&plan->ring))
+		return ercnet_out_of_memory(problem);
+	if (plan->ring.model.blackboard && ercnet_board_plan(&plan->ring))
 		return ercnet_out_of_memory(problem);
 	for (unsigned int promise = 0; promise < ERCNET_PROMISES; promise++)
 		judge_promise(&plan->ring, promise);

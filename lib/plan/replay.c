@@ -206,7 +206,9 @@ static u64 turn(struct replay *r, unsigned int node, u64 now_ns, bool notice)
 {
 	struct ercnet_turn_frames frames = r->sampling ? sample(r, node) :
 							 r->worst[node - 1];
-	u32 ahead = notice ? ercnet_wire_bytes(ERCNET_NOTICE_LEN) : 0;
+	u32 ahead = notice ? ercnet_wire_bytes(
+				     ercnet_model_notice_len(&r->ring->model)) :
+			     0;
 	u64 turnaround_ns = r->ring->model.turnaround_ns;
 
 	if (r->ring->model.bus || r->count == 1)

@@ -21,6 +21,18 @@ struct ercnet_turn_plan {
 	u64 hold_ns; /* turnaround and reserve */
 	u64 start_ns; /* when it has the token, in the worst round */
 	u64 worst_ns[ERCNET_PROMISES]; /* 0: the node has no such traffic */
+	u64 late_ns; /* what jitter and the way round the ring add to an age */
+	u64 write_ns; /* until all have a declared write; 0: none, or no bound */
+};
+
+struct ercnet_board_plan {
+	const struct ercnet_writes *writes;
+	u64 writers; /* the nodes that declare a rate */
+	u64 unbounded; /* those of them whose delay has no bound */
+	u64 write_ns; /* the worst of their delays; 0 if one has no bound */
+	u64 throughput; /* an estimate, in bytes a second, for a lone writer */
+	unsigned int slowest; /* that writer */
+	bool crowded; /* acknowledgements may take much of that */
 };
 
 #define ERCNET_ADVICE_MAX 8
@@ -52,6 +64,8 @@ struct ercnet_ring_plan {
 	u64 silence_ns; /* the longest; token_timeout must be longer */
 	u32 spare; /* wire bytes for lower classes; TDMA: each node's share */
 	enum ercnet_admission admission;
+
+	struct ercnet_board_plan board; /* if model.blackboard */
 
 	/* With TDMA, where a round is the beacon and the slots that carry data. */
 	struct ercnet_schedule schedule;
@@ -120,8 +134,13 @@ int ercnet_replay(struct ercnet_ring_plan *ring, u64 pace_ns);
 
 /* Takes a ring that is described. Returns 0 or -ENOMEM. */
 int ercnet_token_plan(struct ercnet_ring_plan *ring);
+/* Plans only its worst round with the declared traffic. Returns the same. */
+int ercnet_token_round(struct ercnet_ring_plan *ring);
 /* Says what to change, once the rounds are known. */
 void ercnet_token_advise(struct ercnet_ring_plan *ring);
+
+/* board.c: the blackboard, on a ring whose rounds are planned. 0 or -ENOMEM. */
+int ercnet_board_plan(struct ercnet_ring_plan *ring);
 
 /* tdma.c: the worst cases of a subnet with TDMA. */
 

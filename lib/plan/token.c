@@ -62,9 +62,19 @@ static int plan_round(struct ercnet_ring_plan *ring,
 	return 0;
 }
 
+int ercnet_token_round(struct ercnet_ring_plan *ring)
+{
+	struct ercnet_budget budget;
+
+	ercnet_round_budget(&budget, &ring->model, &ring->rules, ring->load,
+			    ring->nodes);
+	return plan_round(ring, &budget);
+}
+
 static u32 longest_frame(const struct ercnet_ring_plan *ring)
 {
-	u32 longest = ring->spare ? ERCNET_FRAME_MAX : ERCNET_NOTICE_LEN;
+	u32 longest = ring->spare ? ERCNET_FRAME_MAX :
+				    ercnet_model_notice_len(&ring->model);
 	unsigned int node;
 
 	ercnet_for_each_node(node, ring->nodes) {
@@ -139,6 +149,7 @@ static void plan_promises(struct ercnet_ring_plan *ring, unsigned int node,
 		slow_turns += 2;
 	turns = behind ? slow_turns : 1;
 
+	ring->turn[node - 1].late_ns = jitter_ns + lap;
 	if (load->area[ERCNET_AREA_FAST])
 		worst_ns[ERCNET_PROMISE_FAST] = ring->period_ns + jitter_ns +
 						lap;

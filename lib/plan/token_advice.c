@@ -3,6 +3,9 @@
 #include "ring.h"
 
 #define CYCLE_STEP_US 100
+/* At this loss, half the copies of such an area are spoilt. */
+#define LARGE_AREA (192 * 1024)
+#define LOSS_PERCENT 0.5
 
 static struct ercnet_budget budget_of(const struct ercnet_ring_plan *ring,
 				      const struct ercnet_model *model,
@@ -131,9 +134,34 @@ static void advise_timeout(struct ercnet_ring_plan *ring)
 		need_ms, 2 * need_ms);
 }
 
+/* An area arrives only if all its frames do, and the blackboard mends each. */
+static void advise_large_areas(struct ercnet_ring_plan *ring)
+{
+	unsigned int node, owner = 0;
+	double arrives = 1;
+	u32 largest = 0;
+
+	ercnet_for_each_node(node, ring->count > 1 ? ring->nodes : 0)
+		for (unsigned int kind = 0; kind < ERCNET_AREA_KINDS; kind++)
+			if (ring->load[node - 1].area[kind] > largest) {
+				largest = ring->load[node - 1].area[kind];
+				owner = node;
+			}
+	if (largest < LARGE_AREA)
+		return;
+	for (u32 i = 0; i < largest;
+	     i += ERCNET_SECTIONS_MAX - ERCNET_AREA_HEAD)
+		arrives *= 1 - LOSS_PERCENT / 100;
+	ercnet_advise(
+		ring, false,
+		"node %u has an area of %u bytes, of which %.0f %% of the copies would be lost on a lone channel that loses %g %% of its frames; the blackboard suits such blocks, as it sends again only what was lost",
+		owner, largest, 100 * (1 - arrives), LOSS_PERCENT);
+}
+
 void ercnet_token_advise(struct ercnet_ring_plan *ring)
 {
 	advise_admission(ring);
 	advise_timeout(ring);
 	advise_wiring(ring);
+	advise_large_areas(ring);
 }

@@ -15,8 +15,12 @@
 #define BULK_PORT 1
 #define BULK_SIZE_MIN 1024
 #define BULK_WAITING 24
+/* Each node writes to a place of its own on the blackboard, and floods the last. */
+#define BOARD_PLACE ERCNET_BLACKBOARD_WRITE_MAX
+#define BOARD_SIZE ((ERCNET_MAX_NODES + 1) * BOARD_PLACE)
 
 struct pc {
+	struct ercnet_trial *trial;
 	struct ercnet_sim_station *station;
 	unsigned int node;
 	struct pc *next; /* receives the messages that this one sends */
@@ -27,6 +31,9 @@ struct pc {
 	/* Of each area that it has: how often it came, and when it was sent. */
 	u32 updates[ERCNET_AREAS];
 	u64 sampled_ns[ERCNET_AREAS];
+	/* Its declared writes so far, and how many it has of each node's. */
+	u64 writes;
+	u64 writes_seen[ERCNET_MAX_NODES];
 };
 
 struct ercnet_trial {
@@ -35,6 +42,7 @@ struct ercnet_trial {
 	struct ercnet_trial_load load;
 	struct ercnet_trial_result result;
 	struct pc pc[ERCNET_MAX_NODES]; /* node n at n - 1 */
+	u64 writes_began_ns;
 	u32 bulk_size;
 	u8 bulk[ERCNET_MESSAGE_MAX];
 };
@@ -107,8 +115,9 @@ static u32 up_to(struct ercnet_trial *trial, u32 most)
 static void send_events(struct ercnet_trial *trial, struct pc *pc, bool turn)
 {
 	const struct ercnet_load *load = &trial->ring->load[pc->node - 1];
-	/* Events wait for several turns behind a large slow area. */
-	bool held = load->area[ERCNET_AREA_SLOW] > ERCNET_SLOW_FLUSH_MAX;
+	/* Events wait for several turns behind a large slow area, or writes. */
+	bool held = load->area[ERCNET_AREA_SLOW] > ERCNET_SLOW_FLUSH_MAX ||
+		    trial->ring->board.writers & ercnet_bit(pc->node);
 	struct ercnet_event event = {
 		.time_ns = ercnet_sim_now(trial->sim),
 		.kind = ERCNET_EVENT_WANT_ACK,
@@ -148,6 +157,91 @@ static void send_bulk(struct ercnet_trial *trial, struct pc *pc)
 		pc->messages_open++;
 }
 
+/* When @node's declared write with this number, from 0, is to be made. */
+static u64 write_due_ns(const struct ercnet_trial *trial, unsigned int node,
+			u64 number)
+{
+	const struct ercnet_writes *writes =
+		&trial->ring->board.writes[node - 1];
+
+	return trial->writes_began_ns +
+	       (u64)((double)number * writes->size * ERCNET_SECOND /
+		     (double)writes->rate);
+}
+
+/* A write starts with the count so far. One of under 8 bytes costs as much as 8. */
+static void send_writes(struct ercnet_trial *trial, struct pc *pc)
+{
+	u32 size = trial->ring->board.writes[pc->node - 1].size;
+	u64 bit = ercnet_bit(pc->node);
+
+	while (trial->ring->board.writers & bit &&
+	       write_due_ns(trial, pc->node, pc->writes) <=
+		       ercnet_sim_now(trial->sim)) {
+		ercnet_put64(trial->bulk, pc->writes + 1);
+		if (ercnet_sim_board_write(pc->station,
+					   (pc->node - 1) * BOARD_PLACE,
+					   trial->bulk,
+					   (u32)ercnet_max(size, sizeof(u64))) <
+		    0)
+			return;
+		pc->writes++;
+	}
+	for (bool room = trial->load.flooding & bit; room;)
+		room = ercnet_sim_board_write(pc->station,
+					      BOARD_SIZE - BOARD_PLACE,
+					      trial->bulk, BOARD_PLACE) >= 0;
+}
+
+/* A writer that has to wait is woken by its driver. */
+static void write_timer(void *context)
+{
+	struct pc *pc = context;
+	struct ercnet_trial *trial = pc->trial;
+	u64 now_ns = ercnet_sim_now(trial->sim), due_ns;
+
+	if (!ercnet_sim_core(pc->station))
+		return;
+	send_writes(trial, pc);
+	due_ns = write_due_ns(trial, pc->node, pc->writes);
+	ercnet_sim_after(trial->sim,
+			 due_ns > now_ns ? due_ns - now_ns : ERCNET_MS / 10,
+			 write_timer, pc);
+}
+
+/* A write is timed from when it was due, even if its writer had to wait. */
+static void note_writes(struct ercnet_trial *trial, struct pc *pc, u64 nodes)
+{
+	struct ercnet_trial_result *result = &trial->result;
+	unsigned int node;
+
+	nodes &= trial->ring->board.writers & ~ercnet_bit(pc->node);
+	ercnet_for_each_node(node, nodes) {
+		u64 *seen = &pc->writes_seen[node - 1];
+		u64 *worst_ns = &result->write_ns[node - 1];
+
+		*worst_ns = ercnet_max(*worst_ns,
+				       ercnet_excess(ercnet_sim_now(trial->sim),
+						     write_due_ns(trial, node,
+								  *seen)));
+		result->overall_write_ns = ercnet_max(result->overall_write_ns,
+						      *worst_ns);
+		*seen = ercnet_get64(ercnet_sim_board(pc->station)->bytes +
+				     (size_t)(node - 1) * BOARD_PLACE);
+	}
+}
+
+static u64 living(const struct ercnet_trial *trial)
+{
+	unsigned int node;
+	u64 nodes = 0;
+
+	ercnet_for_each_node(node, trial->ring->nodes)
+		if (ercnet_sim_core(trial->pc[node - 1].station))
+			nodes |= ercnet_bit(node);
+	return nodes;
+}
+
 static void on_wake(void *context, struct ercnet_sim_station *station,
 		    const struct ercnet_wake *wake)
 {
@@ -163,17 +257,10 @@ static void on_wake(void *context, struct ercnet_sim_station *station,
 		send_events(trial, pc, wake->reasons & ERCNET_WAKE_CYCLE);
 	if (wake->reasons & ERCNET_WAKE_CYCLE)
 		send_bulk(trial, pc);
-}
-
-static u64 living(const struct ercnet_trial *trial)
-{
-	unsigned int node;
-	u64 nodes = 0;
-
-	ercnet_for_each_node(node, trial->ring->nodes)
-		if (ercnet_sim_core(trial->pc[node - 1].station))
-			nodes |= ercnet_bit(node);
-	return nodes;
+	if (wake->reasons & ERCNET_WAKE_BLACKBOARD)
+		note_writes(trial, pc, living(trial));
+	if (wake->reasons & (ERCNET_WAKE_CYCLE | ERCNET_WAKE_BLACKBOARD_STATE))
+		send_writes(trial, pc);
 }
 
 static void check_clocks(void *context)
@@ -227,6 +314,8 @@ static struct ercnet_sim_station *add(struct ercnet_trial *trial,
 
 	if (ercnet_ring_imports(&plan->ring, node))
 		move_out(plan, &config);
+	if (plan->ring.model.blackboard)
+		config.value[ERCNET_S_BLACKBOARD] = BOARD_SIZE;
 	if (plan->ring.load[node - 1].relay)
 		ports |= BOTH_PORTS << ERCNET_PORT_LOWER_A;
 	return ercnet_sim_add(trial->sim, &config, ports);
@@ -242,6 +331,7 @@ static void build(struct ercnet_trial *trial, const struct ercnet_plan *plan,
 		unsigned int node = plan->ring.cabling[i];
 		struct pc *pc = &trial->pc[node - 1];
 
+		pc->trial = trial;
 		pc->node = node;
 		pc->station = add(trial, plan, node);
 		pc->next = &trial->pc[plan->ring.cabling[(i + 1) % count] - 1];
@@ -286,6 +376,19 @@ static void explain(struct ercnet_trial *trial, struct ercnet_problem *problem)
 	ercnet_complain(problem, "the ring does not form: %s", why);
 }
 
+static void start_writers(struct ercnet_trial *trial)
+{
+	unsigned int node;
+
+	trial->writes_began_ns = ercnet_sim_now(trial->sim);
+	ercnet_for_each_node(node, trial->ring->board.writers ?
+					   trial->ring->nodes :
+					   0)
+		ercnet_sim_board_watch(trial->pc[node - 1].station);
+	ercnet_for_each_node(node, trial->ring->board.writers)
+		write_timer(&trial->pc[node - 1]);
+}
+
 struct ercnet_trial *ercnet_trial_start(const struct ercnet_plan *plan,
 					const struct ercnet_trial_setup *setup,
 					struct ercnet_problem *problem)
@@ -320,6 +423,7 @@ struct ercnet_trial *ercnet_trial_start(const struct ercnet_plan *plan,
 		(struct ercnet_sim_hooks){ .context = trial, .wake = on_wake };
 	if (setup->drift_ppm)
 		check_clocks(trial);
+	start_writers(trial);
 	return trial;
 }
 
@@ -354,12 +458,26 @@ static void break_things(struct ercnet_trial *trial)
 		ercnet_sim_kill(trial->pc[node - 1].station);
 }
 
+/* Blackboard bytes that have come in from the wire, summed over the nodes. */
+static u64 board_received(struct ercnet_trial *trial, u64 nodes)
+{
+	unsigned int node;
+	u64 bytes = 0;
+
+	ercnet_for_each_node(node, trial->ring->model.blackboard ? nodes : 0)
+		bytes += ercnet_sim_board_info(trial->pc[node - 1].station)
+				 .counters[ERCNET_BC_BYTES_RECEIVED];
+	return bytes;
+}
+
 const struct ercnet_trial_result *
 ercnet_trial_run(struct ercnet_trial *trial,
 		 const struct ercnet_trial_load *load)
 {
 	struct ercnet_trial_result *result = &trial->result;
 	u64 overruns[ERCNET_MAX_NODES], repeats[ERCNET_MAX_NODES], nodes;
+	u64 lasting = living(trial) & ~load->killed;
+	u64 received = board_received(trial, lasting);
 	unsigned int node;
 
 	trial->load = *load;
@@ -382,12 +500,15 @@ ercnet_trial_run(struct ercnet_trial *trial,
 	ercnet_sim_run(trial->sim, load->duration_ns - load->fault_ns);
 
 	ercnet_sim_stats(trial->sim, &result->stats);
+	result->board_bytes = (board_received(trial, lasting) - received) /
+			      (ercnet_max(ercnet_popcount(lasting), 2) - 1);
 	nodes = living(trial);
 	ercnet_for_each_node(node, nodes) {
 		struct pc *pc = &trial->pc[node - 1];
 
 		/* An area that has stopped coming must show too. */
 		note_ages(trial, pc, nodes);
+		note_writes(trial, pc, nodes);
 		result->overruns =
 			ercnet_max(result->overruns,
 				   ercnet_sim_counter(pc->station,

@@ -23,6 +23,7 @@ struct ercnet_trial_load {
 	u64 duration_ns;
 	enum ercnet_trial_events events;
 	bool bulk; /* every node always has messages waiting */
+	u64 flooding; /* nodes that write to the blackboard as fast as they can */
 	u32 loss_ppm; /* on every fibre */
 	u64 fault_ns; /* when these two happen, for good: */
 	u64 cut; /* nodes whose east cable, or on a bus channel A, breaks */
@@ -40,6 +41,10 @@ struct ercnet_trial_result {
 	u64 events_acked; /* by every other node */
 	u64 events_failed;
 	u64 bulk_bytes;
+	/* The longest that a node's declared writes took to reach another. */
+	u64 write_ns[ERCNET_MAX_NODES];
+	u64 overall_write_ns;
+	u64 board_bytes; /* of writes that have reached the other nodes */
 	u64 clock_spread_ns; /* of the nodes' ring times, if they drift */
 };
 

@@ -52,6 +52,7 @@ void ercnet_model_from_config(struct ercnet_model *model,
 		.cut_through = v[ERCNET_S_FORWARDING] == ERCNET_FORWARDING_RED,
 		.bus = v[ERCNET_S_TOPOLOGY] == ERCNET_TOPOLOGY_BUS ||
 		       v[ERCNET_S_ACCESS] == ERCNET_ACCESS_TDMA,
+		.blackboard = v[ERCNET_S_BLACKBOARD],
 	};
 }
 
@@ -195,7 +196,8 @@ static u64 round_ns(const struct ercnet_model *model, unsigned int count,
 		turn_ns += ERCNET_RED_ACCESS_NS;
 	else /* A node turns around while it forwards the last turn's frames. */
 		turn_ns = ercnet_max(turn_ns, hop_ns);
-	bytes += (u64)notices * ercnet_wire_bytes(ERCNET_NOTICE_LEN);
+	bytes += (u64)notices *
+		 ercnet_wire_bytes(ercnet_model_notice_len(model));
 	return ercnet_wire_ns(model, bytes) + count * turn_ns +
 	       detours * hop_ns + ercnet_answer_ns(model, count);
 }
@@ -207,7 +209,7 @@ void ercnet_round_budget(struct ercnet_budget *budget,
 {
 	u64 cycle_ns = rules->cycle_us * ERCNET_US;
 	unsigned int count = ercnet_popcount(nodes);
-	u32 longest = ERCNET_NOTICE_LEN;
+	u32 longest = ercnet_model_notice_len(model);
 	u64 bytes = round_bytes(model, loads, nodes, false, &longest);
 	/* Lower classes bring full frames, and so longer hops. */
 	u64 base_ns = round_ns(model, count, bytes, ERCNET_FRAME_MAX);

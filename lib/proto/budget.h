@@ -14,6 +14,12 @@
 #define ERCNET_SWEEP_STEPS 8
 /* Less spare time than this many wire bytes carries no bulk. */
 #define ERCNET_BULK_MIN 160
+/* A turn's bulk leaves this much for each later node, up to a quarter of all. */
+#define ERCNET_SPARE_LEFT_EACH 128
+/* A shorter piece of something long is not worth its head. */
+#define ERCNET_PIECE_MIN 32
+/* Writers never have more of the blackboard's stream than this unconfirmed. */
+#define ERCNET_BLACKBOARD_WINDOW_MAX (8U << 20)
 /* A longer turn is queued half of this many wire bytes at a time. */
 #define ERCNET_BURST 49152
 /* What a frame takes on the wire besides its sections. */
@@ -50,7 +56,13 @@ struct ercnet_model {
 	u32 hops; /* that the token takes in a round; 0: one for each node */
 	bool cut_through;
 	bool bus;
+	bool blackboard;
 };
+
+static inline u32 ercnet_model_notice_len(const struct ercnet_model *model)
+{
+	return model->blackboard ? ERCNET_NOTICE_MAX : ERCNET_NOTICE_LEN;
+}
 
 void ercnet_model_from_config(struct ercnet_model *model,
 			      const struct ercnet_config *config);

@@ -135,6 +135,18 @@ int ercnet_sim_board_write(struct ercnet_sim_station *station, u32 offset,
 	return result;
 }
 
+int ercnet_sim_board_watch(struct ercnet_sim_station *station)
+{
+	struct ercnet_blackboard_range all = { 0, station->board.map.size };
+	u32 reasons = ERCNET_WAKE_ALL;
+	struct call call;
+
+	call_begin(&call, ERCNET_CMD_SUBSCRIBE);
+	call_put(&call, ERCNET_A_WAKE, &reasons, sizeof(reasons));
+	call_put(&call, ERCNET_A_RANGE, &all, sizeof(all));
+	return ercnet_sim_call(station, &call.request);
+}
+
 struct ercnet_blackboard_info
 ercnet_sim_board_info(struct ercnet_sim_station *station)
 {

@@ -165,6 +165,8 @@ int ercnet_sim_read(struct ercnet_sim_station *station, u32 offset, void *data,
 /* As ercnet_board_write() in lane 0, and has the driver run where that says to. */
 int ercnet_sim_board_write(struct ercnet_sim_station *station, u32 offset,
 			   const void *data, u32 len);
+/* From now on, the wake hook is told of writes to any part of the blackboard. */
+int ercnet_sim_board_watch(struct ercnet_sim_station *station);
 struct ercnet_blackboard_info
 ercnet_sim_board_info(struct ercnet_sim_station *station);
 int ercnet_sim_send_event(struct ercnet_sim_station *station,

@@ -174,6 +174,13 @@ def plans():
     is_pinned("sim-tdma", beyond(slotted, sim))
     equal(slotted["wire_per_turn_us"], None, "a turn's time without a token")
 
+    board = scratch("board.conf", "[ring]\nblackboard = 1MB\n"
+                    "[node 1-2]\nblackboard_rate = 1MB/s\n")
+    planned, tried = (json.loads(offline(*words, board, "-j").stdout)
+                      for words in (["plan"], ["sim", *brief]))
+    is_pinned("plan-blackboard", planned["blackboard"], tried["blackboard"])
+    is_pinned("plan-writer", planned["nodes"][0]["blackboard"])
+
 
 @case(drivers=["daemon"])
 def captures():

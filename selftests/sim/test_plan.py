@@ -276,6 +276,69 @@ def the_drawing_is_xml_and_names_stay_text():
     equal(plan(text)["nodes"][0]["name"], name)
 
 
+BOARD = "[ring]\nblackboard = 1MB\n"
+
+
+@case
+def declared_writes_get_a_bound_that_the_simulator_keeps():
+    file = (f"{BOARD}[node 1-4]\nfast = 128\nblackboard_rate = 100kB\n"
+            "[node 2]\nblackboard_rate = 2MB/s\nblackboard_write = 4kB\n")
+    planned, seen = plan(file), sim(file)["blackboard"]
+    equal([node["blackboard"]["bytes_per_s"] for node in planned["nodes"]],
+          [102400, 2 << 20, 102400, 102400])
+    check(10000 < seen["write_us"] <= planned["blackboard"]["write_us"] < 20000,
+          (seen, planned["blackboard"]))
+    check(abs(seen["bytes_per_s"] / (3 * 102400 + (2 << 20)) - 1) < 0.02, seen)
+    flooded = sim(f"{BOARD}[node 1-4]\nfast = 128\n", "--flood", 1)["blackboard"]
+    check(abs(flooded["bytes_per_s"] / planned["blackboard"]["bytes_per_s"] - 1)
+          < 0.05, flooded)
+    contains(ctl("plan", file).stdout, "bytes/s for a lone writer")
+    contains(ctl("sim", file).stdout, "blackboard write")
+    check("blackboard" not in ctl("plan", PLANT, "--json").stdout.lower(),
+          "a plan without a blackboard speaks of one")
+
+
+@case
+def a_blackboard_without_room_is_told_and_the_advice_works():
+    def advised(file, status):
+        return re.search('"(blackboard_reserve.*?)"',
+                         plan(file, status)["advice"][-1])[1] + "\n"
+
+    contains(plan(BOARD + nodes(4, "blackboard_rate = 2MB/s\n"), 1)["advice"][0],
+             "rates do not fit")
+    full = f"{BOARD}cycle = 3600us\n[node 1-4]\nblackboard_rate = 20kB/s\n"
+    equal(plan(full, 1)["spare_bytes"], 0)
+    mended = full + advised(full, 1)
+    check(0 < sim(mended)["blackboard"]["write_us"]
+          <= plan(mended)["blackboard"]["write_us"], "the writes are late")
+
+    rivals = (f"{BOARD}[node 1-2]\nblackboard_rate = 3MB/s\n"
+              "blackboard_write = 64kB\n")
+    equal(plan(rivals)["blackboard"]["write_us"], None)
+    contains(plan(rivals + "events = 1\n", 1)["advice"][0], "nor have events")
+    check(plan(rivals + advised(rivals, 0))["blackboard"]["write_us"],
+          "the advised reserve gives no bound")
+
+
+@case
+def without_spare_time_a_writer_keeps_to_its_reserve():
+    """What the others leave of theirs would make full frames, and slow hops."""
+    file = (f"{BOARD}cycle = 800us\n"
+            "[node 1-8]\nfast = 128\nblackboard_reserve = 256\n")
+    equal(plan(file)["spare_bytes"], 0)
+    seen = sim(file, "--flood", 7, "--manager", 1)
+    equal(seen["overruns"], 0)
+    check(seen["blackboard"]["bytes_per_s"], "nothing was carried")
+
+
+@case
+def large_areas_are_pointed_to_the_blackboard():
+    file = "[node 1]\n[node 2]\nsize = {}kB\n"
+    equal(plan(file.format(128))["advice"], [])
+    contains(plan(file.format(192))["advice"][0],
+             "196608 bytes, of which 50 % of the copies would be lost")
+
+
 @case
 def wrong_calls_say_why():
     for command, file, words, reason in (
@@ -286,6 +349,10 @@ def wrong_calls_say_why():
         ("plan", "[paper picnet]\nhard = 1, x\n", [], "t.conf:2: hard takes"),
         ("plan", "[deadlines]\nevnt = 1ms\n", [], '"event"'),
         ("plan", PLANT, ["--svg", "--json"], "not both"),
+        ("plan", "[node 1]\nblackboard_rate = 1\n", [], "t.conf:2: node 1: bl"),
+        ("plan", "[node 1]\nblackboard_rate = /s\n", [], "rate: "),
+        ("plan", "[node 1]\nblackboard_write = 0\n", [], "from 1 to 65536"),
+        ("sim", PLANT, ["--flood", 1], "--flood needs"),
         ("sim", PLANT, ["--seconds", 0], "--seconds must be"),
         ("sim", PLANT, ["--kill", 9], "has no node 9"),
         ("sim", PLANT, ["--at", "2s"], "past the end"),

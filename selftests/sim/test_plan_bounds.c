@@ -2,8 +2,9 @@
 /*
  * The plan against the simulator, on random plants with no faults. Nothing may
  * exceed its bound, and the planned round must be within 5 % of the worst seen.
+ * Then come plants with a blackboard, whose throughput must be within a fifth.
  *
- *	test_plan_bounds [FIRST_SEED [COUNT]]
+ *	test_plan_bounds [FIRST_SEED [COUNT [BLACKBOARDS]]]
  */
 #include <stdlib.h>
 
@@ -12,17 +13,22 @@
 #include "plan/trial.h"
 
 #define PLANTS 1000
+#define BLACKBOARDS 50
+/* A flood is so many of the longest writes, unless that takes too many hops. */
+#define FLOOD_WRITES 16.5
+#define FLOOD_HOPS_MAX 100000
 #define SLACK_PPM 50000
 #define SWEEPS_MAX 20
 /* Sweeps start this far apart, and their rounds are the longest. */
 #define SWEEP_NS (100 * ERCNET_MS)
 
 static struct ercnet_plan plan;
-static char text[16384];
+static char text[32768];
 static unsigned short dice[3];
 static unsigned int exceeded, loose, equalled;
+static u64 flooded_bytes;
 static unsigned int admitted[ERCNET_ADMIT_REFUSE + 1];
-static struct ercnet_range round_ppm, filled_ppm;
+static struct ercnet_range round_ppm, filled_ppm, write_ppm, flood_ppm;
 
 static u32 roll(u32 sides)
 {
@@ -158,13 +164,14 @@ static u64 run(u64 seed, struct ercnet_trial *trial,
 	const struct ercnet_trial_result *seen = ercnet_trial_run(trial, &load);
 	const struct ercnet_ring_plan *ring = &plan.ring;
 	unsigned int node;
+	bool filled = load.bulk || ring->model.blackboard;
 
 	hold(seed,
-	     load.bulk	 ? "the filled round" :
+	     filled	 ? "the filled round" :
 	     load.events ? "a light round" :
 			   "the round",
 	     0, seen->stats.round_ns.max,
-	     load.bulk ? ring->filled_ns : ring->round_ns);
+	     filled ? ring->filled_ns : ring->round_ns);
 	hold(seed, "the period", 0, seen->stats.period_ns.max, ring->period_ns);
 	hold(seed, "the count of losses", 0,
 	     seen->stats.lost_updates + seen->events_failed +
@@ -176,6 +183,16 @@ static u64 run(u64 seed, struct ercnet_trial *trial,
 			hold(seed, promises[p], node,
 			     seen->worst_ns[node - 1][p],
 			     ring->turn[node - 1].worst_ns[p]);
+	ercnet_for_each_node(node,
+			     ring->board.writers & ~ring->board.unbounded) {
+		hold(seed, "a write", node, seen->write_ns[node - 1],
+		     ring->turn[node - 1].write_ns);
+		hold(seed, "no write", node, !seen->write_ns[node - 1], 0);
+		ercnet_range_add(&write_ppm,
+				 seen->write_ns[node - 1] * 1000000 /
+					 ring->turn[node - 1].write_ns);
+	}
+	flooded_bytes = seen->board_bytes;
 	return seen->stats.round_ns.max;
 }
 
@@ -289,6 +306,108 @@ static void try_plant(u64 seed)
 	}
 }
 
+static void add_key(unsigned int node, const char *key, u64 value)
+{
+	char line[64], *at;
+	int len;
+
+	sprintf(line, "[node %u]\n", node);
+	at = strstr(text, line) + strlen(line);
+	len = sprintf(line, "%s = %llu\n", key, value);
+	memmove(at + len, at, strlen(at) + 1);
+	memcpy(at, line, len);
+}
+
+/* Rates from a trickle to all that the wire holds, with reserves or without. */
+static void add_blackboard(void)
+{
+	u32 share = roll(2) ? 1 : 1 + roll(8), reserves = roll(3);
+	unsigned int node, place = 0;
+	u64 wire;
+
+	budgeted_us();
+	wire = plan.plant.node[0].value[ERCNET_S_LINK_SPEED] / 8;
+	add("blackboard = 1MB\n");
+	ercnet_for_each_node(node, plan.plant.nodes) {
+		u32 size = 4 * scale(14);
+
+		if (reserves == 2 || (reserves && roll(2)))
+			add_key(node, "blackboard_reserve", 96 + scale(14));
+		if (place++ &&
+		    roll(ercnet_popcount(plan.plant.nodes)) >= share - 1)
+			continue;
+		add_key(node, "blackboard_write", size);
+		add_key(node, "blackboard_rate",
+			ercnet_min(wire / scale(8) / share, 5000ULL * size));
+	}
+}
+
+static void try_flood(u64 seed)
+{
+	struct ercnet_ring_plan *ring = &plan.ring;
+	double planned = (double)ring->board.throughput, ratio;
+	struct ercnet_trial_load flood = {
+		.duration_ns = ercnet_max((u64)(FLOOD_WRITES *
+						ERCNET_BLACKBOARD_WRITE_MAX *
+						ERCNET_SECOND / planned),
+					  20 * ring->period_ns),
+		.events = ERCNET_EVENTS_NONE,
+		.flooding = ercnet_bit(ring->board.slowest),
+	};
+	struct ercnet_trial *trial;
+
+	if (ring->board.crowded ||
+	    flood.duration_ns / ring->period_ns * ring->count * ring->count >
+		    FLOOD_HOPS_MAX)
+		return;
+	ring->manager = ring->board.slowest;
+	trial = start(seed);
+	run(seed, trial, flood);
+	ercnet_trial_end(trial);
+	ratio = planned * (double)flood.duration_ns / ERCNET_SECOND /
+		(double)ercnet_max(flooded_bytes, 1);
+	ercnet_range_add(&flood_ppm, (u64)(fabs(ratio - 1) * 1e6));
+	if (fabs(ratio - 1) > 0.2)
+		ksft_print_msg(
+			"seed %llu: the throughput is planned at %.2f times, for %s\n",
+			seed, ratio, ercnet_ring_summary(ring).text);
+}
+
+static void try_blackboard(u64 seed)
+{
+	struct ercnet_trial_load load = {
+		.duration_ns = 30 * plan.ring.period_ns,
+		.events = roll(3),
+	};
+	struct ercnet_trial *trial = start(seed);
+
+	run(seed, trial, load);
+	/* Whatever is written, the rounds and the areas keep their bounds. */
+	plan.ring.board.writers = 0;
+	load.duration_ns = 8 * plan.ring.period_ns;
+	load.events = ERCNET_EVENTS_NONE;
+	load.flooding = plan.ring.nodes & (u64)jrand48(dice);
+	run(seed, trial, load);
+	ercnet_trial_end(trial);
+	try_flood(seed);
+}
+
+/* Returns whether the plant fits. */
+static bool choose_plant(u64 seed, bool blackboard, bool show)
+{
+	u64 mixed = seed * 0x9e3779b97f4a7c15;
+
+	for (size_t i = 0; i < ARRAY_SIZE(dice); i++)
+		dice[i] = (unsigned short)(mixed >> (16 * i + 16));
+	make_plant(seed % 16 == 0);
+	if (blackboard)
+		add_blackboard();
+	choose_cycle(seed % 16 == 0);
+	if (show)
+		fputs(text, stderr);
+	return plan.feasible;
+}
+
 static double mean_percent(const struct ercnet_range *ppm)
 {
 	return (double)ppm->sum / 1e4 / (double)ppm->count;
@@ -311,22 +430,23 @@ int main(int argc, char **argv)
 {
 	u64 seed = argc > 1 ? strtoull(argv[1], NULL, 0) : 1;
 	u64 plants = argc > 2 ? strtoull(argv[2], NULL, 0) : PLANTS;
+	u64 boards = argc > 3 ? strtoull(argv[3], NULL, 0) :
+		     argc > 1 ? 0 :
+				BLACKBOARDS;
 
 	ksft_print_header();
 	/* The manual's figures are of the default plants. */
-	ksft_set_plan(argc > 1 ? 2 : 3);
+	ksft_set_plan(argc > 1 ? 3 : 4);
 	for (; round_ppm.count < plants; seed++) {
-		u64 mixed = seed * 0x9e3779b97f4a7c15;
-
-		for (size_t i = 0; i < ARRAY_SIZE(dice); i++)
-			dice[i] = (unsigned short)(mixed >> (16 * i + 16));
-		make_plant(seed % 16 == 0);
-		choose_cycle(seed % 16 == 0);
-		admitted[plan.ring.admission]++;
-		if (plants == 1)
-			fputs(text, stderr);
-		if (plan.feasible)
+		if (choose_plant(seed, false, plants == 1))
 			try_plant(seed);
+		admitted[plan.ring.admission]++;
+	}
+	for (u64 done = 0; done < boards; seed++) {
+		if (!choose_plant(seed, true, boards == 1))
+			continue;
+		try_blackboard(seed);
+		done++;
 	}
 	ksft_print_msg(
 		"admitted: %u whole, %u without bulk, %u without soft; %u refused\n",
@@ -336,8 +456,17 @@ int main(int argc, char **argv)
 		equalled);
 	print_range("round", &round_ppm);
 	print_range("filled round", &filled_ppm);
+	ksft_print_msg(
+		"%llu writers took %.0f %% of their bound on average, %.1f %% at most\n",
+		write_ppm.count, mean_percent(&write_ppm),
+		(double)write_ppm.max / 1e4);
 	ksft_test_result(!exceeded, "no bound is exceeded in %llu plants\n",
-			 plants);
+			 plants + boards);
+	ksft_test_result(
+		flood_ppm.max <= 200000 && flood_ppm.count >= boards / 2,
+		"%llu throughputs are planned within a fifth: %.1f %% off on average, %.1f %% at most\n",
+		flood_ppm.count, mean_percent(&flood_ppm),
+		(double)flood_ppm.max / 1e4);
 	ksft_test_result(!loose, "each worst round is planned within 5 %%\n");
 	if (argc == 1)
 		ksft_test_result(

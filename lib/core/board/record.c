@@ -8,7 +8,6 @@
 /* Writers wait once this many rounds' worth of our stream is unconfirmed. */
 #define WINDOW_ROUNDS 6
 #define WINDOW_MIN (2 * ERCNET_BLACKBOARD_WRITE_MAX)
-#define WINDOW_MAX (8U << 20)
 
 /* The bytes that @entry takes in a stream, or 0 if it makes no sense. */
 u32 ercnet_entry_span(const struct ercnet_board *board,
@@ -163,7 +162,8 @@ bool ercnet_board_full(const struct ercnet_core *core)
 {
 	const struct ercnet_board *board = core->board;
 	u64 round = (u64)core->budget.spare + ercnet_own_load(core)->blackboard;
-	u64 window = ercnet_min(WINDOW_ROUNDS * round, WINDOW_MAX);
+	u64 window = ercnet_min(WINDOW_ROUNDS * round,
+				ERCNET_BLACKBOARD_WINDOW_MAX);
 
 	/* A node that fetches from us gets the turns that our writes leave. */
 	if (board->serve_starved ||

@@ -5,9 +5,6 @@
 
 #include "core/node/node.h"
 
-/* A shorter piece of something long is not worth its head. */
-#define ERCNET_PIECE_MIN 32
-
 /* output.c: frames out, and the sections of a turn within its limit. */
 void ercnet_output_start(struct ercnet_core *core, u32 first);
 void ercnet_notice_request(struct ercnet_core *core);

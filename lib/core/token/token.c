@@ -7,8 +7,6 @@
  */
 #include "token.h"
 
-/* What a node leaves of the spare time for each one behind it. */
-#define SPARE_LEFT_EACH 128
 /* After this many, repeats only load a ring whose lap is too long for them. */
 #define SLOW_ANSWERS_MAX 3
 
@@ -149,10 +147,14 @@ static u32 bulk_quota(const struct ercnet_core *core)
 	u64 later = token->active & ~ercnet_self(core) &
 		    ~ercnet_nodes_between(token->manager, core->node);
 	u32 askers = token->askers + !core->output.hungry;
-	u32 spare = token->spare - (u32)ercnet_min(token->spare / 4,
-						   (u64)ercnet_popcount(later) *
-							   SPARE_LEFT_EACH);
+	u32 spare = token->spare -
+		    (u32)ercnet_min(token->spare / 4,
+				    (u64)ercnet_popcount(later) *
+					    ERCNET_SPARE_LEFT_EACH);
 
+	/* Others' unused reserves would make longer frames than were budgeted. */
+	if (core->board && !core->budget.spare)
+		return 0;
 	if (askers <= 1)
 		return spare;
 	if (spare / askers >= ERCNET_BULK_MIN)

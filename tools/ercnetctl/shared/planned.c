@@ -8,12 +8,24 @@ static const char *const promise_keys[ERCNET_PROMISES] = {
 	"ack_us",
 };
 
+json_t *ctl_json_bound(u64 ns)
+{
+	return ns ? ctl_json_us(ns) : json_null();
+}
+
+void ctl_json_board(json_t *json, u64 bytes_per_s, u64 write_ns)
+{
+	ctl_json_set(json, "blackboard",
+		     json_pack("{s:o,s:o}", "bytes_per_s",
+			       ctl_json_u64(bytes_per_s), "write_us",
+			       ctl_json_bound(write_ns)));
+}
+
 void ctl_json_promises(json_t *json, const u64 *worst_ns)
 {
 	for (unsigned int p = 0; p < ERCNET_PROMISES; p++)
 		ctl_json_set(json, promise_keys[p],
-			     worst_ns[p] ? ctl_json_us(worst_ns[p]) :
-					   json_null());
+			     ctl_json_bound(worst_ns[p]));
 }
 
 struct ercnet_plan *ctl_plan_load(const struct ctl_call *call)

@@ -6,6 +6,7 @@ static json_t *node_json(const struct ercnet_plan *plan, unsigned int node)
 {
 	const struct ercnet_turn_plan *turn = &plan->ring.turn[node - 1];
 	const struct ercnet_load *load = &plan->ring.load[node - 1];
+	const struct ercnet_writes *writes = &plan->plant.writes[node - 1];
 	json_t *json =
 		json_pack("{s:i,s:o,s:i,s:i,s:i,s:i,s:i,s:i,s:i,s:o,s:o}",
 			  "node", node, "name",
@@ -18,6 +19,13 @@ static json_t *node_json(const struct ercnet_plan *plan, unsigned int node)
 			  ctl_json_us(turn->start_ns));
 
 	ctl_json_promises(json, turn->worst_ns);
+	if (plan->ring.model.blackboard)
+		ctl_json_set(json, "blackboard",
+			     json_pack("{s:i,s:o,s:i,s:o}", "reserve",
+				       load->blackboard, "bytes_per_s",
+				       ctl_json_u64(writes->rate), "write_size",
+				       writes->size, "write_us",
+				       ctl_json_bound(turn->write_ns)));
 	return json;
 }
 
@@ -52,6 +60,9 @@ void ctl_ring_json(const struct ercnet_plan *plan, json_t *json)
 			ctl_json_us(ercnet_token_timeout_ns(&ring->rules)));
 	}
 	ctl_json_promises(json, ring->worst_ns);
+	if (ring->model.blackboard)
+		ctl_json_board(json, ring->board.throughput,
+			       ring->board.write_ns);
 	for (unsigned int i = 0; i < ring->advised; i++)
 		ctl_plan_advise(json, ring->advice[i].text);
 	ercnet_for_each_node(node, ring->nodes)
@@ -108,6 +119,24 @@ static void print_promises(const struct ercnet_ring_plan *ring)
 	ctl_table_print(table);
 }
 
+static void print_writers(const struct ercnet_ring_plan *ring)
+{
+	struct ctl_table *table = ctl_table_new(
+		">NODE\t>BLACKBOARD BYTES/S\t>EACH WRITE\t>RESERVE\t>DELAY");
+	unsigned int node;
+
+	ercnet_for_each_node(node, ring->board.writers) {
+		ctl_table_cell(table, "%u", node);
+		ctl_table_cell(table, "%llu",
+			       ring->board.writes[node - 1].rate);
+		ctl_table_cell(table, "%u", ring->board.writes[node - 1].size);
+		ctl_table_cell(table, "%u", ring->load[node - 1].blackboard);
+		ctl_table_time(table, ring->turn[node - 1].write_ns);
+	}
+	ctl_table_print(table);
+	putchar('\n');
+}
+
 static void print_rounds(const struct ercnet_ring_plan *ring)
 {
 	ctl_say("Worst round     %s%s", ercnet_time_text(ring->round_ns).text,
@@ -123,6 +152,9 @@ static void print_rounds(const struct ercnet_ring_plan *ring)
 	else
 		ctl_say("Cycle           none; the token runs free");
 	ctl_say("Admission       %s", ercnet_admission_word(ring->admission));
+	if (ring->model.blackboard)
+		ctl_say("Blackboard      about %llu bytes/s for a lone writer of large blocks",
+			ring->board.throughput);
 	ctl_say("Token timeout   %s; the longest silence is %s",
 		ercnet_time_text(ercnet_token_timeout_ns(&ring->rules)).text,
 		ercnet_time_text(ring->silence_ns).text);
@@ -138,6 +170,8 @@ void ctl_ring_print(const struct ercnet_plan *plan)
 	putchar('\n');
 	print_promises(ring);
 	putchar('\n');
+	if (ring->board.writers)
+		print_writers(ring);
 	if (ring->tdma)
 		ctl_superframe_print(ring);
 	else

@@ -34,6 +34,7 @@ static int take_options(const struct ctl_sim *sim,
 	if (option_nodes(sim, "manager", &manager) ||
 	    option_nodes(sim, "cut", &load->cut) ||
 	    option_nodes(sim, "kill", &load->killed) ||
+	    option_nodes(sim, "flood", &load->flooding) ||
 	    ctl_option_time(call, "at", &load->fault_ns) ||
 	    ctl_option_number(call, "drift", 0, DRIFT_MAX_PPM, &drift) ||
 	    ctl_option_real(call, "loss", 0, 100, &loss) ||
@@ -48,6 +49,9 @@ static int take_options(const struct ctl_sim *sim,
 		return ctl_usage(call, "--at needs --cut or --kill");
 	if (ctl_option(call, "manager") && sim->plan->ring.tdma)
 		return ctl_usage(call, "--manager does not go with TDMA");
+	if (load->flooding && !sim->plan->ring.model.blackboard)
+		return ctl_error("--flood needs a \"blackboard\" in %s",
+				 call->argv[0]);
 	load->events = events;
 	load->bulk = ctl_option(call, "bulk");
 	load->loss_ppm = (u32)(loss * 1e4 + 0.5);
@@ -55,6 +59,13 @@ static int take_options(const struct ctl_sim *sim,
 	setup->manager = ercnet_node_above(manager, 0);
 	setup->drift_ppm = (u32)drift;
 	return CTL_GOOD;
+}
+
+static u64 board_rate(const struct ctl_sim *sim,
+		      const struct ercnet_trial_result *result)
+{
+	return (u64)((double)result->board_bytes /
+		     ctl_seconds(sim->duration_ns));
 }
 
 static void result_json(const struct ercnet_trial_result *result, json_t *json)
@@ -111,7 +122,7 @@ static void print_result(const struct ctl_sim *sim, bool bulk,
 	ctl_say("%s", ercnet_ring_summary(ring).text);
 	putchar('\n');
 	row(table, "round", &stats->round_ns,
-	    bulk ? ring->filled_ns : ring->round_ns);
+	    bulk || ring->model.blackboard ? ring->filled_ns : ring->round_ns);
 	row(table, "period", &stats->period_ns, ring->period_ns);
 	for (unsigned int p = 0; p < ERCNET_PROMISES; p++)
 		if (ring->worst_ns[p])
@@ -119,6 +130,10 @@ static void print_result(const struct ctl_sim *sim, bool bulk,
 			    &(struct ercnet_range){
 				    .max = result->overall_ns[p] },
 			    ring->worst_ns[p]);
+	if (ring->board.writers)
+		row(table, "blackboard write",
+		    &(struct ercnet_range){ .max = result->overall_write_ns },
+		    ring->board.write_ns);
 	ctl_table_print(table);
 	putchar('\n');
 	ctl_say("Rounds          %llu; %llu overran the cycle",
@@ -137,6 +152,9 @@ static void print_result(const struct ctl_sim *sim, bool bulk,
 		ctl_say("Bulk            %.1f Mbit/s",
 			(double)result->bulk_bytes * 8e3 /
 				(double)sim->duration_ns);
+	if (ring->model.blackboard)
+		ctl_say("Blackboard      %llu bytes/s; a lone writer is planned to get %llu",
+			board_rate(sim, result), ring->board.throughput);
 	if (result->clock_spread_ns)
 		ctl_say("Ring time       agrees within %s",
 			ercnet_time_text(result->clock_spread_ns).text);
@@ -168,6 +186,9 @@ int ctl_sim_ring(const struct ctl_sim *sim)
 		result_json(result, sim->json);
 	else
 		print_result(sim, load.bulk, result);
+	if (sim->json && sim->plan->ring.model.blackboard)
+		ctl_json_board(sim->json, board_rate(sim, result),
+			       result->overall_write_ns);
 	ercnet_trial_end(trial);
 	return CTL_GOOD;
 }

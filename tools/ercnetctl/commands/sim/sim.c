@@ -7,7 +7,7 @@
 
 /* The ring's options come first, then from CAN_OPTIONS on the bus's. */
 #define RING_OPTIONS 2
-#define CAN_OPTIONS 10
+#define CAN_OPTIONS 11
 
 static const struct ctl_option options[] = {
 	{ "seconds", 0, "S", "virtual time to measure for (default 1)" },
@@ -15,6 +15,8 @@ static const struct ctl_option options[] = {
 	[RING_OPTIONS] = { "events", 0, "WHICH",
 			   "reserved events to send: full (default), random or none" },
 	{ "bulk", 0, NULL, "keep every node's queue of messages full" },
+	{ "flood", 0, "NODES",
+	  "these nodes write to the blackboard as fast as they can" },
 	{ "manager", 0, "NODE",
 	  "the manager (default: the one with the worst round)" },
 	{ "loss", 0, "PERCENT",
