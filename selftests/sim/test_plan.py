@@ -321,14 +321,16 @@ def a_blackboard_without_room_is_told_and_the_advice_works():
 
 
 @case
-def without_spare_time_a_writer_keeps_to_its_reserve():
-    """What the others leave of theirs would make full frames, and slow hops."""
-    file = (f"{BOARD}cycle = 800us\n"
-            "[node 1-8]\nfast = 128\nblackboard_reserve = 256\n")
-    equal(plan(file)["spare_bytes"], 0)
-    seen = sim(file, "--flood", 7, "--manager", 1)
-    equal(seen["overruns"], 0)
-    check(seen["blackboard"]["bytes_per_s"], "nothing was carried")
+def a_writer_does_not_take_the_reserves_that_others_leave():
+    """They would make frames too long for the cycle, or a turn for its RED."""
+    for file in (
+        "cycle = 800us\n[node 1-8]\nfast = 128\nblackboard_reserve = 256\n",
+        "cycle = 4ms\n[model]\nforwarding = red\n[node 1-8]\nfast = 128\n"
+        "[node 1-5]\nblackboard_reserve = 7kB\n",
+    ):
+        seen = sim(BOARD + file, "--flood", 7, "--manager", 1)
+        equal(seen["overruns"] + seen["tokens_repeated"], 0, file)
+        check(seen["blackboard"]["bytes_per_s"], "nothing was carried")
 
 
 @case

@@ -152,9 +152,6 @@ static u32 bulk_quota(const struct ercnet_core *core)
 				    (u64)ercnet_popcount(later) *
 					    ERCNET_SPARE_LEFT_EACH);
 
-	/* Others' unused reserves would make longer frames than were budgeted. */
-	if (core->board && !core->budget.spare)
-		return 0;
 	if (askers <= 1)
 		return spare;
 	if (spare / askers >= ERCNET_BULK_MIN)
@@ -171,6 +168,13 @@ static void turn_take(struct ercnet_core *core)
 								 core->node));
 	u32 quota = bulk_quota(core);
 
+	/*
+	 * The token also brings what others have left of their reserves, which for a
+	 * blackboard may be large. Neither our RED's limit on a turn allows for that,
+	 * nor a budget with no spare time, whose hops are those of short frames.
+	 */
+	if (core->board)
+		quota = (u32)ercnet_min(quota, core->budget.spare);
 	if (core->output.hungry && token->askers)
 		token->askers--;
 	if (rank && (core->output.announce ||
