@@ -2,7 +2,7 @@
 # Each model becomes $(SPIN_DIR)/MODEL. With bugs/NAME.patch applied to a copy
 # of the file that it names, it becomes $(SPIN_DIR)/MODEL+NAME.
 SPIN_DIR := $(B)/spin
-SPIN_MODELS := token tdma
+SPIN_MODELS := token tdma board
 SPIN_BUGS := $(basename $(notdir $(wildcard selftests/spin/bugs/*.patch)))
 SPIN_WORLD := $(call objects,$(wildcard selftests/spin/*.c)) $(call archives,core)
 SPIN_LINK = $(CC) $(ALL_LDFLAGS) -o $@ $(inputs)
@@ -19,8 +19,8 @@ $(SPIN_BUGS:%=$(SPIN_DIR)/%.o): $(SPIN_DIR)/%.o: selftests/spin/bugs/%.patch \
 		$(B)/obj/libcore.a
 	$(call say,PLANT)
 	$(Q)mkdir -p $(@D) && patch -fsl -r - -o $(@:.o=.c) $(SPIN_PATCHED) $<
-	$(Q)$(CC) $(ALL_CPPFLAGS) -I$(dir $(SPIN_PATCHED)) $(ALL_CFLAGS) -c -o $@ \
-		$(@:.o=.c)
+	$(Q)$(CC) $(ALL_CPPFLAGS) -iquote $(dir $(SPIN_PATCHED)) $(ALL_CFLAGS) \
+		-c -o $@ $(@:.o=.c)
 
 # A planted object comes ahead of the archive, and so replaces the sound one.
 define spin-rule
@@ -33,4 +33,5 @@ endef
 
 $(foreach model,$(SPIN_MODELS),$(eval $(call spin-rule,$(model))))
 $(foreach bug,$(SPIN_BUGS),$(eval $(call spin-rule,$(if \
-	$(filter tdma-% beacon-%,$(bug)),tdma,token),$(bug))))
+	$(filter tdma-% beacon-%,$(bug)),tdma,$(if \
+	$(filter board-%,$(bug)),board,token)),$(bug))))

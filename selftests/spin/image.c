@@ -2,7 +2,8 @@
 /*
  * The world as one block of bytes, which Spin puts back when it backtracks.
  * Most of a core is queues and other nodes' entries that these runs never
- * touch. They are left out, and image_audit() checks that they may be.
+ * touch. They are left out, and image_audit() checks that they may be. The
+ * blackboard is in the journal, and the image says how far back to take that.
  */
 #include "host.h"
 #include "world.h"
@@ -10,6 +11,8 @@
 #define NODE_PARTS 18
 #define AREAS_IN_USE ((size_t)NODES * ERCNET_AREA_KINDS)
 #define LANES 4
+/* The journal's length comes first. It is no part of the state's digest. */
+#define HEAD sizeof(u64)
 
 struct part {
 	void *at;
@@ -32,9 +35,9 @@ static u64 mix(u64 hash, u64 word)
 }
 
 /* In several lanes, which the CPU works on side by side. */
-static u64 digest(const void *bytes, size_t size)
+u64 image_digest(u64 seed, const void *bytes, size_t size)
 {
-	u64 lane[LANES] = { 1, 2, 3, 4 }, hash = 0;
+	u64 lane[LANES] = { 1, 2, 3, 4 }, hash = mix(0, seed);
 	const u64 *word = bytes, *end = word + size / sizeof(u64);
 
 	for (; end - word >= LANES; word += LANES) {
@@ -112,6 +115,7 @@ static void used_clear(const struct memory *memory)
 void image_wipe(const struct host *host)
 {
 	used_clear(&memories[host - hosts]);
+	journal_wipe(host);
 }
 
 /* A starting core counts on from what it finds in each area's entry. */
@@ -123,34 +127,59 @@ void image_reset_map(const struct host *host)
 
 static size_t part_copy(size_t pos, struct part part, bool save)
 {
-	REQUIRE(pos + part.size <= sizeof(world_image));
-	if (save)
+	size_t end = pos + ercnet_align((u32)part.size, sizeof(u64));
+
+	REQUIRE(end <= sizeof(world_image));
+	if (save) {
 		memcpy(world_image + pos, part.at, part.size);
-	else
+		memset(world_image + pos + part.size, 0, end - pos - part.size);
+	} else {
 		memcpy(part.at, world_image + pos, part.size);
-	return pos + ercnet_align((u32)part.size, sizeof(u64));
+	}
+	return end;
+}
+
+/* Each count is copied ahead of what it counts. */
+static size_t host_copy(size_t pos, struct host *host, bool save)
+{
+	pos = part_copy(pos, span(host, host->inbox), save);
+	for (unsigned int i = 0; i < host->frames; i++) {
+		struct frame *frame = &host->inbox[i];
+
+		pos = part_copy(pos, span(frame, frame->bytes), save);
+		pos = part_copy(pos, (struct part){ frame->bytes, frame->len },
+				save);
+	}
+	return pos;
 }
 
 static size_t image_copy(bool save)
 {
-	size_t pos = part_copy(0, span(&world, &world + 1), save);
+	size_t pos = part_copy(HEAD, span(&world, &world + 1), save);
 
-	pos = part_copy(pos, span(hosts, hosts + NODES), save);
-	for (unsigned int n = 0; n < NODES; n++)
+	for (unsigned int n = 0; n < NODES; n++) {
+		pos = host_copy(pos, &hosts[n], save);
 		for (unsigned int i = 0; i < NODE_PARTS; i++)
 			pos = part_copy(pos, memories[n].used[i], save);
+	}
 	return pos;
 }
 
 void image_save(void)
 {
-	u64 hash = digest(world_image, image_copy(true));
+	u64 hash = image_digest(0, world_image + HEAD, image_copy(true) - HEAD);
+	u64 length = journal_length();
 
+	memcpy(world_image, &length, HEAD);
 	memcpy(world_view.digest, &hash, sizeof(hash));
 }
 
 void image_load(void)
 {
+	u64 length;
+
+	memcpy(&length, world_image, HEAD);
+	journal_rewind(length);
 	image_copy(false);
 }
 
@@ -165,11 +194,12 @@ void image_audit(void)
 		struct memory *memory = &memories[n];
 		u64 hash;
 
-		used_clear(memory);
+		image_wipe(&hosts[n]);
+		journal_note(&hosts[n]);
 		memset(&cores[n]->log, 0, sizeof(cores[n]->log));
 		memset(&cores[n]->health, 0, sizeof(cores[n]->health));
-		hash = mix(digest(memory->core.at, memory->core.size),
-			   digest(memory->map.at, memory->map.size));
+		hash = image_digest(0, memory->core.at, memory->core.size);
+		hash = image_digest(hash, memory->map.at, memory->map.size);
 		if (!memory->unused_digest)
 			memory->unused_digest = hash;
 		REQUIRE(hash == memory->unused_digest);

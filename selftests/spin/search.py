@@ -23,6 +23,8 @@ TOKEN_COLD = {"window_ms": 160}
 TDMA_COLD = {"window_ms": 260}
 WARM = {"from_ms": 400, "window_ms": 100}
 BRIEF = {"from_ms": 400, "window_ms": 60}
+# Node 3 starts before, among or after the blackboard's writes.
+JOINER = {"from_ms": 400, "window_ms": 160, "late": 1, "starts": 1}
 
 
 def replay_options(model):

@@ -23,7 +23,7 @@ active proctype subnet()
 			now.leaves = world_bound("LEAVES");
 			now.bars = world_bound("BARS");
 			now.pardons = world_bound("PARDONS");
-			world_boot(1);
+			world_boot(WORLD_TDMA);
 		};
 		look()
 	}

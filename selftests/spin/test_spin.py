@@ -6,7 +6,7 @@ import sys
 
 sys.dont_write_bytecode = True
 
-from search import BRIEF, TDMA_COLD, TOKEN_COLD, WARM  # noqa: E402
+from search import BRIEF, JOINER, TDMA_COLD, TOKEN_COLD, WARM  # noqa: E402
 from search import catches, holds  # noqa: E402
 from fixture import main  # noqa: E402
 
@@ -32,6 +32,16 @@ listed("tdma_leave_cut", "tdma", **BRIEF, leaves=1, cuts=1)
 listed("tdma_expel_loss", "tdma", **BRIEF, bars=1, pardons=1, losses=1)
 listed("tdma_restart", "tdma", **WARM, **RESTART)
 
+listed("board_loss", "board", **WARM, bus=1, hurries=1, losses=2)
+listed("board_join", "board", **JOINER, bus=1, losses=1)
+listed("board_join_hurry", "board", **JOINER, hurries=2)
+listed("board_join_crash", "board", **JOINER, bus=1, crashes=1)
+listed("board_crash_loss", "board", **WARM, bus=1, crashes=1, losses=1)
+listed("board_crash_cut", "board", **WARM, bus=1, crashes=1, cuts=1)
+listed("board_restart", "board", **WARM, **RESTART)
+listed("board_cut", "board", **WARM, bus=1, hurries=1, cuts=1)
+listed("board_cut_loss", "board", **WARM, cuts=1, losses=1)
+
 catches("token", "token-stale", "turn_repeated", **WARM, losses=1)
 catches("token", "round-reused", "turn_repeated", **SECOND_TERM)
 catches("token", "member-rival", "settled_ms", **TOKEN_COLD, bus=1, cuts=1)
@@ -40,5 +50,12 @@ catches("tdma", "tdma-livelock", "livelock", **BRIEF, losses=2)
 catches("tdma", "beacon-evicted", "unhandled", **BRIEF, bars=1)
 catches("tdma", "tdma-blind", "spoke_blind", **BRIEF, losses=2)
 catches("tdma", "tdma-leave", "leave_hung", **WARM, leaves=1, losses=4)
+catches("board", "board-partial", "flag_early", **WARM, losses=1)
+catches("board", "board-citation", "answer_early", **WARM, bus=1, hurries=1,
+        losses=2)
+catches("board", "board-gap", "_early", **JOINER)
+catches("board", "board-unheard", "current_early", **JOINER, bus=1, losses=1)
+catches("board", "board-neighbour", "byte_lost", **WARM, hurries=1)
+catches("board", "board-stamp", "settled_ms", **WARM, hurries=1)
 
 main()

@@ -15,7 +15,10 @@ active proctype ring()
 {
 	d_step {
 		read_bounds();
-		c_code { now.stalls = world_bound("STALLS"); world_boot(0); };
+		c_code {
+			now.stalls = world_bound("STALLS");
+			world_boot(WORLD_TOKEN);
+		};
 		look()
 	}
 	do

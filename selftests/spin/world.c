@@ -27,7 +27,7 @@ struct host hosts[NODES];
 struct ercnet_core *cores[NODES];
 
 static struct ercnet_config configs[NODES];
-static u8 *maps[NODES];
+static u8 *maps[NODES], *board_maps[NODES];
 static u64 began_ns;
 static int paths, slowest_ms;
 static bool bus, tracing;
@@ -89,7 +89,6 @@ static struct frame inbox_take(struct host *host)
 	struct frame frame = host->inbox[0];
 
 	memmove(host->inbox, host->inbox + 1, --host->frames * sizeof(frame));
-	memset(&host->inbox[host->frames], 0, sizeof(frame));
 	return frame;
 }
 
@@ -123,29 +122,36 @@ static u64 timer_due_ns(const struct host *host)
 
 static void host_off(struct host *host)
 {
+	if (host->writes)
+		world.programs_ended |= ercnet_bit(node_of(host));
 	image_wipe(host);
 	memset(host, 0, sizeof(*host));
 }
 
 static void host_run(struct host *host)
 {
+	if (world.now_ns >= ercnet_max(began_ns, host->write_ns))
+		board_write(host);
 	host->deadline_ns = ercnet_core_run(core_of(host), world.now_ns);
+	board_watch(host);
 	if (!is_live(host))
 		host_off(host);
 	else if (host->leave_until_ns && world.now_ns > host->leave_until_ns)
 		world_view.leave_hung = true;
 }
 
+static struct ercnet_host_ops ops = { .send = host_send,
+				      .board_page = board_page,
+				      .own_page = board_own_page };
+
 static void host_start(struct host *host)
 {
-	static const struct ercnet_host_ops quiet = { .send = host_send };
-	static const struct ercnet_host_ops loud = { .send = host_send,
-						     .log = host_log };
 	const struct ercnet_start start = {
 		.config = &configs[host - hosts],
-		.ops = tracing ? &loud : &quiet,
+		.ops = &ops,
 		.host = host,
 		.map = maps[host - hosts],
+		.board_map = board_maps[host - hosts],
 		.ports = PORTS,
 		.incarnation = ++world.starts,
 		.address = { 2, 0, 0, 0, 0, (u8)node_of(host) },
@@ -154,6 +160,7 @@ static void host_start(struct host *host)
 	/* The allow-list is the coordinator's, and comes from its file. */
 	if (host == hosts)
 		world.allowed = ALL_NODES;
+	host->owed = board_common();
 	image_reset_map(host);
 	ercnet_core_start(core_of(host), &start, world.now_ns);
 	host_run(host);
@@ -167,6 +174,7 @@ static void host_receive(struct host *host, struct frame *frame)
 					   world.now_ns);
 
 	watch_received(host, frame, before);
+	board_watch(host);
 	if (forward) {
 		ercnet_frame_hop(frame->bytes);
 		cable_put(host, frame->bytes, frame->len);
@@ -245,6 +253,7 @@ static void view_update(void)
 	v->ailing = 0;
 	v->frame_due = 0;
 	v->timer_due = 0;
+	v->may_write = 0;
 	v->settled_ms = 0;
 	v->rounds = 0;
 	for (struct host *host = hosts; host < hosts + NODES; host++) {
@@ -256,6 +265,7 @@ static void view_update(void)
 			     << shift;
 		v->frame_due |= (frame_due_ns(host) <= world.now_ns) << shift;
 		v->timer_due |= (timer_due_ns(host) <= world.now_ns) << shift;
+		v->may_write |= board_may_write(host) << shift;
 	}
 	v->allowed = (int)world.allowed;
 	v->time_ms = (int)((world.now_ns - began_ns) / ERCNET_MS);
@@ -279,7 +289,8 @@ static void settle(void)
 	u64 from_ns = world.now_ns, since_ns = from_ns;
 	u64 turns[NODES];
 
-	for (bool good = false; !world_view.livelock; good = watch_in_order()) {
+	for (bool good = false; !world_view.livelock;
+	     good = watch_in_order() && board_in_order()) {
 		if (!good) {
 			since_ns = world.now_ns;
 			for (unsigned int n = 0; n < NODES; n++)
@@ -303,12 +314,13 @@ static void settle(void)
 						(u64)world_view.rounds);
 }
 
-static void configure(struct ercnet_config *config, unsigned int node, int tdma)
+static void configure(struct ercnet_config *config, unsigned int node,
+		      enum world_model model)
 {
 	const u64 settings[][2] = {
 		{ ERCNET_S_NODE, node },
-		{ ERCNET_S_ACCESS,
-		  tdma ? ERCNET_ACCESS_TDMA : ERCNET_ACCESS_TOKEN },
+		{ ERCNET_S_ACCESS, model == WORLD_TDMA ? ERCNET_ACCESS_TDMA :
+							 ERCNET_ACCESS_TOKEN },
 		{ ERCNET_S_TOPOLOGY,
 		  bus ? ERCNET_TOPOLOGY_BUS : ERCNET_TOPOLOGY_RING },
 		{ ERCNET_S_CYCLE, CYCLE_NS },
@@ -321,6 +333,7 @@ static void configure(struct ercnet_config *config, unsigned int node, int tdma)
 		{ ERCNET_S_OFFSET, 32ULL * node },
 		{ ERCNET_S_WRITERS, 1 },
 		{ ERCNET_S_MESSAGE_QUEUE, 0 },
+		{ ERCNET_S_BLACKBOARD, model == WORLD_BOARD ? BOARD_SIZE : 0 },
 	};
 	struct ercnet_error error;
 
@@ -332,30 +345,43 @@ static void configure(struct ercnet_config *config, unsigned int node, int tdma)
 	REQUIRE(!ercnet_core_check(config, PORTS, &error));
 }
 
+static void journal_note_all(void)
+{
+	for (struct host *host = hosts; host < hosts + NODES; host++)
+		journal_note(host);
+}
+
 static void report(void)
 {
 	printf("%d paths, slowest settled in %d ms\n", paths, slowest_ms);
 }
 
-void world_boot(int tdma)
+void world_boot(enum world_model model)
 {
-	bus = tdma || world_bound("BUS");
+	bus = model == WORLD_TDMA || world_bound("BUS");
 	tracing = world_bound("TRACE");
+	ops.log = tracing ? host_log : NULL;
 	REQUIRE(!atexit(report));
 	world.now_ns = BOOT_NS;
 	began_ns = BOOT_NS + (u64)world_bound("FROM_MS") * ERCNET_MS;
 
 	for (unsigned int n = 0; n < NODES; n++) {
-		configure(&configs[n], n + 1, tdma);
+		configure(&configs[n], n + 1, model);
 		cores[n] = calloc(1, ercnet_core_size(&configs[n]));
 		maps[n] = calloc(1, ercnet_map_size(&configs[n]));
 		REQUIRE(cores[n] && maps[n]);
 		image_add(&hosts[n], maps[n], &configs[n]);
+		board_maps[n] = board_add(&hosts[n], &configs[n]);
 	}
-	for (struct host *host = hosts; host < hosts + NODES; host++)
+	for (struct host *host = hosts; host < hosts + NODES; host++) {
 		host_start(host);
+		/* It is off before the ring forms, with its mapping laid out. */
+		if (node_of(host) == NODES && world_bound("LATE"))
+			host_off(host);
+	}
 	for (view_update(); world.now_ns < began_ns && !world_view.livelock;)
 		step();
+	journal_note_all();
 	image_save();
 	image_audit();
 }
@@ -372,6 +398,7 @@ void world_act(enum world_action action, int node)
 		[WORLD_BAR] = "* is barred",
 		[WORLD_ALLOW] = "* is allowed",
 		[WORLD_CUT] = "* is cut off",
+		[WORLD_WRITE] = "* hurries",
 		[WORLD_SETTLE] = NULL,
 	};
 	struct host *host = &hosts[node - 1];
@@ -395,6 +422,7 @@ void world_act(enum world_action action, int node)
 		host->stalled_until_ns = world.now_ns + FREEZE_NS;
 		break;
 	case WORLD_CUT:
+		world.was_split = true;
 		host->cut_until_ns = world.now_ns + FREEZE_NS;
 		break;
 	case WORLD_CRASH:
@@ -410,16 +438,23 @@ void world_act(enum world_action action, int node)
 	case WORLD_ALLOW:
 		allow(world.allowed ^ ercnet_bit(node));
 		break;
+	case WORLD_WRITE:
+		board_write(host);
+		host_run(host);
+		break;
 	case WORLD_WAIT:
 		time_pass();
 		break;
 	case WORLD_SETTLE:
 		view_update();
 		settle();
+		journal_note_all();
 		if (!(paths++ % AUDIT_EVERY))
 			image_audit();
 		return;
 	}
+	if (action != WORLD_WAIT)
+		journal_note(host);
 	view_update();
 	image_save();
 }

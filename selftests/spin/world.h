@@ -8,6 +8,12 @@
 
 #define WORLD_IMAGE_SIZE 81920
 
+enum world_model {
+	WORLD_TOKEN,
+	WORLD_TDMA,
+	WORLD_BOARD
+};
+
 /* All but the last two are done to one node. */
 enum world_action {
 	WORLD_DELIVER, /* its next frame */
@@ -21,6 +27,7 @@ enum world_action {
 	WORLD_LEAVE,
 	WORLD_BAR, /* it goes off the coordinator's allow-list */
 	WORLD_ALLOW,
+	WORLD_WRITE, /* its program makes its next write ahead of time */
 	WORLD_WAIT, /* until something is due */
 	WORLD_SETTLE, /* runs on with no faults, and ends the path */
 };
@@ -32,6 +39,7 @@ struct world_view {
 	int live, allowed, leaving;
 	int ailing; /* stalled or cut off */
 	int frame_due, timer_due;
+	int may_write; /* on the blackboard */
 
 	/* Each stays set once it has happened. */
 	int turn_repeated; /* or taken in an earlier round than the last */
@@ -39,6 +47,10 @@ struct world_view {
 	int spoke_blind; /* after two missed beacons */
 	int leave_hung;
 	int livelock; /* steps without end in one instant */
+	int flag_early; /* a current node shows it without the data */
+	int answer_early; /* or the answer without the flag */
+	int current_early; /* or lacks what all had when it started */
+	int byte_lost; /* a node has shown it, and no longer does */
 
 	/* From WORLD_SETTLE. */
 	int settled_ms; /* when the last disorder was */
@@ -51,7 +63,7 @@ extern unsigned char world_image[WORLD_IMAGE_SIZE];
 
 /* The number in $SPIN_<name>, or 0. */
 int world_bound(const char *name);
-void world_boot(int tdma);
+void world_boot(enum world_model model);
 void world_act(enum world_action action, int node);
 
 #endif

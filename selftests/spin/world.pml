@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /*
- * What both models share. The nodes are the real core, behind world.h; Promela
+ * What the models share. The nodes are the real core, behind world.h; Promela
  * chooses what happens to them next. Their memory is kept on the search stack,
  * and states are told apart by its digest.
  */
@@ -23,8 +23,9 @@ byte losses, cuts, crashes, starts;
 /* Copies of struct world_view. */
 int digest[2];
 short time_ms, settled_ms;
-byte live, allowed, leaving, ailing, frame_due, timer_due, rounds;
+byte live, allowed, leaving, ailing, frame_due, timer_due, may_write, rounds;
 bool turn_repeated, unhandled, spoke_blind, leave_hung, livelock;
+bool flag_early, answer_early, current_early, byte_lost;
 
 inline look()
 {
@@ -38,11 +39,16 @@ inline look()
 		now.ailing = world_view.ailing;
 		now.frame_due = world_view.frame_due;
 		now.timer_due = world_view.timer_due;
+		now.may_write = world_view.may_write;
 		now.turn_repeated = world_view.turn_repeated;
 		now.unhandled = world_view.unhandled;
 		now.spoke_blind = world_view.spoke_blind;
 		now.leave_hung = world_view.leave_hung;
 		now.livelock = world_view.livelock;
+		now.flag_early = world_view.flag_early;
+		now.answer_early = world_view.answer_early;
+		now.current_early = world_view.current_early;
+		now.byte_lost = world_view.byte_lost;
 		now.settled_ms = world_view.settled_ms;
 		now.rounds = world_view.rounds;
 	}
@@ -50,12 +56,16 @@ inline look()
 	assert(!unhandled);
 	assert(!spoke_blind);
 	assert(!leave_hung);
-	assert(!livelock)
+	assert(!livelock);
+	assert(!flag_early);
+	assert(!answer_early);
+	assert(!current_early);
+	assert(!byte_lost)
 }
 
 #define act(action, n) c_code { world_act(WORLD_##action, n); }; look()
 
-/* Options of a model's loop: what can happen to node n in either model. */
+/* Options of a model's loop: what can happen to node n in any model. */
 #define events(n) \
 	:: d_step { has(frame_due, n) -> act(DELIVER, n) } \
 	:: d_step { has(timer_due, n) -> act(EXPIRE, n) } \
