@@ -13,12 +13,9 @@ struct ercnet_report {
 	u64 down; /* nodes that should be on the ring and are not heard */
 };
 
-static inline void ercnet_report_add(struct ercnet_report *report,
-				     const struct ercnet_fault *fault)
-{
-	if (report->count < report->room)
-		report->faults[report->count++] = *fault;
-}
+/* report.c; not inline, since sparse then misreads the initialisers. */
+void ercnet_report_add(struct ercnet_report *report,
+		       const struct ercnet_fault *fault);
 
 /* Takes the members of struct ercnet_fault as initialisers. */
 #define ercnet_report(report, what, ...)                                  \
