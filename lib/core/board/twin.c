@@ -161,6 +161,10 @@ static bool changes_write(struct ercnet_core *core, u32 offset,
 
 	/* The program goes on storing, so look at each word only once. */
 	ercnet_copy_words(core->board->scratch, page->bytes, ERCNET_PAGE);
+	/* A store that we have seen must not overtake the write call before it. */
+	ercnet_acquire();
+	if (!ercnet_board_drain(core))
+		return false;
 	for (first = 0; first < WORDS; first = end) {
 		end = first + 1;
 		if (now[first] == was[first])
