@@ -230,15 +230,17 @@ struct erc_board *erc_board_follow(struct ercnet *ring, struct erc_view *view)
 {
 	bool alive = erc_view_alive(view, os_now_ns());
 	struct erc_board *board;
+	bool emptied;
 
 	pthread_mutex_lock(&ring->lock);
+	emptied = ring->board && !erc_board_incarnation(ring->board);
 	board = ring->board && !alive ? ring->board : renew(ring);
 	pthread_mutex_unlock(&ring->lock);
 	if (board)
 		return board;
-	if (alive)
+	if (alive && !emptied)
 		explain(ring);
-	else if (errno == ENOTCONN)
+	else if (!alive && errno == ENOTCONN)
 		erc_board_down(ring);
 	return NULL;
 }

@@ -22,8 +22,8 @@ struct erc_plain {
 	struct ercnet *ring;
 	struct erc_board *board;
 	struct erc_guard *guard;
-	int faults
-		[2]; /* a pipe of pointers to struct erc_fault; NULL ends it */
+	/* a pipe of pointers to struct erc_fault; NULL ends it */
+	int faults[2];
 	pthread_t thread;
 	bool running;
 	bool unscanned; /* the driver may not have taken every store */
@@ -31,13 +31,13 @@ struct erc_plain {
 	/* The rest is the thread's. */
 	struct erc_link *link; /* holds the claims */
 	u32 incarnation; /* of the driver that gave them */
-	bool adrift; /* some pages are private copies, whose stores are lost */
+	int adrift; /* why some pages are private copies, whose stores are lost */
 	u64 review_ns;
 	u32 page_size, pages;
 	u32 runs;
 	u32 last_end, last_count; /* the latest claim, in pages */
-	u32 digest
-		[]; /* of each open page at the last review; 0 if it is closed */
+	/* Of each open page at the last review; 0 if it is closed. */
+	u32 digest[];
 };
 
 static struct ercnet_blackboard_range range_of(const struct erc_plain *plain,
@@ -91,7 +91,7 @@ static void close_all(struct erc_plain *plain)
 		erc_window_reset(plain->board, &plain->board->writable);
 	else
 		protect(plain, 0, plain->pages, PROT_READ);
-	plain->adrift = false;
+	plain->adrift = 0;
 	if (!plain->runs)
 		return;
 	memset(plain->digest, 0, plain->pages * sizeof(*plain->digest));
@@ -131,11 +131,12 @@ static bool driver_ready(struct erc_plain *plain)
 static int claim(struct erc_plain *plain, u32 first, u32 end)
 {
 	struct ercnet_blackboard_range range = range_of(plain, first, end);
+	int code;
 
 	if (!driver_ready(plain))
 		return -1;
 	check_claims(plain, false);
-	if (plain->adrift || plain->runs >= RUNS_MAX)
+	if (plain->runs >= RUNS_MAX)
 		close_all(plain);
 	if (plain->link->transport == ERC_CLOSED) {
 		plain->incarnation = erc_board_incarnation(plain->board);
@@ -147,15 +148,19 @@ static int claim(struct erc_plain *plain, u32 first, u32 end)
 	    request(plain, ERCNET_CMD_BLACKBOARD_CLAIM, first, end))
 		return -1;
 
+	/* What is opened must not be a private copy. */
+	if (plain->adrift)
+		erc_window_reset(plain->board, &plain->board->writable);
+	plain->adrift = 0;
 	mark(plain, first, end, true);
 	__atomic_store_n(&plain->unscanned, true, __ATOMIC_SEQ_CST);
 	erc_board_wrote(plain->ring, plain->incarnation);
 	if (!protect(plain, first, end, PROT_READ | PROT_WRITE))
 		return 0;
 	/* The program has used up its mappings, unless ours make room. */
-	end = plain->runs;
+	code = plain->runs > 1 ? EAGAIN : ENOMEM;
 	close_all(plain);
-	errno = end > 1 ? EAGAIN : ENOMEM;
+	errno = code;
 	return -1;
 }
 
@@ -169,19 +174,23 @@ static bool cast_adrift(struct erc_plain *plain, u32 page)
 	struct ercnet_blackboard_range range = range_of(plain, page, page + 1);
 	void *copy;
 
-	ercnet_write_once(&plain->ring->stores_lost, errno);
+	plain->adrift = errno;
 	copy = mmap(NULL, plain->page_size, PROT_READ | PROT_WRITE,
 		    MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 	if (copy == MAP_FAILED)
 		return false;
 	ercnet_board_copy(&plain->board->map, range.offset, copy, range.size);
-	plain->adrift = true;
 	if (mremap(copy, plain->page_size, plain->page_size,
-		   MREMAP_MAYMOVE | MREMAP_FIXED, at) != MAP_FAILED)
-		return true;
-	/* Out of mappings, which the earlier copies give back. */
-	munmap(copy, plain->page_size);
-	return !erc_window_reset(plain->board, &plain->board->writable);
+		   MREMAP_MAYMOVE | MREMAP_FIXED, at) == MAP_FAILED) {
+		/* Out of mappings, which the earlier copies give back. */
+		munmap(copy, plain->page_size);
+		if (erc_window_reset(plain->board, &plain->board->writable))
+			return false;
+	}
+	/* Last, since the call that tells of it also takes the copies away. */
+	__atomic_store_n(&plain->ring->stores_lost, plain->adrift,
+			 __ATOMIC_SEQ_CST);
+	return true;
 }
 
 /* Returns whether the store may be tried again. */
@@ -208,11 +217,14 @@ static bool page_open(struct erc_plain *plain, u32 page)
 	plain->last_count = count;
 
 	while (claim(plain, page, end)) {
-		bool passing = errno == EAGAIN || errno == ENOTCONN;
+		/* Only the first store waits in vain for the same thing. */
+		bool passing = (errno == EAGAIN || errno == ENOTCONN) &&
+			       errno != plain->adrift;
 
+		/* The pages ahead may be what is in the way. */
 		if (end > page + 1)
 			end = page + 1;
-		else if (!passing || plain->adrift || !erc_stay_nap(&stay))
+		else if (!passing || !erc_stay_nap(&stay))
 			return cast_adrift(plain, page);
 	}
 	return true;
@@ -283,8 +295,6 @@ static int scan(struct ercnet *ring, struct erc_board *board, u64 deadline_ns)
 
 static void review(struct erc_plain *plain)
 {
-	if (plain->adrift && driver_ready(plain))
-		close_all(plain);
 	if (plain->runs)
 		close_quiet(plain);
 	/* From here on the handle's calls need not ask the driver. */
@@ -310,6 +320,8 @@ static void *serve(void *context)
 		poll(fds, ARRAY_SIZE(fds),
 		     busy ? (int)(ERC_RETRY_NS / ERCNET_MS) : -1);
 		check_claims(plain, fds[1].revents);
+		if (plain->adrift && !fds[0].revents && driver_ready(plain))
+			close_all(plain);
 		if (!busy)
 			plain->review_ns = os_now_ns() + REVIEW_NS;
 		if (os_now_ns() >= plain->review_ns) {
@@ -431,15 +443,20 @@ void erc_plain_forked(struct erc_board *board)
 		erc_window_reset(board, &board->writable);
 		memset(plain->digest, 0, plain->pages * sizeof(*plain->digest));
 		plain->runs = 0;
-		plain->adrift = false;
+		plain->adrift = 0;
 		thread_forget(plain);
 		erc_plain_start(plain->ring, board);
 	}
 }
 
-static int stores_lost(struct ercnet *ring, int code)
+static int stores_lost(struct ercnet *ring, struct erc_board *board, int code)
 {
 	const char *name = ring->instance.name;
+
+	/* Or the stores that are made again would go to the private copies too. */
+	__atomic_store_n(&ring->stores_lost, 0, __ATOMIC_SEQ_CST);
+	for (; board; board = board->older)
+		erc_window_reset(board, &board->writable);
 
 	if (code == ESTALE)
 		return erc_fail(
@@ -465,10 +482,8 @@ int erc_plain_settle(struct ercnet *ring, u64 deadline_ns)
 	struct erc_plain *plain;
 	int code = ercnet_read_once(&ring->stores_lost);
 
-	if (code) {
-		ercnet_write_once(&ring->stores_lost, 0);
-		return stores_lost(ring, code);
-	}
+	if (code)
+		return stores_lost(ring, board, code);
 	plain = board ? __atomic_load_n(&board->plain, __ATOMIC_ACQUIRE) : NULL;
 	if (!plain || !__atomic_load_n(&plain->unscanned, __ATOMIC_SEQ_CST))
 		return 0;
