@@ -30,6 +30,8 @@ GUESTS = [
         "module ring/test_services.py events_go keep_their_order the_plant",
         "module ring/test_waiting.py poll_loop",
         "module ring/test_causes.py an_unusable_port",
+        "module ring/test_blackboard.py untouched any_node a_joiner",
+        "module ring/test_blackboard_stores.py by_themselves",
         "mixed kernel/can_gateway.py"),
     x86("ring", "6.1", *BOTH,
         "module ring/test_converge.py a_bus_of_two running_free",
