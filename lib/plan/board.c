@@ -17,6 +17,8 @@
 	(ERCNET_FRAME_COST + ERCNET_LIST_HEAD + ERCNET_LINE_LEN - \
 	 ERCNET_STREAM_HEAD)
 #define RESERVE_STEP 64
+/* The window must hold the last round's writes and the next one's. */
+#define ROUND_MAX (ERCNET_BLACKBOARD_WINDOW_MAX / 2.0)
 
 /* In any time t, a node's writes add at most burst + t / period x per_round. */
 struct flow {
@@ -94,7 +96,7 @@ static double turns_alone(struct flow flow, double room)
 {
 	double first;
 
-	room = fmin(room, ERCNET_BLACKBOARD_WINDOW_MAX / 2.0);
+	room = fmin(room, ROUND_MAX);
 	if (room < flow.per_round)
 		return 0;
 	/* Either the first write, or the first one that needs a turn more. */
@@ -130,13 +132,13 @@ static double turns_shared(const struct ercnet_ring_plan *ring,
 	}
 	if (room <= 0 || !askers)
 		return 0;
-	if (wanted <= room && wanted <= ERCNET_BLACKBOARD_WINDOW_MAX / 2.0)
+	if (wanted <= room && wanted <= ROUND_MAX)
 		return 1;
 	if (askers == 1)
 		return turns_alone(flow_of(ring, node), reserve + room);
 
 	/* A round that leaves writes waiting has carried one node's quota. */
-	room = fmin(room / askers, ERCNET_BLACKBOARD_WINDOW_MAX / 2.0);
+	room = fmin(room / askers, ROUND_MAX);
 	if (room < ERCNET_BULK_MIN || room <= all.per_round)
 		return 0;
 	return ceil((all.burst + all.per_round) / (room - all.per_round));
@@ -193,6 +195,7 @@ static int plan_throughput(struct ercnet_ring_plan *ring, u64 *period_ns)
 	struct ercnet_ring_plan *busy = malloc(sizeof(*busy));
 	unsigned int node, writer = ring->manager;
 	double bytes;
+	u64 room;
 	int err = 0;
 
 	if (!busy)
@@ -206,12 +209,9 @@ static int plan_throughput(struct ercnet_ring_plan *ring, u64 *period_ns)
 						  ERCNET_STREAM_HEAD;
 		busy->senders[node - 1] = 0;
 	}
-	bytes = stream_bytes((double)ercnet_excess(ring->spare -
-							   kept_back(ring) +
-							   unused(ring, writer),
-						   list_len(1) +
-							   ERCNET_STREAM_HEAD));
-	bytes = fmin(bytes, ERCNET_BLACKBOARD_WINDOW_MAX / 2.0);
+	room = ring->spare - kept_back(ring) + unused(ring, writer);
+	room = ercnet_excess(room, list_len(1) + ERCNET_STREAM_HEAD);
+	bytes = fmin(stream_bytes((double)room), ROUND_MAX);
 	busy->load[writer - 1].blackboard += (u32)bytes;
 	if (ring->period_ns > ring->cycle_ns)
 		err = ercnet_token_round(busy);

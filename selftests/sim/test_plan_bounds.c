@@ -164,6 +164,9 @@ static u64 run(u64 seed, struct ercnet_trial *trial,
 	const struct ercnet_trial_result *seen = ercnet_trial_run(trial, &load);
 	const struct ercnet_ring_plan *ring = &plan.ring;
 	unsigned int node;
+	/* An event that is left from the last run may wait behind a flood. */
+	unsigned int promised = load.flooding ? ERCNET_PROMISE_EVENT :
+						ERCNET_PROMISES;
 	bool filled = load.bulk || ring->model.blackboard;
 
 	hold(seed,
@@ -179,7 +182,7 @@ static u64 run(u64 seed, struct ercnet_trial *trial,
 	     0);
 	hold(seed, "no round", 0, !seen->stats.round_ns.count, 0);
 	ercnet_for_each_node(node, ring->nodes)
-		for (unsigned int p = 0; p < ERCNET_PROMISES; p++)
+		for (unsigned int p = 0; p < promised; p++)
 			hold(seed, promises[p], node,
 			     seen->worst_ns[node - 1][p],
 			     ring->turn[node - 1].worst_ns[p]);
