@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /*
- * libercnet-points: values in the global memory, by name, from a CSV list.
+ * libercnet-points: values in the global memory or on the blackboard, by name,
+ * from a CSV list.
  *
  * Points are stored little-endian on every host. A point's value is the stored
  * number times its scale. As in libercnet, a call that fails returns -1 or NULL,
@@ -43,12 +44,14 @@ struct ercnet_point {
 	const char *unit; /* may be empty */
 	const char *description; /* may be empty */
 	double scale;
-	uint32_t offset; /* from the start of the node's region */
+	uint32_t
+		offset; /* from the start of the node's region, or the blackboard */
 	uint32_t line; /* in the file */
-	uint8_t node;
+	uint8_t node; /* 0 on the blackboard */
 	uint8_t type; /* enum ercnet_point_type */
 	uint8_t size; /* bytes */
 	uint8_t bit; /* of ERCNET_POINT_BIT; 0 is the lowest */
+	uint8_t blackboard; /* 1: it lies there, and any node may write it */
 };
 
 struct ercnet_points;
@@ -106,17 +109,27 @@ int ercnet_point_parse(const struct ercnet_point *point, const char *text,
 /*
  * Where the point lies in the global memory of a running ring. ENOENT: its node
  * has not been heard of. ERANGE: it is not within one of that node's areas.
- * EINVAL: @point is NULL, as from a failed ercnet_points_find().
+ * EINVAL: @point is NULL, as from a failed ercnet_points_find(). EXDEV: it is
+ * on the blackboard, at point->offset.
  */
 int ercnet_point_locate(struct ercnet *ring, const struct ercnet_point *point,
 			size_t *offset);
-/* Errors as ercnet_point_locate() and ercnet_read(). @freshness may be NULL. */
+/*
+ * Errors as ercnet_point_locate() and ercnet_read(), or ercnet_blackboard_read().
+ * @freshness may be NULL. On the blackboard it is alive while this node's copy is
+ * current, and has no owner and the age ERCNET_AGE_NEVER.
+ */
 int ercnet_point_read(struct ercnet *ring, const struct ercnet_point *point,
 		      double *value, struct ercnet_freshness *freshness);
 /*
  * Writes a point of this node as one record. Errors as ercnet_point_locate(),
  * ercnet_point_encode() and ercnet_write(). A bit rewrites its whole byte, so
  * the bits of one byte need one writer.
+ *
+ * Any node writes a point on the blackboard, as by ercnet_blackboard_write(). For
+ * a bit it first waits up to 5 seconds for this copy to be current, with the errors
+ * of ercnet_blackboard_sync(). If two write bits of one byte before either has the
+ * other's write, one of the two bytes wins everywhere, and the other write is lost.
  */
 int ercnet_point_write(struct ercnet *ring, const struct ercnet_point *point,
 		       double value);

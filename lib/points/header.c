@@ -84,7 +84,8 @@ static int find_regions(u32 *starts, const struct ercnet_points *points,
 	u64 nodes = 0;
 
 	for (size_t i = 0; i < points->count; i++)
-		nodes |= ercnet_bit(points->point[i].node);
+		if (!points->point[i].blackboard)
+			nodes |= ercnet_bit(points->point[i].node);
 	ercnet_for_each_node(node, nodes) {
 		if (ercnet_plant_config(plant, node, &config, problem))
 			return -EINVAL;
@@ -123,9 +124,18 @@ static void print_macros(FILE *out, const char *prefix,
 	print_remark(out, "\n/* ", point->name);
 	print_remark(out, ", in ", point->unit);
 	print_remark(out, ": ", point->description);
-	fprintf(out, " */\n#define %s%s_NODE %u\n", prefix, stem, point->node);
-	fprintf(out, "#define %s%s_OFFSET 0x%x\n", prefix, stem,
-		region + point->offset);
+	fputs(" */\n", out);
+	if (point->blackboard) {
+		/* No _OFFSET, so that a look in the global memory does not compile. */
+		fprintf(out,
+			"#define %s%s_BLACKBOARD 0x%x /* its offset there */\n",
+			prefix, stem, point->offset);
+	} else {
+		fprintf(out, "#define %s%s_NODE %u\n", prefix, stem,
+			point->node);
+		fprintf(out, "#define %s%s_OFFSET 0x%x\n", prefix, stem,
+			region + point->offset);
+	}
 	fprintf(out, "#define %s%s_TYPE %s\n", prefix, stem,
 		ercnet_types[point->type].c_name);
 	if (point->type == ERCNET_POINT_BIT) {

@@ -9,7 +9,7 @@
 /*
  * Reads a list from a file, or from its decoded @text, which it frees. With a
  * @plant, the node column may hold names, and each point must lie within one
- * area of its node.
+ * area of its node, or within the blackboard.
  */
 int ercnet_points_read(struct ercnet_points **points, const char *path,
 		       const struct ercnet_plant *plant,

@@ -31,9 +31,11 @@ static int read_type(struct ercnet_point *point, const char *text,
 static int read_offset(struct ercnet_point *point, const char *text,
 		       struct ercnet_problem *problem)
 {
-	u64 limit = ercnet_settings[ERCNET_S_SIZE].max, offset;
+	u64 limit = point->blackboard ? ERCNET_BLACKBOARD_MAX :
+					ercnet_settings[ERCNET_S_SIZE].max;
 	const char *mark = strpbrk(text, ".,");
 	char byte[32];
+	u64 offset;
 
 	if (mark && ercnet_types[point->type].kind == ERCNET_NUMBER_TRUTH) {
 		if (mark[1] < '0' || mark[1] > '7' || mark[2] ||
@@ -51,9 +53,9 @@ static int read_offset(struct ercnet_point *point, const char *text,
 		return ercnet_complain(problem, "offset %s", problem->text);
 	if (offset > limit - point->size)
 		return ercnet_complain(
-			problem,
-			"offset %.80s is past the largest region, %llu MB",
-			text, limit >> 20);
+			problem, "offset %.80s is past the largest %s, %llu MB",
+			text, point->blackboard ? "blackboard" : "region",
+			limit >> 20);
 	point->offset = (u32)offset;
 	return 0;
 }
@@ -100,13 +102,46 @@ static int check_area(const struct ercnet_point *point,
 	return 0;
 }
 
+static int check_blackboard(const struct ercnet_point *point,
+			    const struct ercnet_plant *plant,
+			    struct ercnet_problem *problem)
+{
+	u64 size = plant->common.value[ERCNET_S_BLACKBOARD];
+
+	if (!size)
+		return ercnet_complain(
+			problem,
+			"the ring has no blackboard; set \"blackboard\" in [ring]");
+	if (point->offset + point->size > size)
+		return ercnet_complain(
+			problem,
+			"offset %u lies past the %llu bytes of the blackboard",
+			point->offset, size);
+	return 0;
+}
+
+/* A node may be called "blackboard" too, and then keeps its points. */
+static int read_place(struct ercnet_point *point, const char *text,
+		      const struct ercnet_plant *plant,
+		      struct ercnet_problem *problem)
+{
+	unsigned int node = 0;
+
+	point->blackboard = ercnet_same_word("blackboard", text) &&
+			    !(plant && ercnet_plant_find(plant, text));
+	if (!point->blackboard &&
+	    ercnet_plant_node(plant, text, &node, problem))
+		return -EINVAL;
+	point->node = (u8)node;
+	return 0;
+}
+
 static int read_cells(const struct reader *reader, struct ercnet_point *point,
 		      const char *const *cell)
 {
 	static const char *const needed[] = { "name", "node", "type",
 					      "offset" };
 	struct ercnet_problem *problem = reader->problem;
-	unsigned int node;
 
 	for (size_t c = 0; c < ARRAY_SIZE(needed); c++)
 		if (!*cell[c])
@@ -122,15 +157,17 @@ static int read_cells(const struct reader *reader, struct ercnet_point *point,
 		return ercnet_complain(problem,
 				       "the name is over %u bytes; shorten it",
 				       ERCNET_POINT_NAME_MAX);
-	if (ercnet_plant_node(reader->plant, cell[ERCNET_COLUMN_NODE], &node,
-			      problem))
-		return -EINVAL;
-	point->node = (u8)node;
-	if (read_type(point, cell[ERCNET_COLUMN_TYPE], problem) ||
+	if (read_place(point, cell[ERCNET_COLUMN_NODE], reader->plant,
+		       problem) ||
+	    read_type(point, cell[ERCNET_COLUMN_TYPE], problem) ||
 	    read_offset(point, cell[ERCNET_COLUMN_OFFSET], problem) ||
 	    read_scale(point, cell[ERCNET_COLUMN_SCALE], problem))
 		return -EINVAL;
-	return reader->plant ? check_area(point, reader->plant, problem) : 0;
+	if (!reader->plant)
+		return 0;
+	return point->blackboard ?
+		       check_blackboard(point, reader->plant, problem) :
+		       check_area(point, reader->plant, problem);
 }
 
 /* With its NUL a cell takes no more room than it did with its delimiter. */

@@ -77,6 +77,7 @@ def _add_layout(parser: argparse.ArgumentParser) -> None:
     )
     add("--driver", choices=DRIVERS, default="daemon")
     add("--config", metavar="FILE", type=Path, help="for every node")
+    add("--blackboard", metavar="SIZE", help="give the ring one, as 128MB")
     add("--tap", action="store_true", help="give daemons an IP interface")
 
 
@@ -147,6 +148,8 @@ def _keep(args: argparse.Namespace, folder: Path) -> Iterator[keeper.Keeper]:
         for node in lab:
             if args.config:
                 node.options += ["--config", args.config.absolute()]
+            if args.blackboard:
+                node.options += ["--blackboard", args.blackboard]
             if args.tap and node.driver == "daemon":
                 node.options.append("--tap")
         lab.start_all()

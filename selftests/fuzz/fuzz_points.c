@@ -31,7 +31,8 @@ static void check_list(const struct ercnet_points *points,
 
 	for (size_t i = 0; (point = ercnet_points_at(points, i)); i++) {
 		REQUIRE(ercnet_points_find(points, point->name) == point);
-		REQUIRE(ercnet_is_node(point->node) && point->bit < 8);
+		REQUIRE(ercnet_is_node(point->node) != point->blackboard &&
+			point->bit < 8);
 		check_value(point, sample);
 	}
 	if (ercnet_points_header(out, points, plant, "P", &problem))

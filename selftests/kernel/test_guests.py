@@ -42,6 +42,7 @@ GUESTS = [
         "module ring/test_handle.py outsider outlives",
         "module ring/test_ctl_ring.py up_starts losing_both status_shows "
         "forgotten",
+        "mixed ring/test_ctl_blackboard.py when_it_ends wakes an_image",
         "module ring/test_capture.py every_nodes_turns",
         "module ring/test_measure.py the_planner",
         "module ring/test_tdma.py three_levels a_leave",

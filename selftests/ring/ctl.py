@@ -46,6 +46,7 @@ boiler.trip,1,bit,6.4,,,
 boiler.hours,1,u64,1024,h,,
 turbine.speed,2,u16,0,rpm,,
 """
+TYPES = {bool: "bool", int: "number", float: "number", str: "string"}
 
 
 def plant():
@@ -77,6 +78,42 @@ def pins(name):
     """The lines of a file beside this one, without its comments."""
     lines = Path(__file__).with_name(name).read_text().splitlines()
     return [line for line in lines if not line.startswith("#")]
+
+
+def shape(value, path):
+    """Each key's path and type. Any key may also be null."""
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield from shape(inner, f"{path}.{key}")
+    elif isinstance(value, list):
+        for inner in value or [None]:
+            yield from shape(inner, f"{path}[]")
+    else:
+        yield path, TYPES.get(type(value))
+
+
+def is_pinned(name, *values):
+    wanted = dict(
+        line.split()
+        for line in pins("ctl_json.txt")
+        if line.startswith(f"{name}.")
+    )
+    found = {pair for value in values for pair in shape(value, name)}
+    equal(sorted(set(wanted) - {path for path, _ in found}), [], "missing")
+    changed = [
+        (path, kind)
+        for path, kind in found
+        if kind and wanted.get(path, kind) != kind
+    ]
+    equal(changed, [], "keys of another type")
+    new = {f"{path} {kind}" for path, kind in found if path not in wanted}
+    equal(sorted(new), [], "not yet in ctl_json.txt")
+
+
+def without(value, *keys):
+    """All but those keys, which must be there and are pinned apart."""
+    equal([key for key in keys if key not in value], [], "missing")
+    return {key: value[key] for key in value if key not in keys}
 
 
 def offline(*words, **options):

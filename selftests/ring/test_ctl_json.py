@@ -3,8 +3,8 @@
 """Pins the keys of ercnetctl's JSON, and their types.
 
 ctl_json.txt lists them. Scripts rely on each line there: add, never change.
-The keys of faults and REDs are in unit/test_ctl_view.c, and those of single
-frames in wire/sample.jsonl.
+The keys of faults and REDs are in unit/test_ctl_view.c, those of single
+frames in wire/sample.jsonl, and the blackboard's in test_ctl_blackboard.py.
 """
 
 import json
@@ -14,11 +14,12 @@ from ctl import (
     POINTS,
     Background,
     first_event,
+    is_pinned,
     offline,
-    pins,
     plant,
     request_server,
     scratch,
+    without,
 )
 from fixture import (
     BUILD,
@@ -34,43 +35,7 @@ from fixture import (
 )
 
 PATIENCE = ["--timeout", f"{DEADLINE_S}s"]
-TYPES = {bool: "bool", int: "number", float: "number", str: "string"}
-
-
-def shape(value, path):
-    """Each key's path and type. Any key may also be null."""
-    if isinstance(value, dict):
-        for key, inner in value.items():
-            yield from shape(inner, f"{path}.{key}")
-    elif isinstance(value, list):
-        for inner in value or [None]:
-            yield from shape(inner, f"{path}[]")
-    else:
-        yield path, TYPES.get(type(value))
-
-
-def is_pinned(name, *values):
-    wanted = dict(
-        line.split()
-        for line in pins("ctl_json.txt")
-        if line.startswith(f"{name}.")
-    )
-    found = {pair for value in values for pair in shape(value, name)}
-    equal(sorted(set(wanted) - {path for path, _ in found}), [], "missing")
-    changed = [
-        (path, kind)
-        for path, kind in found
-        if kind and wanted.get(path, kind) != kind
-    ]
-    equal(changed, [], "keys of another type")
-    new = {f"{path} {kind}" for path, kind in found if path not in wanted}
-    equal(sorted(new), [], "not yet in ctl_json.txt")
-
-
-def without(value, *keys):
-    """All but those keys, which must be there and are pinned apart."""
-    equal([key for key in keys if key not in value], [], "missing")
-    return {key: value[key] for key in value if key not in keys}
+DIAGNOSIS = "faults", "warnings", "reds", "blackboard"
 
 
 def design(command, example, *words):
@@ -90,14 +55,15 @@ def the_state_of_a_ring():
     node = ring[1]
     status = node.json("status")
     is_pinned("port", *status["ports"])
-    is_pinned("status", without(status, "ports", "reds", "refusal"))
+    apart = "ports", "reds", "refusal", "blackboard"
+    is_pinned("status", without(status, *apart))
     equal((status["reds"], status["refusal"]), ([], None), "REDs, refusal")
     cells, top = node.json("cells"), node.json("top")
     for nodes in (node.json("nodes")["nodes"], cells["nodes"], top["nodes"]):
         is_pinned("port", *nodes[1]["ports"])
         is_pinned("node", *(without(each, "ports") for each in nodes))
     is_pinned("cells", without(cells, "nodes"))
-    is_pinned("top", without(top, "nodes", "faults", "warnings", "reds"))
+    is_pinned("top", without(top, "nodes", *DIAGNOSIS))
     for command in ("cycle", "watchdog", "redundancy", "list", "events"):
         is_pinned(command, node.json(command))
 
@@ -112,7 +78,7 @@ def faults():
     ring.cut(1, 3)
     report = ring.wait_faults(2, *cable(1, 3), only=True)
     is_pinned("fault-link", *report["faults"])
-    is_pinned("diagnose", without(report, "faults", "warnings", "reds"))
+    is_pinned("diagnose", without(report, *DIAGNOSIS))
     equal((type(report["warnings"]), report["reds"]), (list, []), "lists")
     ring.heal_all()
     ring.leave(3)

@@ -21,7 +21,7 @@ def commands():
 def every_command_has_help_that_fits_a_terminal():
     wanted = """status diagnose plan sim nodes cells watchdog redundancy read
     write watch events send recv top capture decode up down cycle list points
-    urgent remote metrics latency measure tdma forget tune"""
+    urgent remote metrics latency measure tdma forget tune blackboard"""
     equal(sorted(commands()), sorted(wanted.split()), "commands")
     for command in ["--version", *commands()]:
         done = offline(command, "--help")

@@ -168,11 +168,13 @@ def it_needs_no_root():
     run("chmod", "-R", "a+rX", copy)
     script = "lab cut 1 2 && lab exec 3 ercnetctl status --json"
     output = run(
-        *as_nobody(copy / "lab", "run", 3, "--", "sh", "-c", script),
+        *as_nobody(copy / "lab", "run", 3, "--blackboard", "1MB",
+                   "--", "sh", "-c", script),
         env={"PATH": "/usr/bin:/bin", "ERCNET_BUILD": str(copy)},
         cwd="/",
     )
     equal(json.loads(output)["members"], [1, 2, 3], "members")
+    equal(json.loads(output)["blackboard"]["size"], 1 << 20, "blackboard")
 
 
 @daemon_case
@@ -181,6 +183,7 @@ def the_demo_shows_its_faults_and_ends_well():
     contains(output, "broken between node 2 (turbine, eth1) and node 3")
     contains(output, "does not answer")
     equal(len(re.findall(r"updates lost: \d+", output)), 5, "counts shown")
+    equal(output.count("batch 7: hold at 540 C"), 2, "written, and read")
     contains(output, "All copies are equal")
 
 

@@ -121,6 +121,38 @@ TEST(a_plant_names_nodes_and_bounds_points)
 	EXPECT_CONTAINS(problem.text, "did you mean \"boiler\"?");
 }
 
+TEST(points_lie_on_the_blackboard)
+{
+	static const char config[] = "[ring]\nblackboard=128MB";
+
+	ASSERT_EQ(
+		0,
+		parse(HEAD
+		      "a,Blackboard,u32,0x7fffffc\nb,1,u8,0\nc,blackboard,u8,0",
+		      config));
+	EXPECT_EQ(1, ercnet_points_at(points, 0)->blackboard);
+	EXPECT_EQ(0, ercnet_points_at(points, 0)->node);
+	EXPECT_EQ(0, ercnet_points_at(points, 1)->blackboard);
+	EXPECT_EQ(-EINVAL, parse(HEAD "a,blackboard,u32,0x7fffffd", config));
+	EXPECT_CONTAINS(problem.text,
+			"past the 134217728 bytes of the blackboard");
+	EXPECT_EQ(-EINVAL, parse(HEAD "a,blackboard,u8,256MB", NULL));
+	EXPECT_CONTAINS(problem.text, "past the largest blackboard, 256 MB");
+	EXPECT_EQ(-EINVAL, parse(HEAD "a,blackboard,u8,0", "[node 1]"));
+	EXPECT_CONTAINS(problem.text, "the ring has no blackboard");
+	EXPECT_EQ(-EINVAL,
+		  parse(HEAD "a,blackboard,u16,0\nb,blackboard,u8,1", NULL));
+	EXPECT_CONTAINS(problem.text, "b (u8 at 1) overlaps a");
+}
+
+TEST(a_node_called_blackboard_keeps_its_points)
+{
+	ASSERT_EQ(0,
+		  parse(HEAD "a,blackboard,u8,0", "[node 3]\nname=blackboard"));
+	EXPECT_EQ(0, ercnet_points_at(points, 0)->blackboard);
+	EXPECT_EQ(3, ercnet_points_at(points, 0)->node);
+}
+
 static const char *matches(const char *pattern)
 {
 	static char names[100];

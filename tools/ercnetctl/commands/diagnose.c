@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* diagnose: what is wrong, and where to walk. */
+#include "../shared/blackboard.h"
 #include "../shared/clock.h"
-#include "../shared/view.h"
 
 #define POLL_NS (50 * ERCNET_MS)
 /* How long a new node takes to notice that a port hears nothing. */
@@ -42,6 +42,8 @@ static void print_diagnosis(const struct ctl_view *view)
 	}
 	for (int i = 0; i < view->red_count; i++)
 		print_red(&view->reds[i]);
+	if (view->blackboard.size)
+		ctl_say("blackboard: %s", ctl_board_text(view).text);
 }
 
 static bool surely_healthy(const struct ctl_view *view)

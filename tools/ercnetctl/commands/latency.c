@@ -2,8 +2,8 @@
 /* latency: from a store on one node to a wake-up on another, and back. */
 #include <stdlib.h>
 
+#include "../shared/blackboard.h"
 #include "../shared/clock.h"
-#include "../shared/view.h"
 #include "capture/delays.h"
 
 #define SIZE_DEFAULT 128
@@ -24,6 +24,7 @@ struct session {
 	const struct ctl_call *call;
 	struct ctl_view view;
 	unsigned int peer;
+	bool board;
 	u64 size;
 	size_t own_address, peer_address;
 	u64 count;
@@ -52,6 +53,28 @@ static int place(const struct session *s, unsigned int node, const char *option,
 	return CTL_GOOD;
 }
 
+/* The measuring side has the bytes at the offset, and the echo the next. */
+static int place_on_board(struct session *s)
+{
+	static const char *const not_here[] = { "peer-offset", NULL };
+	bool echoing = ctl_option(s->call, "echo");
+	u64 offset = 0;
+	size_t size;
+
+	if (ctl_refuse_options(s->call, "--blackboard", not_here) ||
+	    ctl_option_number(s->call, "offset", 0, ~0U, &offset))
+		return CTL_FAILED;
+	if (ercnet_blackboard_size(s->call->ring, &size))
+		return ctl_ring_error();
+	if (offset + 2 * s->size > size)
+		return ctl_error(
+			"twice %llu bytes at offset %llu run past the blackboard's %zu",
+			s->size, offset, size);
+	s->own_address = offset + (echoing ? s->size : 0);
+	s->peer_address = offset + (echoing ? 0 : s->size);
+	return ctl_board_await(s->call);
+}
+
 static int take_options(struct session *s)
 {
 	const struct ctl_call *call = s->call;
@@ -62,7 +85,8 @@ static int take_options(struct session *s)
 	if (!ctl_option(call, "offset"))
 		return ctl_usage(
 			call,
-			"say with --offset which bytes of this node's region the plant does not use");
+			"say with --offset which bytes of %s the plant does not use",
+			s->board ? "the blackboard" : "this node's region");
 	if (ctl_view_load(&s->view, call->ring) ||
 	    ctl_parse_node(&s->view, call->argv[0], &s->peer))
 		return CTL_FAILED;
@@ -81,10 +105,43 @@ static int take_options(struct session *s)
 			      SIZE_MAX_BYTES, &s->size) ||
 	    ctl_option_number(call, "count", 1, COUNT_MAX, &s->count) ||
 	    ctl_option_time(call, "pause", &s->pause_ns) ||
-	    ctl_option_time(call, "timeout", &s->timeout_ns) ||
-	    place(s, s->view.status.node, "offset", &s->own_address))
+	    ctl_option_time(call, "timeout", &s->timeout_ns))
+		return CTL_FAILED;
+	if (s->board)
+		return place_on_board(s);
+	if (place(s, s->view.status.node, "offset", &s->own_address))
 		return CTL_FAILED;
 	return place(s, s->peer, peer_option, &s->peer_address);
+}
+
+static int get(const struct session *s, size_t address, u8 *bytes)
+{
+	struct ercnet *ring = s->call->ring;
+
+	return s->board ?
+		       ercnet_blackboard_read(ring, address, bytes, s->size) :
+		       ercnet_read(ring, address, bytes, s->size, NULL);
+}
+
+static int put(const struct session *s, const u8 *bytes)
+{
+	struct ercnet *ring = s->call->ring;
+
+	return s->board ? ercnet_blackboard_write(ring, s->own_address, bytes,
+						  s->size) :
+			  ercnet_write(ring, s->own_address, bytes, s->size);
+}
+
+static int subscribe(const struct session *s)
+{
+	struct ercnet *ring = s->call->ring;
+
+	if (!s->board)
+		return ercnet_subscribe(ring, ERCNET_WAKE_UPDATE,
+					ercnet_bit(s->peer));
+	if (ercnet_blackboard_watch(ring, s->peer_address, s->size))
+		return -1;
+	return ercnet_subscribe(ring, ERCNET_WAKE_BLACKBOARD, 0);
 }
 
 static bool is_probe(const u8 *bytes)
@@ -94,8 +151,7 @@ static bool is_probe(const u8 *bytes)
 
 static int claim_bytes(struct session *s)
 {
-	if (ercnet_read(s->call->ring, s->own_address, s->saved, s->size,
-			NULL) < 0)
+	if (get(s, s->own_address, s->saved) < 0)
 		return ctl_ring_error();
 	/* A probe left by a killed run is not plant data, so clear it. */
 	if (is_probe(s->saved))
@@ -109,7 +165,7 @@ static int claim_bytes(struct session *s)
 }
 
 /*
- * Sleeps until the peer's area is refreshed, or for a while, and reads its
+ * Sleeps until the peer's bytes are refreshed, or for a while, and reads its
  * probe. *@number is 0 if there is none.
  */
 static int await_probe(struct session *s, u64 deadline_ns, u64 *number)
@@ -119,7 +175,7 @@ static int await_probe(struct session *s, u64 deadline_ns, u64 *number)
 
 	if (ercnet_wait(ring, ctl_slice_ns(deadline_ns)) < 0 && errno != EINTR)
 		return ctl_ring_error();
-	if (ercnet_read(ring, s->peer_address, s->record, s->size, NULL) < 0)
+	if (get(s, s->peer_address, s->record) < 0)
 		return ctl_ring_error();
 	memcpy(&probe, s->record, sizeof(probe));
 	*number = is_probe(s->record) ? probe.number : 0;
@@ -133,7 +189,7 @@ static int write_probe(struct session *s, u64 number)
 	memcpy(probe.magic, magic, sizeof(magic));
 	memset(s->record, 0, s->size);
 	memcpy(s->record, &probe, sizeof(probe));
-	if (ercnet_write(s->call->ring, s->own_address, s->record, s->size) < 0)
+	if (put(s, s->record) < 0)
 		return ctl_ring_error();
 	return CTL_GOOD;
 }
@@ -180,9 +236,10 @@ static int round_trip(struct session *s, u64 number, u64 *trip_ns)
 	if (seen == number || !ctl_going(ERCNET_NEVER))
 		return CTL_GOOD;
 	return ctl_error(
-		"no echo from %s within %s; there, run \"ercnetctl latency %u --echo --offset N\" with N matching this side's",
+		"no echo from %s within %s; there, run \"ercnetctl latency %u%s --echo --offset N\" with N matching this side's",
 		ctl_node_text(&s->view, s->peer).text,
-		ctl_duration(s->timeout_ns).text, s->view.status.node);
+		ctl_duration(s->timeout_ns).text, s->view.status.node,
+		s->board ? " --blackboard" : "");
 }
 
 static void report(const struct session *s, u64 *trips_ns, size_t count)
@@ -241,17 +298,16 @@ static int run_session(struct session *s)
 	static const char *const not_for_echo[] = { "count", "pause", "timeout",
 						    NULL };
 	bool echoing = ctl_option(s->call, "echo");
-	struct ercnet *ring = s->call->ring;
 	int ret;
 
 	if ((echoing && ctl_refuse_options(s->call, "--echo", not_for_echo)) ||
 	    take_options(s) || claim_bytes(s))
 		return CTL_FAILED;
-	if (ercnet_subscribe(ring, ERCNET_WAKE_UPDATE, ercnet_bit(s->peer)) < 0)
+	if (subscribe(s) < 0)
 		return ctl_ring_error();
 	ctl_catch_signals();
 	ret = echoing ? echo(s) : measure(s);
-	if (ercnet_write(ring, s->own_address, s->saved, s->size) < 0 && !ret)
+	if (put(s, s->saved) < 0 && !ret)
 		return ctl_ring_error();
 	return ret;
 }
@@ -262,6 +318,7 @@ static int run_latency(const struct ctl_call *call)
 	int ret;
 
 	s->call = call;
+	s->board = ctl_option(call, "blackboard");
 	ret = run_session(s);
 	free(s);
 	return ret;
@@ -269,6 +326,7 @@ static int run_latency(const struct ctl_call *call)
 
 static const struct ctl_option options[] = {
 	{ "offset", 0, "N", "use the bytes from N on in this node's region" },
+	CTL_OPTION_BLACKBOARD,
 	{ "peer-offset", 0, "N", "NODE's --offset (default: the same)" },
 	{ "size", 0, "N", "use N bytes, 16 to 32768 (default: 128)" },
 	{ "echo", 0, NULL, "be the far end, until the measurement is over" },
@@ -288,7 +346,8 @@ CTL_COMMAND(
 	.help = "Writes a record, which wakes the echo on NODE, whose copy wakes this side, and\n"
 		"prints the minimum, median, 99th percentile and maximum of that round trip.\n"
 		"Each side uses only the fast bytes that it is given, which must be zero, and\n"
-		"puts them back at the end.\n"
+		"puts them back at the end. On the blackboard both give the same --offset, and\n"
+		"use twice --size bytes from there.\n"
 		"\n"
 		"  ercnetctl latency 1 --offset 0x1f00 --echo     # on node 2\n"
 		"  ercnetctl latency 2 --offset 0x1f00            # on node 1\n",

@@ -8,14 +8,16 @@ static json_t *point_json(const struct ercnet_point *point)
 {
 	bool bit = point->type == ERCNET_POINT_BIT;
 
-	return json_pack("{s:o, s:i, s:s, s:i, s:o, s:i, s:o, s:f, s:o}",
+	return json_pack("{s:o, s:o, s:s, s:i, s:o, s:i, s:o, s:f, s:o, s:b}",
 			 "name", ctl_json_text(point->name), "node",
-			 point->node, "type", ercnet_point_type_name(point),
-			 "offset", (int)point->offset, "bit",
+			 point->node ? json_integer(point->node) : json_null(),
+			 "type", ercnet_point_type_name(point), "offset",
+			 (int)point->offset, "bit",
 			 bit ? json_integer(point->bit) : json_null(), "size",
 			 point->size, "unit", ctl_json_text(point->unit),
 			 "scale", point->scale, "description",
-			 ctl_json_text(point->description));
+			 ctl_json_text(point->description), "blackboard",
+			 point->blackboard);
 }
 
 static void print_json(const struct ctl_pointlist *list)
@@ -36,7 +38,10 @@ static void print_table(const struct ctl_pointlist *list)
 		const struct ercnet_point *point = list->chosen[i];
 
 		ctl_table_cell(table, "%s", point->name);
-		ctl_table_cell(table, "%u", point->node);
+		if (point->blackboard)
+			ctl_table_cell(table, "blackboard");
+		else
+			ctl_table_cell(table, "%u", point->node);
 		ctl_table_cell(table, "%s", ercnet_point_type_name(point));
 		if (point->type == ERCNET_POINT_BIT)
 			ctl_table_cell(table, "%u.%u", point->offset,

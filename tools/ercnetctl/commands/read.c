@@ -23,9 +23,12 @@ static void print_dump(const struct ctl_items *items)
 								     '.');
 		puts("|");
 	}
-	ctl_say("%s, %s, age %s",
-		ctl_node_text(&items->view, item->fresh.node).text, item->state,
-		ctl_duration(item->fresh.age_ns).text);
+	if (item->point.blackboard)
+		ctl_say("blackboard, %s", item->state);
+	else
+		ctl_say("%s, %s, age %s",
+			ctl_node_text(&items->view, item->fresh.node).text,
+			item->state, ctl_duration(item->fresh.age_ns).text);
 }
 
 static void print_table(const struct ctl_items *items)
@@ -42,11 +45,8 @@ static void print_table(const struct ctl_items *items)
 		ctl_table_cell(table, "%s", text);
 		if (items->named)
 			ctl_table_cell(table, "%s", item->point.unit);
-		ctl_table_cell(table, "%s",
-			       ctl_duration(item->fresh.age_ns).text);
-		ctl_table_cell(table, "%s",
-			       ctl_node_text(&items->view, item->fresh.node)
-				       .text);
+		ctl_table_cell(table, "%s", ctl_item_age(item).text);
+		ctl_table_cell(table, "%s", ctl_item_owner(items, item).text);
 		ctl_table_cell(table, "%s", item->state);
 		free(text);
 	}
@@ -65,6 +65,8 @@ static void print_bare(const struct ctl_items *items)
 
 static int show(const struct ctl_call *call, struct ctl_items *items)
 {
+	int ret = CTL_GOOD;
+
 	ctl_items_sample(items, call->ring);
 	if (ctl_items_check(items, !items->named))
 		return CTL_FAILED;
@@ -77,10 +79,17 @@ static int show(const struct ctl_call *call, struct ctl_items *items)
 	else
 		print_table(items);
 
-	for (size_t i = 0; i < items->count; i++)
-		if (!items->item[i].fresh.alive)
+	for (size_t i = 0; i < items->count; i++) {
+		if (items->item[i].fresh.alive)
+			continue;
+		if (items->item[i].point.blackboard) {
+			ctl_warn(
+				"this copy of the blackboard is not current, so it may lack writes; see \"ercnetctl status\"");
 			return CTL_FAULT;
-	return CTL_GOOD;
+		}
+		ret = CTL_FAULT;
+	}
+	return ret;
 }
 
 static int run_read(const struct ctl_call *call)
@@ -95,6 +104,7 @@ static int run_read(const struct ctl_call *call)
 }
 
 static const struct ctl_option options[] = {
+	CTL_OPTION_BLACKBOARD,
 	CTL_OPTION_TYPE,
 	CTL_OPTION_POINTS,
 	CTL_OPTION_CONFIG,
@@ -107,10 +117,12 @@ CTL_COMMAND(
 	.summary = "print values from the memory",
 	.help = "Prints COUNT values (by default 16 bytes, or one number), or the points that\n"
 		"match shell patterns. Values in one area are from the same instant. The exit\n"
-		"status is 1 if any is stale: its last good value is still printed.\n"
+		"status is 1 if any is stale: its last good value is still printed. So it is if\n"
+		"this node's copy of the blackboard is not current.\n"
 		"\n" CTL_ADDRESS_HELP "\n"
 		"  ercnetctl read 0x2000 64\n"
 		"  ercnetctl read 2+16 4 --type f32\n"
+		"  ercnetctl read --blackboard 0x100000 64\n"
 		"  ercnetctl read --points io.csv 'boiler.*'\n",
 	.options = options, .min_args = 1, .max_args = CTL_ANY_ARGS,
 	.needs = CTL_NEEDS_MEMORY, .run = run_read);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* status: one node, its ports and its counters. */
-#include "../shared/view.h"
+#include "../shared/blackboard.h"
 
 static void add_details(json_t *out, const struct ctl_view *view)
 {
@@ -19,6 +19,7 @@ static void add_details(json_t *out, const struct ctl_view *view)
 			     ctl_json_u64(view->counters[i]));
 	ctl_json_set(out, "ports", ports);
 	ctl_json_set(out, "reds", ctl_json_reds(view));
+	ctl_json_set(out, "blackboard", ctl_json_blackboard(view));
 	ctl_json_set(out, "settings", settings);
 	ctl_json_set(out, "counters", counters);
 }
@@ -75,6 +76,16 @@ static void print_health(const struct ctl_view *view)
 		ctl_say("  health      good");
 }
 
+static void print_blackboard(const struct ctl_view *view)
+{
+	const struct ercnet_blackboard_info *board = &view->blackboard;
+
+	ctl_say("  blackboard  %s", ctl_board_text(view).text);
+	if (board->source)
+		ctl_say("  fetching    from %s, %u pages and lists of hashes to go",
+			ctl_node_text(view, board->source).text, board->wanted);
+}
+
 static void print_summary(const struct ctl_call *call,
 			  const struct ctl_view *view)
 {
@@ -117,6 +128,8 @@ static void print_summary(const struct ctl_call *call,
 		ctl_span_text(value[ERCNET_S_OFFSET], value[ERCNET_S_SIZE])
 			.text,
 		(u64)value[ERCNET_S_FAST], (u64)value[ERCNET_S_SLOW]);
+	if (view->blackboard.size)
+		print_blackboard(view);
 }
 
 static struct ctl_text mode_text(const struct ercnet_link_mode *mode)
@@ -204,6 +217,15 @@ static void print_counters(const struct ctl_view *view, bool all)
 			continue;
 		ctl_table_cell(table, "%s", ercnet_counter_word(i));
 		ctl_table_cell(table, "%llu", (u64)view->counters[i]);
+	}
+	for (unsigned int i = 0; i < ERCNET_BLACKBOARD_COUNTERS; i++) {
+		u64 value = view->blackboard.counters[i];
+
+		if (!view->blackboard.size || (!all && !value))
+			continue;
+		ctl_table_cell(table, "blackboard_%s",
+			       ctl_board_counter_word(i));
+		ctl_table_cell(table, "%llu", value);
 	}
 	putchar('\n');
 	ctl_table_print(table);

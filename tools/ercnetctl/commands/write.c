@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* write: one record into this node's region. */
+/* write: one record into this node's region, or onto the blackboard. */
 #include <stdlib.h>
 
 #include "../shared/items.h"
@@ -74,13 +74,51 @@ static int prepare_point(const struct ctl_call *call, struct ctl_items *items,
 	return parse_values(call, &items->item->point, payload);
 }
 
+static int store_on_board(const struct ctl_call *call, size_t address,
+			  const struct payload *payload)
+{
+	const u8 *bytes = payload->bytes;
+	u64 nodes;
+	u8 byte;
+
+	if (ctl_board_await(call))
+		return CTL_FAILED;
+	if (payload->mask != 0xff) {
+		if (ercnet_blackboard_read(call->ring, address, &byte, 1))
+			return ctl_ring_error();
+		byte = (byte & ~payload->mask) | (*bytes & payload->mask);
+		bytes = &byte;
+	}
+	if (ercnet_blackboard_write(call->ring, address, bytes, payload->size))
+		return ctl_ring_error();
+	if (ctl_board_confirm(call, &nodes))
+		return CTL_FAILED;
+
+	if (call->json)
+		ctl_json_print(json_pack("{s:o, s:o, s:o}", "address",
+					 ctl_json_u64(address), "size",
+					 ctl_json_u64(payload->size), "nodes",
+					 ctl_json_nodes(nodes)));
+	else
+		ctl_say("wrote %zu byte%s at 0x%05zx of the blackboard, on %s",
+			payload->size, payload->size == 1 ? "" : "s", address,
+			ctl_nodes_text(nodes).text);
+	return CTL_GOOD;
+}
+
 static int store(const struct ctl_call *call, struct ctl_items *items,
 		 const struct payload *payload)
 {
+	static const char *const not_here[] = { "timeout", NULL };
 	const struct ctl_item *item = items->item;
 	unsigned int owner;
 	u8 *record;
 
+	if (item->point.blackboard)
+		return store_on_board(call, item->point.offset, payload);
+	if (ctl_refuse_options(call, "an area, for which nothing waits",
+			       not_here))
+		return CTL_FAILED;
 	ctl_items_sample(items, call->ring);
 	if (ctl_items_check(items, true))
 		return CTL_FAILED;
@@ -134,19 +172,22 @@ static int run_write(const struct ctl_call *call)
 }
 
 static const struct ctl_option options[] = {
-	CTL_OPTION_TYPE, CTL_OPTION_POINTS, CTL_OPTION_CONFIG, {}
+	CTL_OPTION_BLACKBOARD, CTL_OPTION_TYPE,		 CTL_OPTION_POINTS,
+	CTL_OPTION_CONFIG,     CTL_OPTION_BOARD_TIMEOUT, {}
 };
 
 CTL_COMMAND(
 	write, .group = CTL_GROUP_MEMORY,
 	.usage = "ADDRESS VALUE...\nPOINT VALUE",
-	.summary = "write values into this node's region",
+	.summary = "write values into this node's region, or the blackboard",
 	.help = "Writes the values as one record, which other nodes see whole or not at all.\n"
 		"Without --type they are bytes in hex. Text is written with a closing NUL. A\n"
-		"point's value is in its unit.\n"
+		"point's value is in its unit. On the blackboard it ends once every node has\n"
+		"the bytes, or says why not.\n"
 		"\n" CTL_ADDRESS_HELP "\n"
 		"  ercnetctl write +0 de ad be ef\n"
 		"  ercnetctl write +16 --type f32 1.5 -2.25\n"
+		"  ercnetctl write --blackboard 0x100000 --type text 'batch 7'\n"
 		"  ercnetctl write --points io.csv boiler.pressure 12.5\n",
 	.options = options, .min_args = 2, .max_args = CTL_ANY_ARGS,
 	.needs = CTL_NEEDS_MEMORY, .run = run_write);

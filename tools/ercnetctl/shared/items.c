@@ -51,6 +51,51 @@ int ctl_item_type(const struct ctl_call *call, struct ercnet_point *point)
 	return CTL_GOOD;
 }
 
+static int parse_board_address(const struct ctl_call *call, const char *word,
+			       struct ercnet_point *point)
+{
+	size_t size;
+	u64 offset;
+
+	if (strchr(word, '+'))
+		return ctl_usage(
+			call,
+			"the blackboard has no regions; give an address such as 0x2000");
+	if (ercnet_blackboard_size(call->ring, &size))
+		return ctl_ring_error();
+	if (ctl_number("address", word, 0, size - 1, &offset))
+		return CTL_FAILED;
+	point->blackboard = 1;
+	point->offset = (u32)offset;
+	return CTL_GOOD;
+}
+
+/* Notes what the items on the blackboard span, which must lie within it. */
+static int span_board(struct ctl_items *items, struct ercnet *ring)
+{
+	size_t size = 0;
+
+	items->board_low = SIZE_MAX;
+	for (size_t i = 0; i < items->count; i++) {
+		const struct ctl_item *item = &items->item[i];
+		size_t end = (size_t)item->point.offset + item->size;
+
+		if (!item->point.blackboard)
+			continue;
+		if (!size && ercnet_blackboard_size(ring, &size))
+			return ctl_ring_error();
+		if (end > size)
+			return ctl_error(
+				"the %u bytes at %s run past the blackboard's %zu",
+				item->size, item->point.name, size);
+		items->board_count++;
+		items->board_low = ercnet_min(items->board_low,
+					      item->point.offset);
+		items->board_high = ercnet_max(items->board_high, end);
+	}
+	return CTL_GOOD;
+}
+
 static int parse_address(const struct ctl_view *view, const char *word,
 			 struct ercnet_point *point)
 {
@@ -92,15 +137,16 @@ static int load_view(struct ctl_items *items, struct ercnet *ring)
 int ctl_items_at(struct ctl_items *items, const struct ctl_call *call,
 		 const char *address, u64 count)
 {
+	bool board = ctl_option(call, "blackboard"), typed;
 	struct ercnet_point point;
-	bool typed;
 
 	if (ctl_item_type(call, &point) || load_view(items, call->ring) ||
-	    parse_address(&items->view, address, &point))
+	    (board ? parse_board_address(call, address, &point) :
+		     parse_address(&items->view, address, &point)))
 		return CTL_FAILED;
 	typed = point.type < CTL_TYPE_HEX;
-	if (point.offset + count * point.size >
-	    items->view.settings[ERCNET_S_MEMORY])
+	if (!board && point.offset + count * point.size >
+			      items->view.settings[ERCNET_S_MEMORY])
 		return ctl_error("%llu bytes at %s run past the memory's %s",
 				 count * point.size, address,
 				 ctl_setting_text(&items->view, ERCNET_S_MEMORY)
@@ -124,7 +170,7 @@ int ctl_items_at(struct ctl_items *items, const struct ctl_call *call,
 		item->size = typed ? point.size : (u32)count;
 		point.offset += point.size;
 	}
-	return CTL_GOOD;
+	return span_board(items, call->ring);
 }
 
 int ctl_items_named(struct ctl_items *items, const struct ctl_call *call,
@@ -143,8 +189,15 @@ int ctl_items_named(struct ctl_items *items, const struct ctl_call *call,
 	for (size_t i = 0; i < items->count; i++) {
 		items->item[i].point = *items->list.chosen[i];
 		items->item[i].size = items->item[i].point.size;
+		if (ctl_option(call, "blackboard") &&
+		    !items->item[i].point.blackboard)
+			return ctl_usage(
+				call,
+				"%s is not on the blackboard, but in an area of node %u",
+				items->item[i].point.name,
+				items->item[i].point.node);
 	}
-	return CTL_GOOD;
+	return span_board(items, call->ring);
 }
 
 int ctl_items_from_call(struct ctl_items *items, const struct ctl_call *call)
@@ -162,7 +215,11 @@ int ctl_items_from_call(struct ctl_items *items, const struct ctl_call *call)
 	count = point.type < CTL_TYPE_HEX ? 1 : DEFAULT_BYTES;
 	if (call->argc == 2 &&
 	    ctl_number("count", call->argv[1], 1,
-		       ercnet_settings[ERCNET_S_MEMORY].max, &count))
+		       ercnet_settings[ctl_option(call, "blackboard") ?
+					       ERCNET_S_BLACKBOARD :
+					       ERCNET_S_MEMORY]
+			       .max,
+		       &count))
 		return CTL_FAILED;
 	return ctl_items_at(items, call, call->argv[0], count);
 }
@@ -172,4 +229,5 @@ void ctl_items_free(struct ctl_items *items)
 	ctl_pointlist_free(&items->list);
 	free(items->item);
 	free(items->copy);
+	free(items->board_copy);
 }

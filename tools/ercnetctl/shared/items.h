@@ -3,8 +3,8 @@
 #ifndef ERCNETCTL_ITEMS_H
 #define ERCNETCTL_ITEMS_H
 
+#include "blackboard.h"
 #include "pointlist.h"
-#include "view.h"
 
 /* clang-format off */
 #define CTL_OPTION_TYPE { "type", 't', "TYPE", \
@@ -13,7 +13,8 @@
 #define CTL_ADDRESS_HELP \
 "An ADDRESS counts bytes from the start of the memory (0x2000), of a node's\n" \
 "region (2+16, boiler+0x10) or of this node's (+16). Any other word names a\n" \
-"POINT in the point list. Numbers are stored little-endian.\n"
+"POINT in the point list. Numbers are stored little-endian. With --blackboard\n" \
+"an ADDRESS counts from the start of that; a point needs no such option.\n"
 /* clang-format on */
 
 /* Types beyond enum ercnet_point_type, of any length. */
@@ -21,7 +22,7 @@
 #define CTL_TYPE_TEXT 0xff
 
 struct ctl_item {
-	/* With node 0, the offset counts from the start of the memory. */
+	/* With node 0, the offset counts from the start of the memory or blackboard. */
 	struct ercnet_point point;
 	u32 size;
 	char address_name[24];
@@ -29,7 +30,7 @@ struct ctl_item {
 	/* From the last sample. */
 	const u8 *bytes; /* NULL unless it lies in an area that has come */
 	size_t address;
-	int area; /* an index into areas, or a negative errno */
+	int area; /* an index into areas, or a negative errno; -EXDEV on the blackboard */
 	struct ercnet_freshness fresh;
 	const char *state; /* the owner's, or "stale" if our driver is down */
 };
@@ -52,6 +53,9 @@ struct ctl_items {
 	struct ctl_area areas[ERCNET_MAX_NODES * ERCNET_AREA_KINDS];
 	u8 *copy;
 	size_t copy_size;
+	size_t board_count; /* items on the blackboard */
+	size_t board_low, board_high; /* and what they span */
+	u8 *board_copy;
 };
 
 bool ctl_is_address(const char *word);
@@ -66,7 +70,10 @@ void ctl_items_free(struct ctl_items *items);
 /* The value of --type. */
 int ctl_item_type(const struct ctl_call *call, struct ercnet_point *point);
 
-/* Reads them all. Those in one area are from the same instant. */
+/*
+ * Reads them all. Those in one area are from the same instant, as are those on the
+ * blackboard if they span no more than 64 kB.
+ */
 void ctl_items_sample(struct ctl_items *items, struct ercnet *ring);
 /*
  * After a sample: refuses an item that crosses an area's end or lies beyond its
@@ -74,6 +81,13 @@ void ctl_items_sample(struct ctl_items *items, struct ercnet *ring);
  */
 int ctl_items_check(const struct ctl_items *items, bool strict);
 
+/* "current", "behind", or "stale" if this node is on no ring. */
+const char *ctl_board_state(struct ercnet *ring);
+/* Its age, or "-" on the blackboard, where values have none. */
+struct ctl_text ctl_item_age(const struct ctl_item *item);
+/* "node 3 (boiler)", or "blackboard". */
+struct ctl_text ctl_item_owner(const struct ctl_items *items,
+			       const struct ctl_item *item);
 /* What the last sample holds, or "-". The caller frees it. */
 char *ctl_item_text(const struct ctl_item *item);
 /* Prints @object, which it takes over, with the sample added as "values". */

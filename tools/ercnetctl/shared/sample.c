@@ -30,6 +30,8 @@ static int locate(const struct ctl_items *items, struct ctl_item *item)
 	unsigned int first = 0, end = ARRAY_SIZE(items->areas);
 
 	item->address = item->point.offset;
+	if (item->point.blackboard)
+		return -EXDEV;
 	if (node) {
 		first = ercnet_area_index(node, ERCNET_AREA_FAST);
 		end = first + ERCNET_AREA_KINDS;
@@ -96,6 +98,44 @@ static void take_sample(const struct ctl_items *items, struct ctl_item *item)
 	item->state = state_word(&item->fresh);
 }
 
+const char *ctl_board_state(struct ercnet *ring)
+{
+	if (ercnet_get_state(ring) != ERCNET_STATE_RUNNING)
+		return "stale";
+	return ercnet_blackboard_current(ring) == 1 ? "current" : "behind";
+}
+
+/* Points that lie far apart are read one by one, and not with all between. */
+static void sample_board(struct ctl_items *items, struct ercnet *ring)
+{
+	size_t low = items->board_low, span = items->board_high - low;
+	bool apart = items->named && span > ERCNET_BLACKBOARD_WRITE_MAX;
+	const char *state = ctl_board_state(ring);
+	bool read;
+
+	if (!items->board_copy)
+		items->board_copy =
+			ctl_alloc(apart ? items->count * ERCNET_POINT_SIZE_MAX :
+					  span);
+	read = !apart &&
+	       !ercnet_blackboard_read(ring, low, items->board_copy, span);
+	for (size_t i = 0; i < items->count; i++) {
+		struct ctl_item *item = &items->item[i];
+		u8 *bytes;
+
+		if (!item->point.blackboard)
+			continue;
+		bytes = items->board_copy + (apart ? i * ERCNET_POINT_SIZE_MAX :
+						     item->address - low);
+		if (apart)
+			read = !ercnet_blackboard_read(ring, item->address,
+						       bytes, item->size);
+		item->bytes = read ? bytes : NULL;
+		item->state = read ? state : "stale";
+		item->fresh.alive = !strcmp(item->state, "current");
+	}
+}
+
 void ctl_items_sample(struct ctl_items *items, struct ercnet *ring)
 {
 	struct ctl_item *item, *end = items->item + items->count;
@@ -113,6 +153,8 @@ void ctl_items_sample(struct ctl_items *items, struct ercnet *ring)
 	read_areas(items, ring);
 	for (item = items->item; item < end; item++)
 		take_sample(items, item);
+	if (items->board_count)
+		sample_board(items, ring);
 }
 
 int ctl_items_check(const struct ctl_items *items, bool strict)
@@ -122,6 +164,10 @@ int ctl_items_check(const struct ctl_items *items, bool strict)
 		struct ctl_text node = ctl_node_text(&items->view,
 						     item->point.node);
 
+		if (item->point.blackboard && strict && !item->bytes)
+			return ctl_ring_error();
+		if (item->point.blackboard)
+			continue;
 		if (item->area == -ERANGE)
 			return ctl_error(
 				"the %u bytes at %s run past the end of an area; \"ercnetctl cells\" shows the map",
@@ -140,6 +186,20 @@ int ctl_items_check(const struct ctl_items *items, bool strict)
 				item->point.name);
 	}
 	return CTL_GOOD;
+}
+
+struct ctl_text ctl_item_age(const struct ctl_item *item)
+{
+	return item->point.blackboard ? ctl_text("-") :
+					ctl_duration(item->fresh.age_ns);
+}
+
+struct ctl_text ctl_item_owner(const struct ctl_items *items,
+			       const struct ctl_item *item)
+{
+	return item->point.blackboard ?
+		       ctl_text("blackboard") :
+		       ctl_node_text(&items->view, item->fresh.node);
 }
 
 char *ctl_item_text(const struct ctl_item *item)
@@ -202,6 +262,7 @@ static json_t *item_json(const struct ctl_item *item)
 	ctl_json_set(out, "age_us", ctl_json_us(item->fresh.age_ns));
 	ctl_json_set(out, "state", json_string(item->state));
 	ctl_json_set(out, "alive", json_boolean(item->fresh.alive));
+	ctl_json_set(out, "blackboard", json_boolean(item->point.blackboard));
 	return out;
 }
 

@@ -8,6 +8,7 @@
 #include "clock.h"
 #include "transfer.h"
 
+#define HOLE_SIZE 4096
 #define BAR_WIDTH 40
 #define REDRAW_NS (50 * ERCNET_MS)
 
@@ -45,7 +46,8 @@ int ctl_target_check(struct ctl_target *target, const struct ctl_call *call,
 	struct stat about;
 	bool exists;
 
-	*target = (struct ctl_target){ path, ctl_option(call, "force"), false };
+	*target = (struct ctl_target){ .path = path,
+				       .replace = ctl_option(call, "force") };
 	if (!strcmp(path, "-") && call->json)
 		return ctl_usage(call, "with --json, name a file to write");
 	if (!strcmp(path, "-"))
@@ -77,6 +79,21 @@ static int write_all(int fd, const u8 *data, size_t size)
 		size -= (size_t)done;
 	}
 	return 0;
+}
+
+static int write_sparse(int fd, const u8 *data, size_t size)
+{
+	int err = 0;
+
+	for (size_t at = 0; at < size && !err; at += HOLE_SIZE) {
+		size_t len = ercnet_min(size - at, HOLE_SIZE);
+
+		if (!ctl_is_zero(data + at, len))
+			err = write_all(fd, data + at, len);
+		else if (lseek(fd, (off_t)len, SEEK_CUR) < 0)
+			err = errno;
+	}
+	return !err && ftruncate(fd, (off_t)size) ? errno : err;
 }
 
 static int store_in_place(const char *path, const void *data, size_t size)
@@ -126,7 +143,8 @@ static int store_whole(const struct ctl_target *target, const void *data,
 		return errno;
 	/* FAT has no modes, and that is no reason to fail. */
 	fchmod(fd, mode_for(path));
-	err = write_all(fd, data, size);
+	err = target->sparse ? write_sparse(fd, data, size) :
+			       write_all(fd, data, size);
 	if (!err && fsync(fd))
 		err = errno;
 	close(fd);

@@ -15,7 +15,13 @@ struct ctl_target {
 	const char *path; /* "-": stdout */
 	bool replace;
 	bool in_place; /* a device or a pipe */
+	bool sparse; /* pages of zeros become holes */
 };
+
+static inline bool ctl_is_zero(const u8 *bytes, size_t size)
+{
+	return !size || (!bytes[0] && !memcmp(bytes, bytes + 1, size - 1));
+}
 
 /* Refuses now what ctl_target_store() would refuse later. Reads --force. */
 int ctl_target_check(struct ctl_target *target, const struct ctl_call *call,

@@ -51,6 +51,8 @@ bool ctl_view_try(struct ctl_view *view, struct ercnet *ring)
 	if (ercnet_get_status(ring, &new.status, sizeof(new.status)) < 0 ||
 	    ercnet_get_settings(ring, new.settings, __ERCNET_S_MAX) < 0 ||
 	    ercnet_get_counters(ring, new.counters, ERCNET_COUNTERS) < 0 ||
+	    ercnet_get_blackboard(ring, &new.blackboard,
+				  sizeof(new.blackboard)) < 0 ||
 	    !fetch_nodes(&new, ring))
 		return false;
 	new.port_count = ercnet_get_ports(ring, new.ports, sizeof(*new.ports),
@@ -245,6 +247,20 @@ const char *ctl_red_counter_word(enum ercnet_red_counter counter)
 	};
 
 	_Static_assert(ARRAY_SIZE(words) == ERCNET_RED_COUNTERS, "one each");
+	return words[counter];
+}
+
+const char *ctl_board_counter_word(enum ercnet_blackboard_counter counter)
+{
+	static const char *const words[] = {
+		"writes",	  "bytes",	   "writes_received",
+		"bytes_received", "repairs",	   "repair_bytes",
+		"fetches",	  "pages_fetched", "pages_served",
+		"differences",	  "interrupted",   "no_memory",
+	};
+
+	_Static_assert(ARRAY_SIZE(words) == ERCNET_BLACKBOARD_COUNTERS,
+		       "one each");
 	return words[counter];
 }
 

@@ -17,6 +17,7 @@ struct ctl_view {
 	int port_count;
 	struct ercnet_red_info reds[ERCNET_CHANNELS];
 	int red_count;
+	struct ercnet_blackboard_info blackboard; /* size 0: there is none */
 	u64 known; /* the nodes in @nodes */
 	struct ercnet_node_info nodes[ERCNET_MAX_NODES + 1]; /* by number */
 	struct ercnet_fault faults[ERCNET_FAULTS_MAX];
@@ -61,6 +62,7 @@ struct ctl_text ctl_speed_text(u64 speed);
 struct ercnet_range ctl_view_speeds(const struct ctl_view *view, bool *half);
 const char *ctl_red_state_word(unsigned int state);
 const char *ctl_red_counter_word(enum ercnet_red_counter counter);
+const char *ctl_board_counter_word(enum ercnet_blackboard_counter counter);
 /* "manager", or under TDMA "coordinator". */
 const char *ctl_manager_word(const struct ctl_view *view);
 /* "module" or "daemon". */
@@ -91,6 +93,8 @@ json_t *ctl_json_period(const struct ercnet_status *status);
 json_t *ctl_json_port(const struct ercnet_node_info *node,
 		      const struct ercnet_port_info *port);
 json_t *ctl_json_reds(const struct ctl_view *view);
+/* Null if this node has none. */
+json_t *ctl_json_blackboard(const struct ctl_view *view);
 json_t *ctl_json_node_list(const struct ctl_view *view);
 json_t *ctl_json_fault(const struct ctl_view *view,
 		       const struct ercnet_fault *fault);

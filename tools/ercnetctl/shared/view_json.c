@@ -142,6 +142,34 @@ json_t *ctl_json_node_list(const struct ctl_view *view)
 	return list;
 }
 
+json_t *ctl_json_blackboard(const struct ctl_view *view)
+{
+	const struct ercnet_blackboard_info *board = &view->blackboard;
+	json_t *out, *counters;
+
+	if (!board->size)
+		return json_null();
+	out = json_object();
+	counters = json_object();
+	for (unsigned int i = 0; i < ERCNET_BLACKBOARD_COUNTERS; i++)
+		ctl_json_set(counters, ctl_board_counter_word(i),
+			     ctl_json_u64(board->counters[i]));
+	ctl_json_set(out, "size", json_integer(board->size));
+	ctl_json_set(out, "current",
+		     json_boolean(board->flags & ERCNET_BLACKBOARD_F_CURRENT));
+	ctl_json_set(out, "nodes", ctl_json_nodes(board->nodes));
+	ctl_json_set(out, "current_nodes",
+		     ctl_json_nodes(board->current_nodes));
+	ctl_json_set(out, "lagging", ctl_json_nodes(board->lagging));
+	ctl_json_set(out, "backlog", ctl_json_u64(board->backlog));
+	ctl_json_set(out, "behind", ctl_json_u64(board->behind));
+	ctl_json_set(out, "pages", json_integer(board->pages));
+	ctl_json_set(out, "source", ctl_json_node(board->source));
+	ctl_json_set(out, "wanted", json_integer(board->wanted));
+	ctl_json_set(out, "counters", counters);
+	return out;
+}
+
 static void add_values(json_t *out, const struct ercnet_fault *fault,
 		       const char *first, const char *second)
 {
@@ -160,8 +188,9 @@ static void add_refusal(json_t *out, const struct ercnet_fault *fault)
 		add_values(out, fault, "cycle_us", "round_us");
 	else if (fault->cause == ERCNET_REFUSAL_SLOT)
 		add_values(out, fault, "room_us", "need_us");
-	else if (fault->cause >= ERCNET_REFUSAL_VERSION &&
-		 fault->cause <= ERCNET_REFUSAL_ACCESS)
+	else if ((fault->cause >= ERCNET_REFUSAL_VERSION &&
+		  fault->cause <= ERCNET_REFUSAL_ACCESS) ||
+		 fault->cause == ERCNET_REFUSAL_BLACKBOARD)
 		add_values(out, fault, "ring_value", "node_value");
 	if (fault->cause == ERCNET_REFUSAL_SLOT)
 		ctl_json_set(out, "slot", json_integer(fault->other));
@@ -324,11 +353,12 @@ json_t *ctl_json_diagnosis(const struct ctl_view *view)
 		json_array_append_new(view->faults[i].warning ? warnings :
 								faults,
 				      ctl_json_fault(view, &view->faults[i]));
-	return json_pack("{s:b, s:s, s:o, s:o, s:o}", "healthy",
+	return json_pack("{s:b, s:s, s:o, s:o, s:o, s:o}", "healthy",
 			 ctl_view_healthy(view), "state",
 			 ercnet_state_word(view->status.state), "faults",
 			 faults, "warnings", warnings, "reds",
-			 ctl_json_reds(view));
+			 ctl_json_reds(view), "blackboard",
+			 ctl_json_blackboard(view));
 }
 
 void ctl_json_add_setting(json_t *object, const struct ctl_view *view,

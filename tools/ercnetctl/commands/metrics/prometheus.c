@@ -239,6 +239,32 @@ static void red_metrics(struct metrics *out, const struct ctl_view *view)
 	}
 }
 
+static void blackboard_metrics(struct metrics *out, const struct ctl_view *view)
+{
+	const struct ercnet_blackboard_info *board = &view->blackboard;
+	unsigned int node;
+
+	gauge(out, "blackboard_size_bytes", "The blackboard setting.",
+	      board->size);
+	gauge(out, "blackboard_used_bytes", "The pages that have been written.",
+	      (double)board->pages * ERCNET_BLACKBOARD_PAGE);
+	gauge(out, "blackboard_backlog_bytes",
+	      "This node's writes that some node lacks.",
+	      (double)board->backlog);
+	gauge(out, "blackboard_behind_bytes",
+	      "Other nodes' writes that this one lacks.",
+	      (double)board->behind);
+	family(out, "blackboard_current", "gauge",
+	       "1 while a node's copy has caught up with the ring's.");
+	ercnet_for_each_node(node, board->nodes)
+		sample(out, node_label(node, "name", view->nodes[node].label),
+		       !!(board->current_nodes & ercnet_bit(node)));
+	for (unsigned int i = 0; i < ERCNET_BLACKBOARD_COUNTERS; i++) {
+		counter(out, "blackboard_", ctl_board_counter_word(i));
+		sample(out, NULL, (double)board->counters[i]);
+	}
+}
+
 static void counter_metrics(struct metrics *out, const struct ctl_view *view)
 {
 	for (unsigned int i = 0; i < ERCNET_COUNTERS; i++) {
@@ -260,6 +286,8 @@ static void all_metrics(struct metrics *out, const struct ctl_view *view,
 	mode_metrics(out, view);
 	if (view->red_count)
 		red_metrics(out, view);
+	if (view->blackboard.size)
+		blackboard_metrics(out, view);
 	counter_metrics(out, view);
 }
 

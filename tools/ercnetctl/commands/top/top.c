@@ -2,6 +2,7 @@
 /* top: the ring, its faults, its timing and its log on one live page. */
 #include <unistd.h>
 
+#include "../../shared/blackboard.h"
 #include "../../shared/clock.h"
 #include "top.h"
 
@@ -104,6 +105,11 @@ static void draw_head(struct top *top)
 		       (u64)view->counters[ERCNET_C_LOST_UPDATES]);
 	ctl_screen_newline(screen);
 	draw_speeds(top);
+	if (view->blackboard.size) {
+		ctl_screen_put(screen, CTL_STYLE_PLAIN, "blackboard %s",
+			       ctl_board_text(view).text);
+		ctl_screen_newline(screen);
+	}
 }
 
 /* Sections stand apart where there is room. */

@@ -83,19 +83,26 @@ void ctl_sheet_heading(const struct ctl_sheet *sheet,
 static void put_state(const struct ctl_sheet *sheet,
 		      const struct ctl_items *items)
 {
-	char text[(ERCNET_MAX_NODES + 1) * sizeof(", node 64 unknown")] =
+	char text[(ERCNET_MAX_NODES + 3) * sizeof(", node 64 unknown")] =
 		"alive";
 	bool told[ERCNET_MAX_NODES + 1] = { 0 };
+	bool told_board = false;
 	size_t used = 0;
 
 	for (size_t i = 0; i < items->count; i++) {
 		const struct ctl_item *item = &items->item[i];
 		unsigned int node = item->fresh.node;
+		bool *was_told = item->point.blackboard ? &told_board :
+							  &told[node];
 
-		if (item->fresh.alive || told[node])
+		if (item->fresh.alive || *was_told)
 			continue;
-		told[node] = true;
-		if (node)
+		*was_told = true;
+		if (item->point.blackboard)
+			used += snprintf(text + used, sizeof(text) - used,
+					 "%sblackboard %s", used ? ", " : "",
+					 item->state);
+		else if (node)
 			used += snprintf(text + used, sizeof(text) - used,
 					 "%snode %u %s", used ? ", " : "", node,
 					 item->state);
@@ -120,9 +127,10 @@ void ctl_sheet_row(const struct ctl_sheet *sheet, const struct ctl_items *items,
 		const struct ctl_item *item = &items->item[i];
 
 		put_value(sheet, item);
-		oldest_ns = ercnet_max(oldest_ns, item->fresh.age_ns);
+		if (!item->point.blackboard)
+			oldest_ns = ercnet_max(oldest_ns, item->fresh.age_ns);
 	}
-	if (oldest_ns != ERCNET_AGE_NEVER)
+	if (oldest_ns != ERCNET_AGE_NEVER && items->board_count < items->count)
 		snprintf(age, sizeof(age), "%.3f",
 			 (double)oldest_ns / ERCNET_MS);
 	put_number(sheet, age);

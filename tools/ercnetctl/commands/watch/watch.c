@@ -59,7 +59,7 @@ static void print_lines(const struct watch *watch, u64 time_ns)
 		if (!shown->changed)
 			continue;
 		ctl_say("%s  %-7s %7s  %s%*s  %s%s%s", time.text, shown->state,
-			ctl_duration(item->fresh.age_ns).text, point->name,
+			ctl_item_age(item).text, point->name,
 			watch->name_width - ctl_width(point->name), "",
 			shown->text, *point->unit ? " " : "", point->unit);
 	}
@@ -78,10 +78,42 @@ static void print_sample(const struct watch *watch, u64 time_ns)
 	ctl_flush();
 }
 
+static bool only_board(const struct watch *watch)
+{
+	return watch->items.board_count == watch->items.count;
+}
+
+static int subscribe(const struct watch *watch)
+{
+	const struct ctl_items *items = &watch->items;
+	struct ercnet *ring = watch->call->ring;
+	unsigned int wake = ERCNET_WAKE_LOG;
+
+	if (!only_board(watch))
+		wake |= ERCNET_WAKE_CYCLE;
+	if (items->board_count) {
+		wake |= ERCNET_WAKE_BLACKBOARD;
+		if (ercnet_blackboard_watch(ring, items->board_low,
+					    items->board_high -
+						    items->board_low))
+			return ctl_ring_error();
+	}
+	return ercnet_subscribe(ring, wake, 0) < 0 ? ctl_ring_error() :
+						     CTL_GOOD;
+}
+
+/* Without a wake-up, the blackboard can have changed only in its state. */
+static bool nothing_new(const struct watch *watch)
+{
+	return only_board(watch) && ctl_going(watch->deadline_ns) &&
+	       !strcmp(watch->shown->state, ctl_board_state(watch->call->ring));
+}
+
 /* Waits for the next sample; @due_ns is when the last one was due. */
 static int await(const struct watch *watch, u64 *due_ns)
 {
 	u64 now_ns = os_now_ns();
+	int woken;
 
 	if (watch->interval_ns) {
 		/* After a stall, skip the missed samples and stay in step. */
@@ -91,9 +123,11 @@ static int await(const struct watch *watch, u64 *due_ns)
 		return CTL_GOOD;
 	}
 	ctl_sleep_until(*due_ns + SAMPLE_GAP_NS);
-	if (ercnet_wait(watch->call->ring, ctl_slice_ns(watch->deadline_ns)) <
-		    0 &&
-	    errno != EINTR)
+	do
+		woken = ercnet_wait(watch->call->ring,
+				    ctl_slice_ns(watch->deadline_ns));
+	while (!woken && nothing_new(watch));
+	if (woken < 0 && errno != EINTR)
 		return ctl_ring_error();
 	*due_ns = os_now_ns();
 	return CTL_GOOD;
@@ -105,9 +139,8 @@ static int follow(struct watch *watch)
 	struct ercnet *ring = watch->call->ring;
 	u64 due_ns = os_now_ns();
 
-	if (!watch->interval_ns &&
-	    ercnet_subscribe(ring, ERCNET_WAKE_CYCLE | ERCNET_WAKE_LOG, 0) < 0)
-		return ctl_ring_error();
+	if (!watch->interval_ns && subscribe(watch))
+		return CTL_FAILED;
 	ctl_items_sample(items, ring);
 	if (ctl_items_check(items, false))
 		return CTL_FAILED;
@@ -169,6 +202,7 @@ static int run_watch(const struct ctl_call *call)
 }
 
 static const struct ctl_option options[] = {
+	CTL_OPTION_BLACKBOARD,
 	CTL_OPTION_TYPE,
 	CTL_OPTION_POINTS,
 	CTL_OPTION_CONFIG,
@@ -188,7 +222,8 @@ CTL_COMMAND(
 	.summary = "follow values, on the screen or as CSV",
 	.help = "Looks at the values once a cycle, and prints time, owner's state, age, name and\n"
 		"value whenever a value or a state changes. It carries on through faults and\n"
-		"restarts of the driver, until Ctrl-C.\n"
+		"restarts of the driver, until Ctrl-C. On the blackboard it sleeps until those\n"
+		"bytes are written.\n"
 		"\n" CTL_ADDRESS_HELP "\n"
 		"  ercnetctl watch 2+16 --type f32\n"
 		"  ercnetctl watch --points io.csv 'boiler.*' --csv --interval 1s >log.csv\n",
