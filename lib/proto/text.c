@@ -70,7 +70,7 @@ static const struct wording refusals[] = {
 	{ "not_allowed", "it is not on the coordinator's \"allow\" list" },
 	{ "closed", "the coordinator has \"joining = closed\"" },
 	{ "coordinator", "the subnet has another coordinator; check \"coordinator\" and \"ring_id\"" },
-	{ "blackboard", "its blackboard size" DIFFERS },
+	{ "blackboard", "its blackboard size is {size 1} but the ring's is {size 0}; make them the same" },
 };
 
 static const struct wording faults[] = {
@@ -97,6 +97,8 @@ static const struct wording faults[] = {
 	{ "late", "{node} has missed its turn {0} times lately; look for what stalls that PC or loses its frames, or raise \"token_timeout\"" },
 	{ "stale", "{node} is on the ring, but its data does not arrive here; check the links and relays between" },
 	{ "speed", "{cable} runs at {speed}, where others reach {wanted speed}; check it and what its ends advertise (ethtool), or accept that by setting \"link_speed\"" },
+	/* One of blackboard_troubles[] stands here. */
+	{ "blackboard", NULL },
 };
 
 static const struct wording logs[] = {
@@ -179,6 +181,15 @@ static const struct wording troubles[] = {
 	{ "taken", "a macvlan, another ring or the like takes the frames of {interface}; free it first" },
 };
 
+static const struct wording blackboard_troubles[] = {
+	{ "old_release", "{node} runs release 1.0, which has no blackboard, and nobody waits for it; upgrade it if its programs need one" },
+	{ "size", "the blackboard size of {node} is {size 1} but this node's is {size 0}, so they share none; make them the same" },
+	{ "catching_up", "{node} is still catching up with the blackboard; if that lasts, give the cycle more spare time" },
+	{ "lagging", "{node} takes no writes to the blackboard, so this node's writers no longer wait for it; run \"ercnetctl diagnose\" there" },
+	{ "no_room", "the cycle has no spare time for the blackboard, and {node} has no reserve; lengthen the cycle, or set \"blackboard_reserve\" on every node" },
+	{ "no_memory", "{node} has no memory for the blackboard's pages; free some RAM, or with the daemon some of its run folder" },
+};
+
 /* clang-format on */
 
 #define WORDING(table, index)                           \
@@ -219,6 +230,11 @@ const char *ercnet_fault_word(unsigned int kind)
 const char *ercnet_trouble_word(unsigned int trouble)
 {
 	return WORDING(troubles, trouble & ERCNET_TROUBLE_CAUSE).word;
+}
+
+const char *ercnet_blackboard_trouble_word(unsigned int trouble)
+{
+	return WORDING(blackboard_troubles, trouble).word;
 }
 
 const char *ercnet_log_word(unsigned int kind)
@@ -389,12 +405,11 @@ static void say_cable(struct sentence *s)
 			 f->cause & ERCNET_SPEED_F_TX ? SIDE_TX : SIDE_RX);
 }
 
-static void say_speed(struct sentence *s, u32 mbps)
+static void say_setting(struct sentence *s, unsigned int id, u64 value)
 {
 	char text[24];
 
-	ercnet_setting_format(text, sizeof(text), ERCNET_S_LINK_SPEED,
-			      mbps * 1000000ULL);
+	ercnet_setting_format(text, sizeof(text), id, value);
 	say(s, "%s", text);
 }
 
@@ -439,7 +454,10 @@ static void say_field(struct sentence *s, const char *key)
 	else if (IS("cable"))
 		say_cable(s);
 	else if (IS("speed") || IS("wanted speed"))
-		say_speed(s, value[IS("wanted speed")]);
+		say_setting(s, ERCNET_S_LINK_SPEED,
+			    value[IS("wanted speed")] * 1000000ULL);
+	else if (IS("size 0") || IS("size 1"))
+		say_setting(s, ERCNET_S_BLACKBOARD, value[IS("size 1")]);
 	else if (IS("sum"))
 		say(s, "%u", value[0] + value[1]);
 	else if (IS("range"))
@@ -497,6 +515,8 @@ static const char *fault_sentence(const struct ercnet_fault *f)
 {
 	unsigned int part = f->detail & ERCNET_DETAIL_PART, i;
 
+	if (f->kind == ERCNET_FAULT_BLACKBOARD)
+		return WORDING(blackboard_troubles, f->cause).sentence;
 	if (f->kind == ERCNET_FAULT_NODE && f->cause == ERCNET_OWNER_LEFT)
 		return "{node} was stopped; start its driver again";
 	if (f->kind == ERCNET_FAULT_NODE && f->cause == ERCNET_OWNER_UNKNOWN)

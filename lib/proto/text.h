@@ -14,6 +14,7 @@ const char *ercnet_refusal_word(unsigned int refusal);
 const char *ercnet_admission_word(unsigned int admission);
 const char *ercnet_fault_word(unsigned int kind);
 const char *ercnet_trouble_word(unsigned int trouble);
+const char *ercnet_blackboard_trouble_word(unsigned int trouble);
 const char *ercnet_log_word(unsigned int kind);
 const char *ercnet_counter_word(unsigned int counter);
 

@@ -198,6 +198,7 @@ def a_copy_that_is_not_current_is_not_passed_off():
         node, path = ring[2], scratch("board.img")
         refusal = wait_for(lambda: node.json("status")["refusal"], "a refusal")
         equal((refusal["ring_value"], refusal["node_value"]), (0, 128 << 20))
+        contains(refusal["text"], "size is 128MB but the ring's is 0")
         done = node.ctl("read", "-b", 0, check=False)
         equal(done.returncode, 1, "status")
         contains(done.stderr, "not current")

@@ -170,6 +170,10 @@ TEST(the_keys_of_each_fault_are_kept)
 		  "{'kind':'late','node':5,'passed_over':1}" },
 		{ ERCNET_FAULT_SPEED, ERCNET_SPEED_F_HALF,
 		  "{'kind':'speed','node':5,'channel':'b','other':4,'speed':1000000,'wanted_speed':2000000,'half_duplex':true}" },
+		{ ERCNET_FAULT_BLACKBOARD, ERCNET_BLACKBOARD_TROUBLE_SIZE,
+		  "{'kind':'blackboard','node':5,'reason':'size','own_size':1,'node_size':2}" },
+		{ ERCNET_FAULT_BLACKBOARD, ERCNET_BLACKBOARD_TROUBLE_NO_MEMORY,
+		  "{'kind':'blackboard','node':5,'reason':'no_memory'}" },
 		{ 200, 0, "{'kind':'unknown','node':5}" },
 	};
 

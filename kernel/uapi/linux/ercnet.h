@@ -317,6 +317,16 @@ enum ercnet_fault_kind {
 	 * values: the speed, and the one wanted, in Mbit/s
 	 */
 	ERCNET_FAULT_SPEED,
+	ERCNET_FAULT_BLACKBOARD, /* node; cause: enum ercnet_blackboard_trouble */
+};
+
+enum ercnet_blackboard_trouble {
+	ERCNET_BLACKBOARD_TROUBLE_OLD_RELEASE, /* warning; 1.0 has none */
+	ERCNET_BLACKBOARD_TROUBLE_SIZE, /* values: this node's, and that one's */
+	ERCNET_BLACKBOARD_TROUBLE_CATCHING_UP, /* warning */
+	ERCNET_BLACKBOARD_TROUBLE_LAGGING, /* our writers no longer wait for it */
+	ERCNET_BLACKBOARD_TROUBLE_NO_ROOM, /* no spare time, and no reserve */
+	ERCNET_BLACKBOARD_TROUBLE_NO_MEMORY,
 };
 
 #define ERCNET_SPEED_F_HALF 0x01 /* the cable runs at half duplex */

@@ -50,6 +50,7 @@ static inline u64 ercnet_mix(u64 x)
 }
 
 /* memory.c: the driver's own pages, and the forks of the trees of stamps. */
+void *ercnet_page_given(struct ercnet_core *core, void *page);
 void *ercnet_own_page(struct ercnet_core *core, bool zeroed);
 void ercnet_own_page_free(struct ercnet_board *board, void *page);
 bool ercnet_forks_reserve(struct ercnet_core *core, u32 count);

@@ -7,6 +7,23 @@
 
 #define FORK_WORDS 4
 
+/* Notes the host's answer to a request for a page, and returns it. */
+void *ercnet_page_given(struct ercnet_core *core, void *page)
+{
+	struct ercnet_board *board = core->board;
+
+	if (page) {
+		board->starved_ns = 0;
+		return page;
+	}
+	ercnet_board_count(board, ERCNET_BC_NO_MEMORY, 1);
+	board->blocked = true;
+	if (!board->starved_ns)
+		board->starved_ns = core->now_ns;
+	board->starved_last_ns = core->now_ns;
+	return NULL;
+}
+
 /* Returns NULL if the host has none to give. */
 void *ercnet_own_page(struct ercnet_core *core, bool zeroed)
 {
@@ -16,12 +33,9 @@ void *ercnet_own_page(struct ercnet_core *core, bool zeroed)
 	if (page) {
 		board->free_pages = *(void **)page;
 	} else {
-		page = core->ops->own_page(core->host);
-		if (!page) {
-			ercnet_board_count(board, ERCNET_BC_NO_MEMORY, 1);
-			board->blocked = true;
+		page = ercnet_page_given(core, core->ops->own_page(core->host));
+		if (!page)
 			return NULL;
-		}
 		board->pages_own++;
 	}
 	return zeroed ? memset(page, 0, ERCNET_PAGE) : page;

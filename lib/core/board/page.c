@@ -81,11 +81,8 @@ static bool page_make(struct ercnet_core *core, u32 index)
 		core->ops->board_page(core->host,
 				      ercnet_board_lane_offset(board->lanes) +
 					      index * ERCNET_PAGE);
-	if (!page->bytes) {
-		ercnet_board_count(board, ERCNET_BC_NO_MEMORY, 1);
-		board->blocked = true;
+	if (!ercnet_page_given(core, page->bytes))
 		return false;
-	}
 	ercnet_board_touch(board->shared, index);
 	board->pages_used++;
 	return true;

@@ -138,6 +138,8 @@ struct ercnet_board {
 	u64 *free_forks;
 	u32 forks_free;
 	u32 pages_used, pages_own;
+	u64 starved_ns; /* since when the host has given no page, or 0 */
+	u64 starved_last_ns; /* and when it was last asked */
 
 	/* page.c */
 	u64 clock, clock_ns; /* the board's time, and ours when it was that */

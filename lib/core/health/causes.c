@@ -129,6 +129,25 @@ static const struct ercnet_fault *wire_cause(const struct ercnet_picture *p,
 	return gap || p->down || !p->redundant ? loss : NULL;
 }
 
+/* What keeps a copy of the blackboard from keeping up. */
+static const struct ercnet_fault *
+blackboard_cause(const struct ercnet_picture *p, const struct ercnet_fault *f)
+{
+	const struct ercnet_fault *each;
+
+	if (f->kind != ERCNET_FAULT_BLACKBOARD ||
+	    (f->cause != ERCNET_BLACKBOARD_TROUBLE_LAGGING &&
+	     f->cause != ERCNET_BLACKBOARD_TROUBLE_CATCHING_UP))
+		return NULL;
+	/* Of these, a cause is listed ahead of what follows from it. */
+	for (each = p->faults; each < f; each++)
+		if (each->kind == ERCNET_FAULT_BLACKBOARD &&
+		    (each->node == f->node ||
+		     each->cause == ERCNET_BLACKBOARD_TROUBLE_NO_ROOM))
+			return each;
+	return ercnet_picture_find(p, ERCNET_FAULT_STALE, f->node);
+}
+
 void ercnet_picture_explain(const struct ercnet_picture *p)
 {
 	struct ercnet_fault *f;
@@ -142,4 +161,6 @@ void ercnet_picture_explain(const struct ercnet_picture *p)
 		ercnet_cables_explain(p);
 	ercnet_for_each_fault(f, p)
 		ercnet_picture_follow(p, f, wire_cause(p, f));
+	ercnet_for_each_fault(f, p)
+		ercnet_picture_follow(p, f, blackboard_cause(p, f));
 }

@@ -345,6 +345,7 @@ static void report_warnings(struct survey *s)
 			       .value = { history->late_count });
 	}
 	ercnet_report_speeds(s->core, &s->report);
+	ercnet_report_blackboard_warnings(s->core, &s->report, s->now_ns);
 	if (s->core->access->warnings)
 		s->core->access->warnings(s->core, &s->report);
 	if (s->now_ns < s->core->damage_until_ns)
@@ -386,6 +387,7 @@ unsigned int ercnet_core_diagnose(const struct ercnet_core *core,
 		report(&s, ERCNET_FAULT_OVERRUN,
 		       .value = { core->rules.cycle_us,
 				  ercnet_to_us(core->turn.period_ns) });
+	ercnet_report_blackboard_faults(core, &s.report, now_ns);
 	report_warnings(&s);
 
 	s.picture.faults = faults;

@@ -26,6 +26,12 @@ void ercnet_report_add(struct ercnet_report *report,
 void ercnet_report_speeds(const struct ercnet_core *core,
 			  struct ercnet_report *report);
 
+/* blackboard.c: members that do not share it, and copies that do not keep up. */
+void ercnet_report_blackboard_faults(const struct ercnet_core *core,
+				     struct ercnet_report *r, u64 now_ns);
+void ercnet_report_blackboard_warnings(const struct ercnet_core *core,
+				       struct ercnet_report *r, u64 now_ns);
+
 /* Whether @node, which is down, has not yet been declared faulty. */
 static inline bool ercnet_only_silent(const struct ercnet_core *core,
 				      unsigned int node)

@@ -307,6 +307,13 @@ json_t *ctl_json_fault(const struct ctl_view *view,
 	case ERCNET_FAULT_COORDINATOR:
 		ctl_json_set(out, "relay", ctl_json_node(fault->other));
 		break;
+	case ERCNET_FAULT_BLACKBOARD:
+		ctl_json_set(out, "reason",
+			     json_string(ercnet_blackboard_trouble_word(
+				     fault->cause)));
+		if (fault->cause == ERCNET_BLACKBOARD_TROUBLE_SIZE)
+			add_values(out, fault, "own_size", "node_size");
+		break;
 	case ERCNET_FAULT_SPEED:
 		add_speed(out, fault);
 		break;
