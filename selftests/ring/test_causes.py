@@ -2,7 +2,16 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 """One cause, one line: what "diagnose" and "events" print, on real drivers."""
 
-from fixture import LIGHT, Ring, case, contains, equal, main, shared_ring, wait_for
+from fixture import (
+    LIGHT,
+    Ring,
+    case,
+    contains,
+    equal,
+    main,
+    shared_ring,
+    wait_for,
+)
 
 
 def wait_lines(node, *wanted):
@@ -12,7 +21,8 @@ def wait_lines(node, *wanted):
     def said():
         text = node.ctl("diagnose", check=False).stdout
         # A shared CPU can make any node late.
-        seen[:] = [line for line in text.splitlines() if "missed its" not in line]
+        seen[:] = [line for line in text.splitlines()
+                   if "missed its" not in line]
         return len(seen) == len(wanted) and all(
             any(part in line for line in seen) for part in wanted
         )
@@ -49,7 +59,8 @@ def an_unusable_port_is_named_with_its_cause_on_every_node():
     # The kernel lets no bridge take an interface from the module.
     if ring[2].json("status")["driver"] == "daemon":
         trials.append((["link add br9 type bridge", "link set eth0 master br9"],
-                       ["link del br9"], "eth0", "master", "eth0 is in a bridge"))
+                       ["link del br9"], "eth0", "master",
+                       "eth0 is in a bridge"))
     for harm, repair, interface, reason, sentence in trials:
         ring[2].ip(*harm)
         ring.wait_faults(1, {"kind": "port", "node": 2, "reason": reason,
@@ -58,7 +69,8 @@ def an_unusable_port_is_named_with_its_cause_on_every_node():
             ring.wait_faults(1, {"kind": "link", "to": 2})
         for node in ring:
             wait_lines(node, f"fault: node 2: {sentence}")
-        wait_for(lambda s=sentence: s in ring[3].ctl("events").stdout, "the log")
+        wait_for(lambda s=sentence: s in ring[3].ctl("events").stdout,
+                 "the log")
         ring[2].ip(*repair)
         ring.wait_healthy()
 
@@ -68,7 +80,8 @@ def what_lies_beyond_two_breaks_is_folded_under_them():
     with Ring(4, options=LIGHT) as ring:
         ring.cut(4, 1)
         ring[2].set_up("eth1", False)
-        wait_lines(ring[1], "between node 4 (eth1) and node 1 (eth0), or node 4",
+        wait_lines(ring[1],
+                   "between node 4 (eth1) and node 1 (eth0), or node 4",
                    "fault: node 2: eth1 is down", "  so the ring is split",
                    "  so nodes 3-4 are out of reach")
 
