@@ -122,6 +122,15 @@ $(B)/obj/%.o: %.c $(B)/flags | $$(GENERATED)
 	$(Q)mkdir -p $(@D) && $(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) \
 		$(call own-cflags,$<) -MMD -MP -c -o $@ $<
 
+# A recipe that compiles a copy of the file that the patch $< names, with it applied.
+patched = $(shell sed -n 's|^+++ b/||p' $<)
+define plant
+$(call say,PLANT)
+$(Q)mkdir -p $(@D) && patch -fsl -r - -o $(@:.o=.c) $(patched) $<
+$(Q)$(CC) $(ALL_CPPFLAGS) -iquote $(dir $(patched)) $(ALL_CFLAGS) -c -o $@ \
+	$(@:.o=.c)
+endef
+
 # Succeeds if there is a compiler, and every library that a fragment names.
 PROBE = $(if $(PACKAGES),$(PKG_CONFIG) --print-errors --exists $(PACKAGES) &&) \
 	echo 'int main(void) { return 0; }' | $(CC) -x c -o /dev/null - \

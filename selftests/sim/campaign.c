@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 #include "campaign.h"
-#include "scene.h"
+#include "storm.h"
 
 #define STORM_NS (300 * MS)
 /* The promise of docs/faults.md. */
@@ -34,11 +34,6 @@ static struct totals totals;
 static u64 roll(struct run *run, u64 limit)
 {
 	return ercnet_sim_random(run->scene->sim, limit);
-}
-
-static struct ercnet_sim_station *anyone(struct run *run)
-{
-	return run->scene->at[roll(run, run->scene->count)];
 }
 
 /* A new driver may be given an event again that its predecessor had. */
@@ -73,7 +68,7 @@ static void check_traffic(struct scene *scene, unsigned int index,
 
 static void send_traffic(struct run *run)
 {
-	struct ercnet_sim_station *from = anyone(run);
+	struct ercnet_sim_station *from = storm_anyone(run->scene);
 	u32 body[1000] = { ercnet_sim_node(from),
 			   ++run->serial[ercnet_sim_index(from)] };
 	struct ercnet_event event = {
@@ -82,65 +77,8 @@ static void send_traffic(struct run *run)
 
 	/* They may well be refused in a storm; what is accepted must be right. */
 	ercnet_sim_send_event(from, &event);
-	ercnet_sim_send_message(from, ercnet_sim_node(anyone(run)), 0, body,
-				8 + (u32)roll(run, sizeof(body) - 8));
-}
-
-static void spoil_fibre(struct run *run)
-{
-	unsigned int channel = run->scene->plan.one_channel ? A : roll(run, 2);
-	struct ercnet_sim_faults *fibre =
-		roll(run, 2) ? ercnet_sim_out(anyone(run), channel) :
-			       ercnet_sim_in(anyone(run), channel);
-	u32 ppm = (u32)roll(run, 400000);
-
-	switch (roll(run, 7)) {
-	case 0:
-		fibre->loss_ppm = ppm;
-		break;
-	case 1:
-		fibre->corrupt_ppm = ppm;
-		break;
-	case 2:
-		/* More would multiply frames faster than hops remove them. */
-		fibre->duplicate_ppm = ppm / 40;
-		break;
-	case 3:
-		fibre->delay_ppm = ppm;
-		fibre->delay_ns = roll(run, 40 * MS);
-		break;
-	case 4:
-		fibre->cut = !fibre->cut;
-		break;
-	default:
-		*fibre = (struct ercnet_sim_faults){ 0 };
-	}
-}
-
-static void upset_station(struct run *run)
-{
-	struct ercnet_sim_station *station = anyone(run);
-
-	if (!ercnet_sim_core(station)) {
-		restart(run, station);
-		return;
-	}
-	switch (roll(run, 6)) {
-	case 0:
-		ercnet_sim_kill(station);
-		break;
-	case 1:
-		ercnet_sim_stop(station);
-		break;
-	case 2:
-		restart(run, station);
-		break;
-	case 3:
-		ercnet_sim_set(station, ERCNET_S_REDUNDANCY, roll(run, 3));
-		break;
-	default:
-		ercnet_sim_stall(station, roll(run, roll(run, 150 * MS)));
-	}
+	ercnet_sim_send_message(from, ercnet_sim_node(storm_anyone(run->scene)),
+				0, body, 8 + (u32)roll(run, sizeof(body) - 8));
 }
 
 /* The last region is nobody's, so a store there must stay where it is. */
@@ -149,32 +87,30 @@ static u8 *no_mans_land(struct ercnet_sim_station *station)
 	return ercnet_sim_map(station)->memory + (size_t)NODES_MAX * REGION;
 }
 
+static void upset_station(struct run *run)
+{
+	struct ercnet_sim_station *station = storm_anyone(run->scene);
+
+	if (storm_upset(run->scene, station))
+		restart(run, station);
+}
+
 static void storm(struct run *run)
 {
 	struct scene *scene = run->scene;
 	u64 end_ns = ercnet_sim_now(scene->sim) + STORM_NS;
 	u64 pause_ns = 2 * MS + roll(run, 30 * MS);
-	unsigned int i, channel;
 
 	memset(no_mans_land(scene->at[0]), STRAY, REGION);
 	while (ercnet_sim_now(scene->sim) < end_ns) {
 		if (roll(run, 3))
-			spoil_fibre(run);
+			storm_spoil(scene);
 		else
 			upset_station(run);
 		send_traffic(run);
 		ercnet_sim_run(scene->sim, roll(run, pause_ns));
 	}
-
-	for (i = 0; i < scene->count; i++) {
-		for (channel = A; channel <= (scene->plan.one_channel ? A : B);
-		     channel++) {
-			memset(ercnet_sim_in(scene->at[i], channel), 0,
-			       sizeof(struct ercnet_sim_faults));
-			memset(ercnet_sim_out(scene->at[i], channel), 0,
-			       sizeof(struct ercnet_sim_faults));
-		}
-	}
+	storm_calm(scene);
 }
 
 static u32 cycles_of(struct scene *scene, unsigned int index)
@@ -324,33 +260,19 @@ static const char *run_seed(u64 seed)
 	return wrong;
 }
 
-int campaign_main(int argc, char **argv, unsigned long first,
-		  unsigned long runs)
+static bool totals_print(void)
 {
-	unsigned long seed, failures = 0;
-	bool exercised;
-
-	if (argc > 1) {
-		first = strtoul(argv[1], NULL, 0);
-		runs = argc > 2 ? strtoul(argv[2], NULL, 0) : 1;
-	}
-	printf("TAP version 13\n1..1\n");
-	for (seed = first; seed < first + runs; seed++) {
-		const char *wrong = run_seed(seed);
-
-		if (wrong && failures++ < 20)
-			printf("# seed %lu: %s; to see it: ERCNET_VERBOSE=1 %s %lu\n",
-			       seed, wrong, argv[0], seed);
-	}
-
 	printf("# %llu records, %llu events, %llu messages, %llu tokens recovered\n",
 	       totals.records, totals.events, totals.messages,
 	       totals.recoveries);
 	printf("# steady at most %llu ms after the last fault began\n",
 	       totals.settle_ns / MS);
-	exercised = runs < 100 || (totals.records && totals.events &&
-				   totals.messages && totals.recoveries);
-	printf("%s 1 %lu storms keep the invariants: %lu did not\n",
-	       failures || !exercised ? "not ok" : "ok", runs, failures);
-	return failures || !exercised;
+	return totals.records && totals.events && totals.messages &&
+	       totals.recoveries;
+}
+
+int campaign_main(int argc, char **argv, unsigned long first,
+		  unsigned long runs)
+{
+	return storms_run(argc, argv, first, runs, run_seed, totals_print);
 }

@@ -81,7 +81,7 @@ void forge_seal(struct forge *forge, enum ercnet_frame_type type)
 		forge->notice.round = ercnet_sim_status(forge->to).round -
 				      forge->rounds_late;
 		ercnet_notice_encode(forge->frame, &forge->notice);
-		h->len = ERCNET_NOTICE_LEN;
+		h->len = ercnet_notice_len(&forge->notice);
 	} else if (type == ERCNET_FRAME_BEACON) {
 		ercnet_beacon_encode(forge->frame, &forge->beacon);
 		h->len = ERCNET_BEACON_LEN;

@@ -73,6 +73,15 @@ TEST(a_member_that_announces_an_impossible_load_is_not_heard)
 	forge_free(f);
 }
 
+TEST(a_reserve_for_the_blackboard_is_no_more_than_can_be_set)
+{
+	struct forge *f = FORGE_RING(2, SET(BLACKBOARD, 1 << 20));
+
+	EXPECT_TRUE(TAKEN_WITH(f, blackboard = 1024));
+	EXPECT_FALSE(TAKEN_WITH(f, blackboard = -4U));
+	forge_free(f);
+}
+
 TEST(a_region_that_was_given_up_takes_no_delayed_cells)
 {
 	struct forge *f = FORGE_RING(2);

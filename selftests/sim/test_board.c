@@ -276,6 +276,76 @@ TEST_F(ring, a_node_without_memory_holds_the_writers_up_only_for_a_while)
 	EXPECT_EQ(0, ercnet_sim_board_info(scene->at[0]).lagging);
 }
 
+TEST_F(ring, what_was_confirmed_alone_is_fenced_and_awaited_after_a_merge)
+{
+	const struct ercnet_event event = { .id = 7, .to = 1 };
+	struct scene *scene = self->scene;
+	unsigned int counts[2] = { 0 };
+
+	ASSERT_TRUE(board_put_word(scene, 3, DATA, 1));
+	ASSERT_TRUE(board_sync(scene, 3));
+	isolate(scene, 3, true);
+	ercnet_sim_run(scene->sim, SECOND);
+	ASSERT_TRUE(board_fill(scene, 3, MB, 400 * KB, 1));
+	ASSERT_TRUE(board_put_word(scene, 3, DATA, 7));
+	ASSERT_TRUE(board_sync(scene, 3));
+
+	/* The first node hears of those writes, but cannot take them. */
+	ercnet_sim_exhaust(scene->at[0], true);
+	scene->context = counts;
+	scene->wake = arrival_check;
+	isolate(scene, 3, false);
+	ASSERT_TRUE(ercnet_sim_form(scene->sim, 5 * SECOND));
+	ercnet_sim_run(scene->sim, 200 * MS);
+	ASSERT_EQ(0, ercnet_sim_send_event(scene->at[3], &event));
+	ercnet_sim_run(scene->sim, 50 * MS);
+	EXPECT_FALSE(ercnet_board_synced(ercnet_sim_board(scene->at[3]),
+					 &(struct ercnet_board_sync){ 0 }));
+
+	ercnet_sim_exhaust(scene->at[0], false);
+	ASSERT_TRUE(boards_settle(scene));
+	EXPECT_EQ(1, counts[0]);
+	EXPECT_EQ(0, counts[1]);
+}
+
+TEST_F(ring, what_a_broken_fetch_has_brought_reaches_the_others)
+{
+	struct scene *scene = self->scene;
+	u64 number;
+
+	ASSERT_TRUE(board_fill(scene, 0, MB, 2 * MB, 1));
+	ASSERT_TRUE(boards_settle(scene));
+	ercnet_sim_start(scene->at[3]);
+	while (!board_word(scene->at[3], MB + 8))
+		ercnet_sim_run(scene->sim, MS);
+	for (number = 0; number < 3; number++)
+		ercnet_sim_start(scene->at[number]);
+
+	/* The ring is never at rest, so no two hashes can be compared. */
+	for (number = 0; number < 1000; number++) {
+		ercnet_sim_board_write(scene->at[number % 4], 0, &number, 8);
+		ercnet_sim_run(scene->sim, 2 * MS);
+	}
+	EXPECT_NE(0, board_word(scene->at[0], MB + 8));
+	EXPECT_EQ(0, board_counter(scene->at[0], ERCNET_BC_DIFFERENCES));
+}
+
+TEST(nothing_is_confirmed_without_a_node_that_has_just_come)
+{
+	struct scene *scene = SCENE_NEW(.nodes = 2, .set = { BOARD(MB), TINY });
+	struct ercnet_sim_station *first = scene->at[0];
+
+	ASSERT_TRUE(scene_start(scene, 1));
+	ercnet_sim_start(scene->at[1]);
+	while (ercnet_sim_status(first).members != 3)
+		ercnet_sim_run(scene->sim, US);
+	ASSERT_TRUE(board_put_word(scene, 0, DATA, 7));
+	ASK(first, BLACKBOARD_SCAN);
+	ASSERT_TRUE(board_sync(scene, 0));
+	EXPECT_EQ(7, board_word(scene->at[1], DATA));
+	scene_free(scene);
+}
+
 TEST(another_size_is_refused_with_both_named)
 {
 	static const u32 sizes[] = { 0, 2 * MB };

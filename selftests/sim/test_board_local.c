@@ -158,6 +158,198 @@ TEST_F(pair, plain_stores_leave_in_a_cycle_and_spare_the_bytes_beside_them)
 	EXPECT_EQ(0, ercnet_sim_board_info(self->here).plain_pages);
 }
 
+TEST_F(pair, two_programs_die_in_one_lane_on_the_same_bytes)
+{
+	unsigned int i;
+
+	for (i = 0; i < 2; i++) {
+		ASSERT_EQ(0, ercnet_board_begin(&self->work));
+		ercnet_board_commit(&self->work, i ? twos : ones);
+		ercnet_sim_run(self->scene->sim, 300 * MS);
+	}
+	EXPECT_TRUE(has(self->here, twos));
+}
+
+TEST_F(pair, a_dead_program_costs_no_later_plain_store)
+{
+	const struct ercnet_blackboard_range range = { 0x4000, 0x1000 };
+	u8 i;
+
+	ASSERT_EQ(0, ercnet_board_begin(&self->work));
+	ercnet_board_commit(&self->work, ones);
+	EXPECT_EQ(-EAGAIN,
+		  ASK(self->here, BLACKBOARD_CLAIM, ATTR(RANGE, range)));
+	ercnet_sim_run(self->scene->sim, 300 * MS);
+	ASSERT_EQ(0, ASK(self->here, BLACKBOARD_CLAIM, ATTR(RANGE, range)));
+	for (i = 2; i < 100; i++) {
+		self->map->bytes[range.offset + i] = i;
+		ercnet_sim_run(self->scene->sim, 3 * MS);
+	}
+	ASSERT_TRUE(boards_settle(self->scene));
+	for (i = 2; i < 100; i++)
+		ASSERT_EQ(i, ercnet_sim_board(self->there)
+				     ->bytes[range.offset + i]);
+}
+
+TEST_F(pair, a_write_waits_in_its_lane_while_the_host_has_no_memory)
+{
+	/* It lacks the lane's first page, the board's page, and the lane's second. */
+	static const struct ercnet_blackboard_range writes[] = { { 0, 8 },
+								 { MB / 2, 8 },
+								 { AT, LEN } };
+	unsigned int i;
+
+	ASSERT_TRUE(board_fill(self->scene, 1, 0, 64 * KB, 1));
+	for (i = 0; i < ARRAY_SIZE(writes); i++) {
+		ASSERT_TRUE(boards_settle(self->scene));
+		ercnet_sim_exhaust(self->here, true);
+		ASSERT_TRUE(board_put(self->scene, 0, writes[i].offset, ones,
+				      writes[i].size));
+		ercnet_sim_run(self->scene->sim, 30 * MS);
+		EXPECT_EQ(i, board_counter(self->here, ERCNET_BC_WRITES));
+		ercnet_sim_exhaust(self->here, false);
+	}
+	ASSERT_TRUE(boards_settle(self->scene));
+	EXPECT_TRUE(boards_equal(self->scene));
+	EXPECT_EQ(0, board_counter(self->there, ERCNET_BC_FETCHES));
+}
+
+TEST_F(pair, a_write_that_we_cannot_take_yet_still_wins_over_an_older_one)
+{
+	ASSERT_TRUE(board_put(self->scene, 1, AT, ones, LEN));
+	ASSERT_TRUE(boards_settle(self->scene));
+	ercnet_sim_exhaust(self->here, true);
+	ASSERT_TRUE(board_put(self->scene, 1, AT, ones, 8));
+	ASSERT_EQ(0, ercnet_board_write(&self->work, twos));
+	ercnet_sim_run(self->scene->sim, 30 * MS);
+	ercnet_sim_exhaust(self->here, false);
+	ASSERT_TRUE(boards_settle(self->scene));
+	EXPECT_TRUE(has(self->here, twos) && has(self->there, twos));
+}
+
+TEST_F(pair, full_lanes_are_taken_in_slices_and_hold_writers_up)
+{
+	static const u8 block[ERCNET_BLACKBOARD_WRITE_MAX];
+	u64 count = 0;
+
+	self->work.len = sizeof(block);
+	for (self->work.lane = 0; self->work.lane < 4; self->work.lane++)
+		while (count < 100 && !ercnet_board_write(&self->work, block))
+			count++;
+	self->work.lane = 0;
+	EXPECT_EQ(-ENOBUFS, ercnet_board_write(&self->work, block));
+	ASK(self->here, BLACKBOARD_SCAN);
+	EXPECT_EQ(2, board_counter(self->here, ERCNET_BC_WRITES));
+
+	self->map->shared->flags |= ERCNET_BLACKBOARD_F_FULL;
+	EXPECT_EQ(-EAGAIN, ercnet_board_write(&self->work, block));
+	self->map->shared->flags |= ERCNET_BLACKBOARD_F_NO_ROOM;
+	EXPECT_EQ(-ENOSPC, ercnet_board_write(&self->work, block));
+	ASSERT_TRUE(board_sync(self->scene, 0));
+	EXPECT_EQ(count, board_counter(self->there, ERCNET_BC_WRITES_RECEIVED));
+}
+
+TEST_F(pair, a_read_keeps_off_what_the_driver_holds)
+{
+	self->map->shared->held = ercnet_board_range(AT + LEN - 1, 1);
+	EXPECT_EQ(-EBUSY, ercnet_board_read(self->map, AT, copy, LEN, 0));
+	EXPECT_EQ(0, ercnet_board_read(self->map, AT, copy, LEN - 1, 0));
+}
+
+TEST_F(pair, a_false_record_is_counted_and_its_lane_goes_on)
+{
+	static const struct ercnet_blackboard_range ranges[] = {
+		{ 0, 0 }, { MB - 4, 8 }, { 0, 17 }, { 0, 65537 }
+	};
+	struct ercnet_blackboard_shared *shared = self->map->shared;
+	u8 *lane = (u8 *)shared + ercnet_board_lane_offset(1);
+	unsigned int i;
+
+	self->work.len = 8;
+	for (i = 0; i < ARRAY_SIZE(ranges); i++) {
+		u32 head = shared->lane[1].head;
+
+		ASSERT_EQ(0, ercnet_board_write(&self->work, ones));
+		memcpy(lane + head, &ranges[i], sizeof(ranges[i]));
+		ASK(self->here, BLACKBOARD_SCAN);
+		EXPECT_EQ(i + 1,
+			  ercnet_sim_counter(self->here, ERCNET_C_BAD_RECORDS));
+	}
+	self->work.len = LEN;
+	ASSERT_EQ(0, ercnet_board_write(&self->work, twos));
+	ASSERT_TRUE(board_sync(self->scene, 0));
+	EXPECT_TRUE(has(self->there, twos));
+}
+
+static int attach(u32 magic, u32 size, u32 lanes, size_t map_size)
+{
+	static struct ercnet_blackboard_shared shared;
+	struct ercnet_board_map map;
+
+	shared.magic = magic;
+	shared.size = size;
+	shared.lanes = lanes;
+	return ercnet_board_attach(&map, &shared,
+				   map_size + ercnet_board_lane_offset(lanes));
+}
+
+TEST(a_mapping_is_what_its_first_words_say)
+{
+	const u32 magic = ERCNET_BLACKBOARD_MAGIC;
+	struct ercnet_board_map map;
+
+	EXPECT_EQ(0, attach(magic, MB, 1, MB));
+	EXPECT_EQ(-EPROTO, attach(magic + 1, MB, 1, MB));
+	EXPECT_EQ(-EPROTO, attach(magic, MB, 1, MB + 1));
+	EXPECT_EQ(-EPROTO, attach(magic, MB, ERCNET_MAX_WRITERS + 1, MB));
+	EXPECT_EQ(-EPROTO, attach(magic, 512 * MB, 1, 512 * MB));
+	EXPECT_EQ(-EPROTO, ercnet_board_attach(&map, NULL, 0));
+}
+
+static int claim(struct ercnet_sim_station *station, u32 offset, u32 size)
+{
+	const struct ercnet_blackboard_range range = { offset, size };
+
+	return ASK(station, BLACKBOARD_CLAIM, ATTR(RANGE, range));
+}
+
+TEST_F(pair, a_request_names_pages_that_there_are)
+{
+	const struct ercnet_blackboard_range beyond = { MB, 1 };
+	struct scene *without = SCENE(.nodes = 1, .set = { TINY });
+	const u32 wake = ERCNET_WAKE_BLACKBOARD;
+
+	EXPECT_EQ(-EINVAL, ASK(self->here, BLACKBOARD_CLAIM));
+	EXPECT_EQ(-ERANGE, claim(self->here, MB, 4 * KB));
+	EXPECT_EQ(-EINVAL, claim(self->here, 8, 4 * KB));
+	EXPECT_EQ(-EINVAL, claim(self->here, 0, 68 * KB));
+	EXPECT_EQ(-ERANGE, ASK(self->here, SUBSCRIBE, ATTR(WAKE, wake),
+			       ATTR(RANGE, beyond)));
+	ercnet_sim_exhaust(self->here, true);
+	EXPECT_EQ(-ENOMEM, claim(self->here, 0, 4 * KB));
+	ercnet_sim_start(self->there);
+	EXPECT_EQ(-EAGAIN, claim(self->there, 0, 4 * KB));
+
+	EXPECT_EQ(-ENXIO, claim(without->at[0], 0, 4 * KB));
+	EXPECT_EQ(-ENXIO, ASK(without->at[0], BLACKBOARD_SCAN));
+	scene_free(without);
+}
+
+TEST_F(pair, the_clients_that_claim_pages_are_limited)
+{
+	const struct ercnet_blackboard_range range = { 0, 4 * KB };
+	static struct ercnet_client clients[65];
+	unsigned int i;
+
+	ASSERT_EQ(0, ASK(self->there, BLACKBOARD_CLAIM, ATTR(RANGE, range)));
+	for (i = 0; i < ARRAY_SIZE(clients); i++) {
+		clients[i].rights = ERCNET_RIGHT_DEVICE;
+		asked.client = &clients[i];
+		EXPECT_EQ(i < 64 ? 0 : -EUSERS,
+			  ercnet_sim_call(self->here, &asked));
+	}
+}
+
 static void watch_count(struct scene *scene, unsigned int index,
 			const struct ercnet_wake *wake)
 {

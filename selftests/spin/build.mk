@@ -6,7 +6,6 @@ SPIN_MODELS := token tdma board
 SPIN_BUGS := $(basename $(notdir $(wildcard selftests/spin/bugs/*.patch)))
 SPIN_WORLD := $(call objects,$(wildcard selftests/spin/*.c)) $(call archives,core)
 SPIN_LINK = $(CC) $(ALL_LDFLAGS) -o $@ $(inputs)
-SPIN_PATCHED = $(shell sed -n 's|^+++ b/||p' $<)
 
 # Spin writes pan.* where it runs. The time goes on our code, not on that.
 $(SPIN_MODELS:%=$(SPIN_DIR)/%.pan/pan.o): $(SPIN_DIR)/%.pan/pan.o: \
@@ -17,10 +16,7 @@ $(SPIN_MODELS:%=$(SPIN_DIR)/%.pan/pan.o): $(SPIN_DIR)/%.pan/pan.o: \
 
 $(SPIN_BUGS:%=$(SPIN_DIR)/%.o): $(SPIN_DIR)/%.o: selftests/spin/bugs/%.patch \
 		$(B)/obj/libcore.a
-	$(call say,PLANT)
-	$(Q)mkdir -p $(@D) && patch -fsl -r - -o $(@:.o=.c) $(SPIN_PATCHED) $<
-	$(Q)$(CC) $(ALL_CPPFLAGS) -iquote $(dir $(SPIN_PATCHED)) $(ALL_CFLAGS) \
-		-c -o $@ $(@:.o=.c)
+	$(plant)
 
 # A planted object comes ahead of the archive, and so replaces the sound one.
 define spin-rule

@@ -98,8 +98,10 @@ u64 ercnet_board_run(struct ercnet_core *core)
 	}
 	board->paused &= board->slice <= 0 || board->awaited;
 	/* With nobody to wait for, writers need not wait for our turn either. */
-	if (!board->nodes)
+	if (!board->nodes) {
+		ercnet_board_peers_review(core);
 		ercnet_board_confirm(core);
+	}
 	flags_publish(core);
 
 	board->retry_ns =
@@ -185,9 +187,14 @@ int ercnet_board_receive(struct ercnet_core *core,
 			 const struct ercnet_header *h,
 			 const struct ercnet_section *s)
 {
+	u64 frame = (u64)h->source << 32 | h->seq;
+
 	if (!core->board || !ercnet_board_peer_is(core, h))
 		return 0;
-	core->board->slice = ERCNET_SLICE;
+	/* One slice for a frame, however many sections it has. */
+	if (core->board->slice_frame != frame)
+		core->board->slice = ERCNET_SLICE;
+	core->board->slice_frame = frame;
 
 	switch (s->type) {
 	case ERCNET_SECTION_BLACKBOARD_LIST:

@@ -68,8 +68,8 @@ u64 ercnet_stamps_run(u64 root, u32 from, u32 most, u32 *to);
 struct ercnet_change {
 	u32 offset, len; /* within one page */
 	const u8 *data;
-	const u8 *
-		masks; /* for each word, the bytes that it changes; NULL: all */
+	/* For each word, the bytes that it changes; NULL for all. */
+	const u8 *masks;
 	u64 stamp;
 	bool stored; /* the mapping has it already */
 };
@@ -136,6 +136,7 @@ void ercnet_board_let_go(struct ercnet_board *board);
 
 /* twin.c: stores that no lane tells of. */
 bool ercnet_twins_make(struct ercnet_core *core, u32 offset, u32 len);
+bool ercnet_page_plain(struct ercnet_board *board, u32 offset);
 void ercnet_twin_drop(struct ercnet_board *board, u32 offset);
 int ercnet_twins_claim(struct ercnet_core *core, u64 claim, u32 offset,
 		       u32 len);

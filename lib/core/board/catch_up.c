@@ -160,9 +160,27 @@ static void gaps_close(struct ercnet_core *core, u32 gaps)
 	ercnet_fetch_start(core, source);
 }
 
-/* With no gap left, we are current once we have all that the others had just now. */
-static void goals_check(struct ercnet_board *board)
+/*
+ * A fetch has left us writes of @s that no list tells of any more, so nobody would ask
+ * for them. We put an entry in our stream and keep it from all. That makes them fetch.
+ */
+static bool strays_offer(struct ercnet_core *core, struct ercnet_stream *s)
 {
+	struct ercnet_board *board = core->board;
+
+	if (!ercnet_entry_cite(core, s))
+		return false;
+	s->ahead = 0;
+	board->sent = board->own.applied;
+	board->stable = board->own.applied;
+	ercnet_stream_trim(board, &board->own, board->own.applied);
+	return true;
+}
+
+/* With no gap left, we are current once we have all that the others had just now. */
+static void goals_check(struct ercnet_core *core)
+{
+	struct ercnet_board *board = core->board;
 	struct ercnet_stream *s;
 	bool reached = true;
 	u32 i;
@@ -172,6 +190,10 @@ static void goals_check(struct ercnet_board *board)
 			s->goal = s->known;
 		reached &= s->applied >= ercnet_min(s->goal, s->known);
 	}
+	ercnet_for_each_stream(s, i, board)
+		if (reached && s->ahead > s->applied)
+			reached = s->known <= s->applied &&
+				  strays_offer(core, s);
 	board->aimed = true;
 	board->current = reached;
 	board->open |= reached;
@@ -204,5 +226,5 @@ void ercnet_board_review(struct ercnet_core *core)
 	else if (gaps)
 		gaps_close(core, gaps);
 	else
-		goals_check(board);
+		goals_check(core);
 }

@@ -18,7 +18,7 @@ void ercnet_board_describe(const struct ercnet_core *core,
 	info->current_nodes = board->current_nodes |
 			      (board->current ? ercnet_self(core) : 0);
 	info->lagging = board->ignored & board->nodes;
-	info->backlog = board->own.applied - board->confirmed;
+	info->backlog = board->own.applied - board->confirmed_most;
 	ercnet_for_each_stream(s, i, board)
 		info->behind += ercnet_excess(s->known, s->applied);
 	info->source = board->fetch.source;

@@ -23,8 +23,9 @@ static struct extent extent_of(u64 range)
 	return e;
 }
 
-/* Makes the held bytes what their twins say. */
-static void bytes_restore(struct ercnet_board *board, const struct extent *e)
+/* Makes the held bytes what their twins say; in pages with plain stores, if @plain. */
+static void bytes_restore(struct ercnet_board *board, const struct extent *e,
+			  bool plain)
 {
 	u32 at, part;
 
@@ -33,7 +34,8 @@ static void bytes_restore(struct ercnet_board *board, const struct extent *e)
 		u32 in = at % ERCNET_PAGE;
 
 		part = ercnet_page_part(at, e->offset + e->len - at);
-		if (!memcmp(page->bytes + in, page->twin + in, part))
+		if ((!plain && ercnet_page_plain(board, at)) ||
+		    !memcmp(page->bytes + in, page->twin + in, part))
 			continue;
 		ercnet_board_touch(board->shared, at / ERCNET_PAGE);
 		ercnet_store_whole(page->bytes + in, page->twin + in, part);
@@ -83,6 +85,31 @@ static bool same_work(const struct ercnet_board *board, u32 index)
 	       board->lane[index].serial;
 }
 
+static bool still_excused(const struct ercnet_board *board, u32 index)
+{
+	return board->excused >> index & 1 &&
+	       ercnet_read_once(&board->shared->lane[index].serial) ==
+		       board->lane[index].excused_serial;
+}
+
+/* Undoes an excused writer's late store, and forgets the writer if it has gone on. */
+static void writer_mend(struct ercnet_core *core, u32 index, u64 ignored)
+{
+	struct ercnet_board *board = core->board;
+	struct extent e = extent_of(board->lane[index].excused_range);
+	bool ended = !still_excused(board, index);
+
+	if (!ercnet_board_hold(core, e.offset, e.len, ignored))
+		return;
+	/* A dead writer never ends, and must not cost others their plain stores. */
+	bytes_restore(board, &e, ended);
+	ercnet_board_let_go(board);
+	if (!ended)
+		return;
+	pages_mark(board, &e, index, false);
+	board->excused &= ~(1ULL << index);
+}
+
 /* @late are all the lanes that have had their time, which may share pages. */
 static void writer_excuse(struct ercnet_core *core, u32 index, u64 late)
 {
@@ -100,16 +127,22 @@ static void writer_excuse(struct ercnet_core *core, u32 index, u64 late)
 		ercnet_write_once(&shared->excused, lane->serial);
 		return;
 	}
-	if (!ercnet_board_hold(core, e.first, e.size, late))
+	/* The lane's last owner may have stopped on the same bytes. */
+	if (board->excused >> index & 1)
+		writer_mend(core, index, late);
+	if (board->excused >> index & 1 ||
+	    !ercnet_board_hold(core, e.first, e.size, late))
 		return;
 
 	done = same_work(board, index) &&
 	       ercnet_twins_make(core, e.first, e.size);
 	pages_mark(board, &e, index, done);
 	if (done) {
-		if (lane->taken != start)
+		if (lane->taken != start) {
 			record_finish(core, index, start, &e);
-		bytes_restore(board, &e);
+			bytes_restore(board, &e, true);
+		}
+		lane->excused_serial = lane->serial;
 		lane->excused_range = range;
 		board->excused |= 1ULL << index;
 		ercnet_write_once(&shared->excused, lane->serial);
@@ -122,7 +155,7 @@ static void writer_excuse(struct ercnet_core *core, u32 index, u64 late)
 void ercnet_writers_check(struct ercnet_core *core)
 {
 	struct ercnet_board *board = core->board;
-	u64 busy = ercnet_read_once(&board->shared->busy) & ~board->excused;
+	u64 busy = ercnet_read_once(&board->shared->busy);
 	u64 late = 0, rest;
 	u32 index;
 
@@ -131,7 +164,7 @@ void ercnet_writers_check(struct ercnet_core *core)
 			&board->shared->lane[index];
 		struct ercnet_board_lane *lane = &board->lane[index];
 
-		if (!(busy >> index & 1)) {
+		if (!(busy >> index & 1) || still_excused(board, index)) {
 			lane->busy_ns = 0;
 		} else if (!lane->busy_ns || !same_work(board, index)) {
 			lane->serial = ercnet_read_once(&shared->serial);
@@ -152,17 +185,8 @@ void ercnet_writers_mend(struct ercnet_core *core, bool all)
 
 	for (rest = board->excused; rest; rest &= rest - 1) {
 		u32 index = ercnet_lowest_bit(rest);
-		struct extent e = extent_of(board->lane[index].excused_range);
-		bool ended = !same_work(board, index);
 
-		if (!(ended || all) ||
-		    !ercnet_board_hold(core, e.offset, e.len, 0))
-			continue;
-		bytes_restore(board, &e);
-		ercnet_board_let_go(board);
-		if (!ended)
-			continue;
-		pages_mark(board, &e, index, false);
-		board->excused &= ~(1ULL << index);
+		if (all || !still_excused(board, index))
+			writer_mend(core, index, 0);
 	}
 }

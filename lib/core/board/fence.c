@@ -35,9 +35,7 @@ u32 ercnet_fence_len(const struct ercnet_core *core)
 {
 	const struct ercnet_board *board = core->board;
 
-	return board && (board->confirmed != board->own.applied ||
-			 (board->own.applied &&
-			  board->nodes & ~board->own.whole)) ?
+	return board && board->confirmed != board->own.applied ?
 		       ERCNET_FENCE_LEN :
 		       0;
 }

@@ -160,7 +160,7 @@ static bool runs_walk(struct ercnet_core *core, const struct piece *piece,
 		from += change.len;
 		if (!change.stamp)
 			continue;
-		if (!change.len || from > piece->to || end - at < change.len ||
+		if (!change.len || end - at < change.len ||
 		    !ercnet_stamp_sound(change.stamp))
 			return false;
 		at += change.len;
@@ -168,6 +168,19 @@ static bool runs_walk(struct ercnet_core *core, const struct piece *piece,
 			ercnet_page_change(core, &change);
 	}
 	return at == end && from == piece->to;
+}
+
+/* A page has all that its sender has, which may be more than our streams do. */
+static void streams_ahead(struct ercnet_board *board)
+{
+	unsigned int source = board->fetch.source;
+	struct ercnet_stream *s;
+	u32 i;
+
+	ercnet_for_each_stream(s, i, board)
+		if (s->holders & ercnet_bit(source))
+			s->ahead = ercnet_max(s->ahead,
+					      s->copy[source - 1].applied);
 }
 
 static int page_take(struct ercnet_core *core, const struct piece *piece)
@@ -181,8 +194,10 @@ static int page_take(struct ercnet_core *core, const struct piece *piece)
 			       piece->to - piece->from, 0))
 		return -EAGAIN;
 	made = ercnet_pages_make(core, page, ERCNET_PAGE);
-	if (made)
+	if (made) {
 		runs_walk(core, piece, page, true);
+		streams_ahead(core->board);
+	}
 	ercnet_board_let_go(core->board);
 	return made ? 0 : -EAGAIN;
 }

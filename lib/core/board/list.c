@@ -236,7 +236,8 @@ int ercnet_list_receive(struct ercnet_core *core, const struct ercnet_header *h,
 		return -EBADMSG;
 	for (pos = LIST_FIELDS; pos < s->len; pos += ERCNET_LINE_LEN)
 		if (!ercnet_is_node(s->body[pos]) ||
-		    ercnet_get64(s->body + pos + 8) >> 62)
+		    ercnet_get64(s->body + pos + 8) >> 62 ||
+		    ercnet_get64(s->body + pos + 8) % 8)
 			return -EBADMSG;
 	if (!ercnet_board_peer_news(board, h))
 		return 0;

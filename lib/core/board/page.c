@@ -9,7 +9,7 @@
  */
 #include "board.h"
 
-/* The board's time counts 64 ns, which makes its 56 bits last for 146 years. */
+/* The board's time counts 64 ns, so it takes 73 years to reach half of its end. */
 #define TIME_SHIFT 6
 #define TIME_MAX (1ULL << 56)
 #define NODE_BITS 6
@@ -26,7 +26,8 @@ void ercnet_board_time_heard(struct ercnet_core *core, u64 time)
 {
 	struct ercnet_board *board = core->board;
 
-	if (time >= TIME_MAX || time <= board->last_time)
+	/* A false time near the end would soon leave us no stamp to give. */
+	if (time >= TIME_MAX / 2 || time <= board->last_time)
 		return;
 	board->last_time = time;
 	if (time > ercnet_board_time(core)) {

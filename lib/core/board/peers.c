@@ -43,6 +43,18 @@ static void peers_drop(struct ercnet_board *board, u64 nodes)
 	board->list_due = true;
 }
 
+static void confirmed_set(struct ercnet_core *core, u64 at)
+{
+	struct ercnet_board *board = core->board;
+
+	if (at == board->confirmed)
+		return;
+	board->confirmed = at;
+	board->confirmed_most = ercnet_max(board->confirmed_most, at);
+	ercnet_write_once(&board->shared->confirmed, at);
+	core->wake.reasons |= ERCNET_WAKE_BLACKBOARD_STATE;
+}
+
 static void peer_take_on(struct ercnet_core *core, unsigned int node)
 {
 	struct ercnet_board *board = core->board;
@@ -90,6 +102,9 @@ void ercnet_board_peers_review(struct ercnet_core *core)
 	if (board->nodes & ~(wanted & same))
 		peers_drop(board, board->nodes & ~(wanted & same));
 	wanted &= ~board->nodes;
+	/* What was confirmed without them says nothing of those who have come. */
+	if (wanted | board->unknown)
+		confirmed_set(core, 0);
 	ercnet_for_each_node(node, wanted)
 		peer_take_on(core, node);
 	board->missed &= ~(core->left | core->forgotten);
@@ -190,12 +205,7 @@ void ercnet_board_confirm(struct ercnet_core *core)
 
 	if (!ercnet_running(core))
 		return;
-	at = least_copy(own, all, own->whole, 0);
-	if (at > board->confirmed) {
-		board->confirmed = at;
-		ercnet_write_once(&board->shared->confirmed, at);
-		core->wake.reasons |= ERCNET_WAKE_BLACKBOARD_STATE;
-	}
+	confirmed_set(core, least_copy(own, all, own->whole, 0));
 	if (own->base == own->applied)
 		return;
 

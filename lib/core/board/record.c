@@ -102,6 +102,8 @@ void ercnet_entry_apply(struct ercnet_core *core, struct ercnet_stream *s,
 		data_apply(core, s, entry);
 	board->slice -= ERCNET_SLICE_RECORD;
 	s->applied += ercnet_entry_span(board, entry);
+	if (s->gap_to)
+		s->ahead = ercnet_max(s->ahead, s->applied);
 	s->changed = true;
 	s->retired = false;
 	ercnet_spans_cut(&s->received, s->applied);

@@ -17,6 +17,9 @@ int ercnet_wishes_receive(struct ercnet_core *core,
 
 	if (s->len < FETCH_FIELDS || (s->len - FETCH_FIELDS) % ERCNET_WISH_LEN)
 		return -EBADMSG;
+	for (i = FETCH_FIELDS; i < s->len; i += ERCNET_WISH_LEN)
+		if (ercnet_get32(s->body + i) >= ERCNET_ITEM_WORDS)
+			return -EBADMSG;
 	if (s->arg != core->node)
 		return 0;
 

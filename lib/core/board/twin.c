@@ -70,14 +70,20 @@ bool ercnet_twins_make(struct ercnet_core *core, u32 offset, u32 len)
 	return true;
 }
 
+/* Whether the page at @offset, which has been made, is searched for plain stores. */
+bool ercnet_page_plain(struct ercnet_board *board, u32 offset)
+{
+	u32 index = offset / ERCNET_PAGE;
+
+	return *plain_of(board, index) >> index % ERCNET_FANOUT & 1;
+}
+
 /* Frees the twin of the page at @offset, unless it still has a use. */
 void ercnet_twin_drop(struct ercnet_board *board, u32 offset)
 {
 	struct ercnet_page *page = ercnet_page_find(board, offset);
-	u32 index = offset / ERCNET_PAGE;
 
-	if (!page || page->excused ||
-	    *plain_of(board, index) >> index % ERCNET_FANOUT & 1)
+	if (!page || page->excused || ercnet_page_plain(board, offset))
 		return;
 	ercnet_own_page_free(board, page->twin);
 	page->twin = NULL;

@@ -56,6 +56,7 @@ struct ercnet_stream {
 	u64 applied; /* our copy has its writes up to here, but for a gap */
 	u64 gap_from, gap_to; /* the writes that we skipped; 0 for none */
 	u64 known; /* the most that another node has without a gap */
+	u64 ahead; /* our copy may have some of its writes up to here */
 	u64 goal; /* we are current once we have applied this much */
 
 	u64 cited; /* the most of it that our own stream depends on */
@@ -117,6 +118,7 @@ struct ercnet_board_lane {
 	u32 seen; /* the head at our last look */
 	u32 serial; /* of the work that it has been at since busy_ns */
 	u64 busy_ns;
+	u32 excused_serial;
 	u64 excused_range;
 	u8 *pages[ERCNET_BLACKBOARD_LANE_SIZE / ERCNET_PAGE];
 	struct ercnet_blackboard_record record; /* the next to take */
@@ -130,6 +132,7 @@ struct ercnet_board {
 
 	/* Work goes in slices. */
 	s32 slice; /* what is left of the present one, in bytes */
+	u64 slice_frame; /* the source and number of the frame that began it */
 	bool blocked; /* a program or a want of memory has held some up */
 	u32 retry_ns;
 
@@ -162,7 +165,8 @@ struct ercnet_board {
 	u64 sent;
 	u64 stable; /* the nodes that we wait for have our stream up to here */
 	u64 stable_ns;
-	u64 confirmed;
+	u64 confirmed; /* all have it up to here; less again when a node comes */
+	u64 confirmed_most;
 
 	/* local.c */
 	bool awaited; /* something cannot go on until the lanes are empty */
