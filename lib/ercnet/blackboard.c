@@ -189,9 +189,13 @@ int ercnet_blackboard_try_write(struct ercnet *ring, size_t offset,
 static bool read_locked(struct ercnet *ring, struct erc_view *view,
 			struct ercnet_board_work *work, void *data)
 {
-	int writer = grab_lane(ring, &view, work);
-	int err;
+	int writer, err;
 
+	/* A lane is scarce, and is no help against a writer that stands still. */
+	if (ercnet_board_rivals(work->map->shared, ~0ULL, work->offset,
+				work->len))
+		return false;
+	writer = grab_lane(ring, &view, work);
 	if (writer < 0)
 		return false;
 	err = ercnet_board_begin(work);

@@ -3,6 +3,7 @@
 """A release's programs on today's libraries and drivers, and the reverse."""
 
 import contextlib
+import errno
 import os
 import re
 import struct
@@ -12,9 +13,10 @@ from functools import partial
 from releases import Current, built
 import mixed
 from answers import check_kept
+from board import Board
 from ctl import Background, scratch
 from fixture import BUILD, IN_GUEST, check, equal, main, wait_for
-from libercnet import running
+from libercnet import ALL_NODES, CYCLE, DEADLINE_NS, fails, running
 
 
 class Applications:
@@ -143,6 +145,16 @@ def both_tools_answer_alike(release, get_ring):
             check_kept(old["settings"], new["settings"], "the settings")
 
 
+def a_driver_from_before_the_blackboard_is_named(release):
+    with Board(mixed.ring_of("token", release, release)[1]) as board:
+        with fails(errno.EOPNOTSUPP, "release 1.0", "upgrade"):
+            board.put(0, b"x")
+        equal(board.info().size, 0, "its size")
+        # ERCNET_WAKE_ALL, with the blackboard's two.
+        board.subscribe(0x7F, ALL_NODES)
+        wait_for(lambda: board.wait(DEADLINE_NS) & CYCLE, "a cycle")
+
+
 for release in built():
     for linkage, driver in (("shared", Current), ("static", Current),
                             ("shared", release)):
@@ -152,6 +164,9 @@ for release in built():
                          record_writer_and_reader):
             mixed.add(f"{release.name}-{linkage}-on-{driver.name}", scenario,
                       old)
+    if release.name == "1.0":
+        mixed.add("current-library-on-1.0",
+                  a_driver_from_before_the_blackboard_is_named, release)
     for tools, driver in (release, Current), (Current, release):
         title = f"{tools.name}-ercnetctl-on-{driver.name}"
         get_ring = partial(mixed.ring_of, "token", driver, driver, tools)

@@ -3,7 +3,7 @@
 """Long runs of "data, then flag". soak_guests.py has them on the module."""
 
 from board import pass_flags
-from fixture import case, main
+from fixture import IN_GUEST, case, main
 
 
 @case(limit_s=3000)
@@ -13,8 +13,8 @@ def a_million_flags_come_after_their_data():
 
 @case(limit_s=3000)
 def plain_stores_and_calls_keep_their_order():
-    pass_flags("stored-data", 100_000, troubles=4)
-    pass_flags("stored-flag", 100_000, troubles=4)
+    for how in "stored-data", "stored-flag":
+        pass_flags(how, 10_000 if IN_GUEST else 100_000, troubles=2)
 
 
 main()

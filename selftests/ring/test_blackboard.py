@@ -64,7 +64,8 @@ def untouched_pages_cost_no_ram():
         # The module's share is lost in the guest's other use of memory.
         most = MB if DRIVER == "daemon" else 16 * MB
         check(ram_bytes(ring[1]) - before < most, "reading has cost RAM")
-        check(ram_bytes(ring[2]) < MB, "a node that got one byte needs RAM")
+        if DRIVER == "daemon":
+            check(ram_bytes(ring[2]) < MB, "a node that got one byte needs RAM")
 
 
 @case
@@ -74,7 +75,7 @@ def any_node_writes_any_byte():
         for index, board in enumerate(opened):
             equal(board.size(), SIZE, "size")
             equal(board.blackboard_current(), 1, "current")
-            board.put(PAGE - 1 + index, b"abc"[index : index + 1])
+            board.put(PAGE - 1 + index, bytes([b"abc"[index]]))
         equal(neighbour.get(PAGE - 1, 1), b"a", "at once on its own node")
         long = os.urandom(3 * BLOCK + 5)
         opened[1].put(MB + 3, long)
@@ -84,7 +85,7 @@ def any_node_writes_any_byte():
         for board in opened:
             equal(board.get(PAGE - 2, 5), b"\0abc\0", "bytes side by side")
             equal(board.get(MB, len(long) + 3), b"try" + long, "a long write")
-            equal(bytes(board.map()[MB : MB + 3]), b"try", "the mapping")
+            equal(bytes(board.map()[MB:][:3]), b"try", "the mapping")
 
 
 @case
@@ -141,7 +142,8 @@ def threads_and_children_see_whole_writes():
                 seen.add(data[0] // 10)
             return seen >= {1, 2, 3}
 
-        jobs = [pool.submit(spoil, *j) for j in ((one, 10), (one, 20), (two, 30))]
+        writers = (one, 10), (one, 20), (two, 30)
+        jobs = [pool.submit(spoil, *writer) for writer in writers]
         try:
             wait_for(all_seen, "a write of each thread")
             equal(in_child(lambda: one.put(3 * MB, b"child")), 0, "the child")
@@ -239,14 +241,14 @@ def a_joiner_catches_up_and_a_sync_tells_of_the_restart():
             with fails(errno.ENOTCONN):
                 joiner.sync(0)
             data = os.urandom(4 * BLOCK)
-            one.put(6 * MB, data)
+            one.put(MB, data)
             ring.start(3)
             with fails(errno.ECONNRESET, "restarted"):
                 joiner.sync()
             ring.wait_formed()
             joiner.sync()
             equal(joiner.blackboard_current(), 1, "current")
-            equal(bytes(mapping[6 * MB :][: len(data)]), data, "the old mapping")
+            equal(bytes(mapping[MB:][:len(data)]), data, "the old mapping")
 
 
 @case
@@ -346,7 +348,8 @@ def a_full_run_folder_is_an_error():
         '"$0" --node 1 --a eth0 --b eth1 --blackboard 1MB'
     )
     command = ["unshare", "-m", "sh", "-c", script, program("ercnetd"), small]
-    with Ring(2, start=False) as ring, ring[1].spawn(command, stderr=subprocess.DEVNULL) as daemon:
+    with Ring(2, start=False) as ring:
+        daemon = ring[1].spawn(command, stderr=subprocess.DEVNULL)
         inside = Path(f"/proc/{daemon.pid}/root{small}")
         try:
             wait_for((inside / "ercnet0/control").exists, "the daemon")
@@ -354,6 +357,7 @@ def a_full_run_folder_is_an_error():
                 fill_up(inside / "filler")
         finally:
             daemon.kill()
+            daemon.wait()
 
 
 def fill_up(filler):

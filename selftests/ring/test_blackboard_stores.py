@@ -22,6 +22,10 @@ def wait_given_back(board):
     wait_for(lambda: not board.info().plain_pages, "no page to be searched")
 
 
+def mappings():
+    return Path("/proc/self/maps").read_text().count("\n")
+
+
 # First, since the library installs its handler only once in a process.
 @case
 def other_faults_reach_the_programs_handler():
@@ -55,7 +59,7 @@ def stores_leave_by_themselves_and_quiet_pages_are_given_back():
             two.sees(100 * MB, bytes([value]))
             check(one.info().plain_pages <= 2, "more pages than were stored to")
             wait_given_back(one)
-        equal(bytes(mapping[MB : MB + 7]), b"\2beside", "another's write")
+        equal(bytes(mapping[MB:][:7]), b"\2beside", "another's write")
 
 
 @case
@@ -85,7 +89,7 @@ def threads_and_children_store_and_the_last_stores_leave():
         with Board(ring[1]) as one, ThreadPoolExecutor() as pool:
             mapping = one.map(WRITABLE)
             address = one.blackboard_map(None, WRITABLE) + 20 * MB
-            list(pool.map(lambda _: c.memmove(address, data, len(data)), "1234"))
+            list(pool.map(c.memmove, [address] * 4, [data] * 4, [MB // 2] * 4))
 
             def child(end):
                 # The parent's claim must not be what carries the store.
@@ -126,7 +130,7 @@ def stores_go_on_after_a_restart_or_their_loss_is_told():
             with fails(errno.ECONNRESET):
                 one.sync()
             one.sync()
-            equal(one.get(110 * MB, 2 * MB), two.get(110 * MB, 2 * MB), "copies")
+            equal(one.get(110 * MB, 2 * MB), two.get(110 * MB, 2 * MB))
         equal(mapping[111 * MB], 0, "a store that was lost")
 
 
@@ -135,11 +139,16 @@ def scattered_stores_do_not_use_up_the_programs_mappings():
     ring = three()
     with boards([ring[1], ring[2]]) as (one, two):
         mapping = one.map(WRITABLE)
-        pages = range(24 * MB, 24 * MB + 2 * 9000 * PAGE, 2 * PAGE)
-        for offset in pages:
+        pages = range(24 * MB, 24 * MB + 2 * 8400 * PAGE, 2 * PAGE)
+        before = mappings()
+        for index, offset in enumerate(pages):
             mapping[offset] = 1
-        count = Path("/proc/self/maps").read_text().count("\n")
-        check(count < 17000, f"{count} mappings")
+            # On a busy machine the earlier pages would go quiet meanwhile.
+            if index % 100 == 0 and index < 8192:
+                beside = slice(pages[0] + 1, offset + 1, pages.step)
+                mapping[beside] = bytes([index // 100]) * index
+        more = mappings() - before
+        check(more < 16500, f"{more} more mappings")
         one.sync()
         equal({two.get(offset, 1) for offset in pages}, {b"\1"}, "the stores")
 
