@@ -20,7 +20,7 @@
 #define BOARD_SIZE ((ERCNET_MAX_NODES + 1) * BOARD_PLACE)
 
 struct pc {
-	struct ercnet_trial *trial;
+	struct ercnet_trial *trial; /* for a writer's timer */
 	struct ercnet_sim_station *station;
 	unsigned int node;
 	struct pc *next; /* receives the messages that this one sends */
@@ -331,7 +331,6 @@ static void build(struct ercnet_trial *trial, const struct ercnet_plan *plan,
 		unsigned int node = plan->ring.cabling[i];
 		struct pc *pc = &trial->pc[node - 1];
 
-		pc->trial = trial;
 		pc->node = node;
 		pc->station = add(trial, plan, node);
 		pc->next = &trial->pc[plan->ring.cabling[(i + 1) % count] - 1];
@@ -385,8 +384,10 @@ static void start_writers(struct ercnet_trial *trial)
 					   trial->ring->nodes :
 					   0)
 		ercnet_sim_board_watch(trial->pc[node - 1].station);
-	ercnet_for_each_node(node, trial->ring->board.writers)
+	ercnet_for_each_node(node, trial->ring->board.writers) {
+		trial->pc[node - 1].trial = trial;
 		write_timer(&trial->pc[node - 1]);
+	}
 }
 
 struct ercnet_trial *ercnet_trial_start(const struct ercnet_plan *plan,

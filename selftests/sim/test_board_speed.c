@@ -53,42 +53,28 @@ static double flood(u64 speed, u32 fast, bool one_channel, unsigned int lossy)
 	return done ? bytes * 1e3 / (double)ns : 0;
 }
 
-FIXTURE(link){};
-
-FIXTURE_VARIANT(link)
+static bool fills(u64 speed, double target, const char *row)
 {
-	u64 speed;
-	double target;
-	const char *row;
-};
+	double clean = flood(speed, 128, true, 0);
+	double one_cable = flood(speed, 128, true, 1);
+	double all_cables = flood(speed, 128, true, 4);
+	double parallel = flood(speed, 128, false, 4);
 
-FIXTURE_VARIANT_ADD(link, gigabit){ 1000000000, 95,
-				    "| 1 Gbit/s | # | # | # | # | # |" };
-FIXTURE_VARIANT_ADD(link,
-		    fast_ethernet){ 100000000, 9.5,
-				    "| 100 Mbit/s | # | # | # | # | # |" };
-
-FIXTURE_SETUP(link)
-{
+	return FIGURES_HOLD(PAGE, row, clean, one_cable, all_cables, parallel,
+			    flood(speed, 8 * KB, true, 0)) &&
+	       clean >= target &&
+	       fmin(fmin(one_cable, all_cables), parallel) >= 0.8 * target;
 }
 
-FIXTURE_TEARDOWN(link)
+TEST(one_writer_fills_a_gigabit_also_with_loss)
 {
+	EXPECT_TRUE(fills(1000000000, 95, "| 1 Gbit/s | # | # | # | # | # |"));
 }
 
-TEST_F_TIMEOUT(link, one_writer_fills_it_also_with_loss, 300)
+TEST(one_writer_fills_fast_ethernet_also_with_loss)
 {
-	double clean = flood(variant->speed, 128, true, 0);
-	double one_cable = flood(variant->speed, 128, true, 1);
-	double all_cables = flood(variant->speed, 128, true, 4);
-	double parallel = flood(variant->speed, 128, false, 4);
-
-	EXPECT_TRUE(clean >= variant->target);
-	EXPECT_TRUE(one_cable >= 0.8 * variant->target);
-	EXPECT_TRUE(all_cables >= 0.8 * variant->target);
-	EXPECT_TRUE(parallel >= 0.8 * variant->target);
-	EXPECT_FIGURES(PAGE, variant->row, clean, one_cable, all_cables,
-		       parallel, flood(variant->speed, 8 * KB, true, 0));
+	EXPECT_TRUE(fills(100000000, 9.5,
+			  "| 100 Mbit/s | # | # | # | # | # |"));
 }
 
 TEST(areas_keep_their_deadlines_beside_a_flood)

@@ -286,10 +286,11 @@ def declared_writes_get_a_bound_that_the_simulator_keeps():
     planned, seen = plan(file), sim(file)["blackboard"]
     equal([node["blackboard"]["bytes_per_s"] for node in planned["nodes"]],
           [102400, 2 << 20, 102400, 102400])
-    check(10000 < seen["write_us"] <= planned["blackboard"]["write_us"] < 20000,
-          (seen, planned["blackboard"]))
+    bound_us = planned["blackboard"]["write_us"]
+    check(10000 < seen["write_us"] <= bound_us < 20000, (seen, bound_us))
     check(abs(seen["bytes_per_s"] / (3 * 102400 + (2 << 20)) - 1) < 0.02, seen)
-    flooded = sim(f"{BOARD}[node 1-4]\nfast = 128\n", "--flood", 1)["blackboard"]
+    idle = f"{BOARD}[node 1-4]\nfast = 128\n"
+    flooded = sim(idle, "--flood", 1)["blackboard"]
     check(abs(flooded["bytes_per_s"] / planned["blackboard"]["bytes_per_s"] - 1)
           < 0.05, flooded)
     contains(ctl("plan", file).stdout, "bytes/s for a lone writer")
@@ -304,8 +305,8 @@ def a_blackboard_without_room_is_told_and_the_advice_works():
         return re.search('"(blackboard_reserve.*?)"',
                          plan(file, status)["advice"][-1])[1] + "\n"
 
-    contains(plan(BOARD + nodes(4, "blackboard_rate = 2MB/s\n"), 1)["advice"][0],
-             "rates do not fit")
+    eager = BOARD + nodes(4, "blackboard_rate = 2MB/s\n")
+    contains(plan(eager, 1)["advice"][0], "rates do not fit")
     full = f"{BOARD}cycle = 3600us\n[node 1-4]\nblackboard_rate = 20kB/s\n"
     equal(plan(full, 1)["spare_bytes"], 0)
     mended = full + advised(full, 1)
