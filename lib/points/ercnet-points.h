@@ -44,8 +44,7 @@ struct ercnet_point {
 	const char *unit; /* may be empty */
 	const char *description; /* may be empty */
 	double scale;
-	uint32_t
-		offset; /* from the start of the node's region, or the blackboard */
+	uint32_t offset; /* in the node's region, or on the blackboard */
 	uint32_t line; /* in the file */
 	uint8_t node; /* 0 on the blackboard */
 	uint8_t type; /* enum ercnet_point_type */
