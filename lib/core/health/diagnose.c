@@ -353,9 +353,9 @@ static void report_warnings(struct survey *s)
 		       .node = s->core->node);
 }
 
-unsigned int ercnet_core_diagnose(const struct ercnet_core *core,
-				  struct ercnet_fault *faults,
-				  unsigned int room, u64 now_ns)
+unsigned int ercnet_diagnose(const struct ercnet_core *core,
+			     struct ercnet_fault *faults, unsigned int room,
+			     u64 now_ns, bool warnings)
 {
 	struct survey s = { .core = core,
 			    .now_ns = now_ns,
@@ -388,7 +388,8 @@ unsigned int ercnet_core_diagnose(const struct ercnet_core *core,
 		       .value = { core->rules.cycle_us,
 				  ercnet_to_us(core->turn.period_ns) });
 	ercnet_report_blackboard_faults(core, &s.report, now_ns);
-	report_warnings(&s);
+	if (warnings)
+		report_warnings(&s);
 
 	s.picture.faults = faults;
 	s.picture.count = s.report.count;

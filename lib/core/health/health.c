@@ -43,6 +43,13 @@ static void isolation_note(struct ercnet_core *core, bool isolated)
 	health->isolated = isolated;
 }
 
+unsigned int ercnet_core_diagnose(const struct ercnet_core *core,
+				  struct ercnet_fault *faults,
+				  unsigned int room, u64 now_ns)
+{
+	return ercnet_diagnose(core, faults, room, now_ns, true);
+}
+
 /* Puts the present diagnosis in core->health.faults, and returns its length. */
 unsigned int ercnet_health_survey(struct ercnet_core *core)
 {
@@ -56,8 +63,9 @@ void ercnet_health_tick(struct ercnet_core *core)
 	bool isolated = false, split = false;
 	unsigned int count, i;
 
-	count = ercnet_health_survey(core);
-	health->healthy = !count || health->faults[0].warning;
+	count = ercnet_diagnose(core, health->faults, ERCNET_FAULTS_MAX,
+				core->now_ns, false);
+	health->healthy = !count;
 
 	ercnet_watch_tick(core, count);
 	for (i = 0; i < count; i++) {

@@ -52,6 +52,11 @@ static inline bool ercnet_reporting(const struct ercnet_core *core,
 		now_ns - peer->heard_ns <= ercnet_link_timeout_ns(core));
 }
 
+/* diagnose.c: the faults, and if asked the warnings, which cost more to find. */
+unsigned int ercnet_diagnose(const struct ercnet_core *core,
+			     struct ercnet_fault *faults, unsigned int room,
+			     u64 now_ns, bool warnings);
+
 /* watch.c: the log's entries about links and ports. */
 bool ercnet_watch_early(const struct ercnet_core *core,
 			const struct ercnet_fault *f, u64 now_ns);

@@ -193,8 +193,12 @@ void ercnet_watch_tick(struct ercnet_core *core, unsigned int count)
 		if (!(*seen & bit))
 			fault_present(core, f);
 		*seen |= bit;
+		core->health.watched |= bit;
 	}
 	for (node = 1; node <= ERCNET_MAX_NODES; node++)
+		if (ercnet_reporting(core, node, core->now_ns))
+			core->health.watched |= ercnet_bit(node);
+	ercnet_for_each_node(node, core->health.watched)
 		for (i = 0; i < 2 * ERCNET_CHANNELS; i++)
 			if (!(present[i / 2][i % 2] & ercnet_bit(node)))
 				fault_absent(core, node, i / 2, i % 2, count);
