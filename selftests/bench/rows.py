@@ -165,12 +165,13 @@ def calls():
                  len(trace.read_text().splitlines()))
 
 
+def resident_mb(pid):
+    status = Path(f"/proc/{pid}/status").read_text()
+    return int(re.search(r"VmHWM:\s*(\d+)", status)[1]) / KB
+
+
 def memory():
     """64 nodes x 8 kB, the default memory: the daemon's own"""
-    def resident_mb(pid):
-        status = Path(f"/proc/{pid}/status").read_text()
-        return int(re.search(r"VmHWM:\s*(\d+)", status)[1]) / KB
-
     for name, wiring in WIRINGS.items():
         with loads.ercnet(64, 8 * KB, 0, wiring) as ring:
             ring.wait_rounds(20)
@@ -217,6 +218,90 @@ def growth():
                 base = value.median
 
 
+def board_ring(size, area=128, cycle_us=2000):
+    """At a speed that veth keeps up with, since the spare time will be used."""
+    return loads.ercnet(4, area, cycle_us, options=(
+        "--link-speed", "1Gbit/s", "--memory", max(4 * area, 512 * KB),
+        "--blackboard", size))
+
+
+def board_work(ring, job, **options):
+    return loads.running(ring[1], BUILD / "selftests/bench/board", job,
+                         ring[1].name, **options)
+
+
+def cpu_per_cycle(ring, programs=()):
+    pids = [*loads.pids(ring), *(program.pid for program in programs)]
+    return windows(lambda: cpu_ns(pids) / 1000, lambda: loads.rounds(ring),
+                   1.5, 0.1)
+
+
+def pair(spreads, unit, limit):
+    """The second against the first."""
+    (base_name, base), (name, value) = spreads.items()
+    yield Figure(base_name, unit, base)
+    yield Figure(name, unit, value, value.median / base.median, limit)
+
+
+def idle():
+    """4 nodes x 128 B every 2 ms, with an idle blackboard: CPU per cycle"""
+    resident = {}
+
+    def cost(size):
+        with board_ring(size) as ring:
+            samples = cpu_per_cycle(ring)
+            resident[size] = max(map(resident_mb, loads.pids(ring)))
+        return samples
+
+    yield from pair(contest({"none": partial(cost, 0),
+                             "128 MB": partial(cost, "128MB")}), "us", 1.05)
+    yield Figure("128 MB, more resident", "MB",
+                 resident["128MB"] - resident[0], limit=2)
+
+
+def change():
+    """The same, with 1 kB changed in each cycle; the writer's CPU included"""
+    def cost(job, size):
+        with board_ring(size) as ring, board_work(ring, job) as writer:
+            time.sleep(loads.SETTLE_S)
+            samples = cpu_per_cycle(ring, [writer])
+            if writer.poll() is not None:
+                raise BenchError("the writer has failed")
+        return samples
+
+    for job in ("calls", "stores"):
+        yield from pair(contest({f"{job}, {size}": partial(cost, job, size)
+                                 for size in ("1MB", "256MB")}), "us", 1.3)
+
+
+def bulk():
+    """4 nodes at 1 Gbit/s: the drivers' CPU per received byte"""
+    def areas():
+        with board_ring(0, 256 * KB, 10000) as ring:
+            received = 4 * 3 * 256 * KB
+            return [us * 1000 / received for us in cpu_per_cycle(ring)]
+
+    def board():
+        with board_ring("16MB", 128, 10000) as ring, board_work(
+                ring, "bulk", stdout=subprocess.PIPE) as writer:
+            pids = loads.pids(ring)
+            marks = [(int(writer.stdout.readline()), cpu_ns(pids))
+                     for _ in range(12)][2:]
+        return [(b[1] - a[1]) / (3 * (b[0] - a[0]))
+                for a, b in zip(marks, marks[1:])]
+
+    yield from pair(contest({"areas": areas, "blackboard": board}), "ns", 1.5)
+
+
+def poke():
+    """ercnet_blackboard_write of 8 B"""
+    with board_ring("1MB") as ring:
+        batches = ring[1].run(BUILD / "selftests/bench/board", "time",
+                              ring[1].name).stdout.split()
+    value = spread([float(ns) for ns in batches])
+    yield Figure("write, to 100 ns", "ns", value, value.median / 100, 1)
+
+
 def in_guest(job):
     done = subprocess.run(
         [HERE.parents[1] / "scripts/guest", "--module", "--icount", "python3",
@@ -247,4 +332,5 @@ def hold():
 
 
 ROWS = {row.__name__: row for row in (
-    cpu, round8, round64, period, latency, calls, memory, growth, module, hold)}
+    cpu, round8, round64, period, latency, calls, memory, growth, idle, change,
+    bulk, poke, module, hold)}
