@@ -28,7 +28,7 @@
 # before that suite runs, as in TEST_fpga). $(call objects,SOURCES) names
 # objects, and $(call archives,USES) and $(call ldlibs,USES) what to link with.
 
-VERSION := 1.0.0
+VERSION := 1.1.0
 SOVERSION := 1
 B ?= build
 # Holds what is slow to fetch and the same for every build folder.
