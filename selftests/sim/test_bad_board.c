@@ -403,4 +403,38 @@ TEST_F(forged, the_runs_of_a_page_fill_their_piece_exactly)
 	EXPECT_EQ(~0ULL, board_word(f->to, 0));
 }
 
+TEST(nothing_is_confirmed_without_nodes_that_came_since_our_turn)
+{
+	struct forge *f =
+		forge_start(SCENE_NEW(.nodes = 2, .one_channel = true,
+				      .set = { BOARD(MB), TINY, ON_A_BUS }),
+			    0, 1);
+	struct ercnet_token token;
+
+	scene_unplug(f->from, true);
+	ercnet_sim_run(f->scene->sim, 2 * SECOND);
+	ASSERT_EQ(2, ercnet_sim_status(f->to).members);
+	token = forge_next_token(f);
+	token.epoch++;
+	token.members = 3;
+	token.active = 3;
+	token.manager = 1;
+	token.next = 1;
+	/* A better ring lets it in, and its token comes by. */
+	f->notice.op = ERCNET_OP_REBORN_NODE;
+	f->notice.target = 2;
+	f->notice.target_incarnation =
+		ercnet_sim_board(f->to)->shared->incarnation;
+	f->notice.epoch = token.epoch;
+	f->notice.manager = 1;
+	FORGE_SEND(f, NOTICE);
+	ASSERT_EQ(3, forge_token(f, &token).members);
+
+	ASSERT_TRUE(board_put_word(f->scene, 1, 0, 7));
+	word_then(f, 0);
+	EXPECT_LT(ercnet_sim_board(f->to)->shared->confirmed,
+		  ercnet_sim_board(f->to)->shared->written);
+	forge_free(f);
+}
+
 TEST_HARNESS_MAIN

@@ -330,22 +330,6 @@ TEST_F(ring, what_a_broken_fetch_has_brought_reaches_the_others)
 	EXPECT_EQ(0, board_counter(scene->at[0], ERCNET_BC_DIFFERENCES));
 }
 
-TEST(nothing_is_confirmed_without_a_node_that_has_just_come)
-{
-	struct scene *scene = SCENE_NEW(.nodes = 2, .set = { BOARD(MB), TINY });
-	struct ercnet_sim_station *first = scene->at[0];
-
-	ASSERT_TRUE(scene_start(scene, 1));
-	ercnet_sim_start(scene->at[1]);
-	while (ercnet_sim_status(first).members != 3)
-		ercnet_sim_run(scene->sim, US);
-	ASSERT_TRUE(board_put_word(scene, 0, DATA, 7));
-	ASK(first, BLACKBOARD_SCAN);
-	ASSERT_TRUE(board_sync(scene, 0));
-	EXPECT_EQ(7, board_word(scene->at[1], DATA));
-	scene_free(scene);
-}
-
 TEST(another_size_is_refused_with_both_named)
 {
 	static const u32 sizes[] = { 0, 2 * MB };

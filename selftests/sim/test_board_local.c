@@ -181,9 +181,12 @@ TEST_F(pair, a_dead_program_costs_no_later_plain_store)
 		  ASK(self->here, BLACKBOARD_CLAIM, ATTR(RANGE, range)));
 	ercnet_sim_run(self->scene->sim, 300 * MS);
 	ASSERT_EQ(0, ASK(self->here, BLACKBOARD_CLAIM, ATTR(RANGE, range)));
+	/* So that the driver's ticks come between its turns. */
+	ASSERT_EQ(0, ercnet_sim_set(self->here, ERCNET_S_WATCHDOG, 5 * SECOND));
+	ASSERT_EQ(0, ercnet_sim_set(self->here, ERCNET_S_CYCLE, 300 * MS));
 	for (i = 2; i < 100; i++) {
 		self->map->bytes[range.offset + i] = i;
-		ercnet_sim_run(self->scene->sim, 3 * MS);
+		ercnet_sim_run(self->scene->sim, 23 * MS);
 	}
 	ASSERT_TRUE(boards_settle(self->scene));
 	for (i = 2; i < 100; i++)
@@ -246,6 +249,7 @@ TEST_F(pair, full_lanes_are_taken_in_slices_and_hold_writers_up)
 	self->map->shared->flags |= ERCNET_BLACKBOARD_F_NO_ROOM;
 	EXPECT_EQ(-ENOSPC, ercnet_board_write(&self->work, block));
 	ASSERT_TRUE(board_sync(self->scene, 0));
+	EXPECT_EQ(0, scene_counter(self->scene, ERCNET_C_BAD_RECORDS));
 	EXPECT_EQ(count, board_counter(self->there, ERCNET_BC_WRITES_RECEIVED));
 }
 
@@ -327,6 +331,9 @@ TEST_F(pair, a_request_names_pages_that_there_are)
 			       ATTR(RANGE, beyond)));
 	ercnet_sim_exhaust(self->here, true);
 	EXPECT_EQ(-ENOMEM, claim(self->here, 0, 4 * KB));
+	/* Nor before the driver has taken the writes to those pages. */
+	ASSERT_EQ(0, ercnet_board_write(&self->work, ones));
+	EXPECT_EQ(-EAGAIN, claim(self->here, 0, 4 * KB));
 	ercnet_sim_start(self->there);
 	EXPECT_EQ(-EAGAIN, claim(self->there, 0, 4 * KB));
 

@@ -85,7 +85,7 @@ void ercnet_page_change(struct ercnet_core *core,
 			const struct ercnet_change *change);
 
 /* spans.c: sets of a stream's bytes. */
-bool ercnet_spans_add(struct ercnet_spans *spans, u64 from, u64 to);
+void ercnet_spans_add(struct ercnet_spans *spans, u64 from, u64 to);
 void ercnet_spans_cut(struct ercnet_spans *spans, u64 below);
 
 /* stream.c: the streams that we know, and the bytes that we keep of each. */

@@ -71,8 +71,7 @@ int ercnet_repair_receive(struct ercnet_core *core,
 	u32 pos;
 	u64 end;
 
-	if (s->len < REPAIR_FIELDS ||
-	    (s->len - REPAIR_FIELDS) % ERCNET_HOLE_LEN)
+	if (s->len % ERCNET_HOLE_LEN != REPAIR_FIELDS)
 		return -EBADMSG;
 	stream = ercnet_stream_find(board, s->body[0],
 				    ercnet_get32(s->body + 4));
@@ -162,9 +161,9 @@ int ercnet_stream_receive(struct ercnet_core *core,
 			       len);
 	at += skip;
 	len -= skip;
-	if (!len || !ercnet_stream_room(core, stream, at, len) ||
-	    !ercnet_spans_add(&stream->received, at, at + len))
+	if (!len || !ercnet_stream_room(core, stream, at, len))
 		return 0;
+	ercnet_spans_add(&stream->received, at, at + len);
 	ercnet_stream_put(stream, at, s->body + DATA_FIELDS + skip, len);
 	board->arrived = true;
 	return 0;

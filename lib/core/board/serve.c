@@ -15,7 +15,7 @@ int ercnet_wishes_receive(struct ercnet_core *core,
 	const u8 *at = s->body + FETCH_FIELDS;
 	u32 i;
 
-	if (s->len < FETCH_FIELDS || (s->len - FETCH_FIELDS) % ERCNET_WISH_LEN)
+	if (s->len % ERCNET_WISH_LEN != FETCH_FIELDS)
 		return -EBADMSG;
 	for (i = FETCH_FIELDS; i < s->len; i += ERCNET_WISH_LEN)
 		if (ercnet_get32(s->body + i) >= ERCNET_ITEM_WORDS)

@@ -9,8 +9,8 @@ static void spans_close_up(struct ercnet_spans *spans, u32 to, u32 from)
 	spans->count = spans->count - from + to;
 }
 
-/* Returns false if the set has too many holes for one more. */
-bool ercnet_spans_add(struct ercnet_spans *spans, u64 from, u64 to)
+/* A set that has too many holes for one more loses its last span. */
+void ercnet_spans_add(struct ercnet_spans *spans, u64 from, u64 to)
 {
 	u32 first, end = spans->count;
 
@@ -23,13 +23,12 @@ bool ercnet_spans_add(struct ercnet_spans *spans, u64 from, u64 to)
 
 	if (first == end && spans->count == ERCNET_SPANS) {
 		if (end == ERCNET_SPANS)
-			return false;
+			return;
 		/* The earliest bytes are needed first. */
 		spans->count--;
 	}
 	spans_close_up(spans, first + 1, end);
 	spans->span[first] = (struct ercnet_span){ from, to };
-	return true;
 }
 
 /* Takes out all that lies before @below. */
