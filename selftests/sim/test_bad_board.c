@@ -246,6 +246,19 @@ TEST_F(forged, a_fence_holds_for_its_own_frame)
 	EXPECT_TRUE(event_is_taken(f, 3, 0));
 }
 
+TEST_F(forged, a_fence_holds_after_its_sender_has_left)
+{
+	struct forge *f = self->f;
+
+	/* Its notice overtakes two frames. */
+	f->h.seq += 2;
+	f->notice.op = ERCNET_OP_LEAVE;
+	ASSERT_TRUE(NOTICE_LOGS(f, LEFT));
+	f->h.seq -= 3;
+	EXPECT_FALSE(event_is_taken(f, 1, 24));
+	EXPECT_TRUE(event_is_taken(f, 1, 0));
+}
+
 /* Runs a while, and returns how many bytes the receiver has sent again so far. */
 static u64 repaired(struct forge *f)
 {

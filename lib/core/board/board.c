@@ -189,12 +189,18 @@ int ercnet_board_receive(struct ercnet_core *core,
 {
 	u64 frame = (u64)h->source << 32 | h->seq;
 
-	if (!core->board || !ercnet_board_peer_is(core, h))
+	if (!core->board)
 		return 0;
 	/* One slice for a frame, however many sections it has. */
 	if (core->board->slice_frame != frame)
 		core->board->slice = ERCNET_SLICE;
 	core->board->slice_frame = frame;
+
+	/* Delayed events of a node that has left still count, so their fence must. */
+	if (s->type == ERCNET_SECTION_BLACKBOARD_FENCE)
+		return ercnet_fence_receive(core, h, s);
+	if (!ercnet_board_peer_is(core, h))
+		return 0;
 
 	switch (s->type) {
 	case ERCNET_SECTION_BLACKBOARD_LIST:
@@ -207,8 +213,6 @@ int ercnet_board_receive(struct ercnet_core *core,
 		return ercnet_wishes_receive(core, h, s);
 	case ERCNET_SECTION_BLACKBOARD_PIECE:
 		return ercnet_piece_receive(core, h, s);
-	case ERCNET_SECTION_BLACKBOARD_FENCE:
-		return ercnet_fence_receive(core, h, s);
 	default:
 		/* Later releases may add sections that we can do without. */
 		return 0;

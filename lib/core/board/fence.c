@@ -35,7 +35,9 @@ u32 ercnet_fence_len(const struct ercnet_core *core)
 {
 	const struct ercnet_board *board = core->board;
 
-	return board && board->confirmed != board->own.applied ?
+	/* A node that we have dropped may still hear us. */
+	return board && (board->confirmed != board->own.applied ||
+			 (board->missed && board->own.applied)) ?
 		       ERCNET_FENCE_LEN :
 		       0;
 }
