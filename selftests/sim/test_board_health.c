@@ -39,6 +39,42 @@ TEST(a_writer_names_the_node_that_it_no_longer_waits_for)
 	scene_free(scene);
 }
 
+TEST(a_node_without_memory_does_not_stop_a_writer_with_its_repairs)
+{
+	struct scene *scene = SCENE(.nodes = 3, .seed = 1,
+				    .set = { BOARD(4 * MB), TINY });
+
+	ASSERT_TRUE(boards_settle(scene));
+	ASSERT_TRUE(board_put_word(scene, 0, 0, 1));
+	ASSERT_TRUE(board_sync(scene, 0));
+	ercnet_sim_exhaust(scene->at[2], true);
+	ASSERT_TRUE(board_fill(scene, 0, 0, 3 * MB, 1));
+	EXPECT_EQ(NULL, FIND(scene_diagnose(scene, 0), LAGGING, 2));
+
+	ercnet_sim_exhaust(scene->at[2], false);
+	EXPECT_TRUE(boards_settle(scene));
+	scene_free(scene);
+}
+
+TEST(a_joiner_without_memory_is_not_current)
+{
+	struct scene *scene = SCENE(.nodes = 3, .seed = 1,
+				    .set = { BOARD(4 * MB), TINY });
+
+	ASSERT_TRUE(boards_settle(scene));
+	ASSERT_TRUE(board_put_word(scene, 0, 0, 1));
+	ASSERT_TRUE(board_sync(scene, 0));
+	ercnet_sim_stop(scene->at[2]);
+	ercnet_sim_start(scene->at[2]);
+	ercnet_sim_exhaust(scene->at[2], true);
+	ercnet_sim_run(scene->sim, 3 * SECOND);
+	EXPECT_FALSE(board_current(scene->at[2]));
+
+	ercnet_sim_exhaust(scene->at[2], false);
+	EXPECT_TRUE(boards_settle(scene));
+	scene_free(scene);
+}
+
 TEST(a_lasting_want_of_memory_is_why_a_node_falls_behind)
 {
 	struct scene *scene = SCENE(.nodes = 3, .seed = 1,

@@ -135,7 +135,8 @@ bool ercnet_list_send(struct ercnet_core *core)
 	return true;
 }
 
-static void line_take(struct ercnet_core *core, unsigned int from, const u8 *at)
+/* Returns false if we have no memory to follow the line's stream. */
+static bool line_take(struct ercnet_core *core, unsigned int from, const u8 *at)
 {
 	struct ercnet_board *board = core->board;
 	struct ercnet_stream *s = ercnet_stream_get(core, at[0],
@@ -143,8 +144,11 @@ static void line_take(struct ercnet_core *core, unsigned int from, const u8 *at)
 	u64 applied = ercnet_get64(at + 8), bit = ercnet_bit(from);
 	bool whole = at[1] & ERCNET_LINE_F_WHOLE, back;
 
-	if (!s || (s == &board->own && applied > s->applied))
-		return;
+	/* A full table is no reason to wait: only current nodes make room in it. */
+	if (!s)
+		return board->stream_count == ERCNET_STREAMS;
+	if (s == &board->own && applied > s->applied)
+		return true;
 	/* A node that has just come brings writes that were made elsewhere. */
 	if (board->current && whole && applied > s->applied &&
 	    !(board->introduced & bit) &&
@@ -173,6 +177,7 @@ static void line_take(struct ercnet_core *core, unsigned int from, const u8 *at)
 		s->changed |= at[1] & ERCNET_LINE_F_WAITING;
 		ercnet_stream_trim(board, s, s->copy[from - 1].base);
 	}
+	return true;
 }
 
 /* Whether this part of a whole list is its first, or follows on the last. */
@@ -251,7 +256,7 @@ int ercnet_list_receive(struct ercnet_core *core, const struct ercnet_header *h,
 	whole = s->arg & ERCNET_LIST_F_WHOLE &&
 		part_follows(board, h->source, s->body);
 	for (pos = LIST_FIELDS; pos < s->len; pos += ERCNET_LINE_LEN)
-		line_take(core, h->source, s->body + pos);
+		whole &= line_take(core, h->source, s->body + pos);
 	board->peer[h->source - 1].list_next = whole ? s->body[27] : 0;
 	if (whole && !s->body[27]) {
 		list_complete(board, bit);

@@ -15,7 +15,7 @@ static u64 hole_end(const struct ercnet_stream *s, u32 i)
 	return i < s->received.count ? s->received.span[i].from : s->known;
 }
 
-static bool holes_ask(struct ercnet_core *core, const struct ercnet_stream *s)
+static bool holes_ask(struct ercnet_core *core, struct ercnet_stream *s)
 {
 	const struct ercnet_spans *received = &s->received;
 	u64 from = ercnet_stream_end(s);
@@ -27,7 +27,8 @@ static bool holes_ask(struct ercnet_core *core, const struct ercnet_stream *s)
 				     received->span[received->count - 1].to :
 				     from);
 	server = count ? ercnet_stream_server(core, s) : 0;
-	if (!server)
+	/* Repairs go first, so ones that we cannot keep would stop the writer. */
+	if (!server || !ercnet_stream_room(core, s, from, ERCNET_FRAME_MAX))
 		return false;
 	count = (u32)ercnet_min(count,
 				ercnet_output_room(core, ERCNET_REPAIR_HEAD,
