@@ -450,4 +450,14 @@ TEST(nothing_is_confirmed_without_nodes_that_came_since_our_turn)
 	forge_free(f);
 }
 
+TEST(a_notice_without_a_blackboard_is_no_longer_than_before)
+{
+	const struct ercnet_notice notice = { 0 };
+	u8 frame[ERCNET_NOTICE_MAX];
+
+	memset(frame, 0xee, sizeof(frame));
+	ercnet_notice_encode(frame, &notice);
+	EXPECT_EQ(0xee, frame[ERCNET_NOTICE_LEN]);
+}
+
 TEST_HARNESS_MAIN
