@@ -170,7 +170,8 @@ TEST(only_sound_areas_come_in)
 	struct forge *f = import_start(0xff);
 
 	FORGE_SECTION(f, PACKET, 0, 8 + 60, 0, 60 << 16);
-	FORGE_SECTION(f, AREA, ERCNET_AREA_KINDS, 16, 0, 0);
+	for (u8 kind = ERCNET_AREA_KINDS; kind < 40; kind++)
+		FORGE_SECTION(f, AREA, kind, 16, 0, 0);
 	FORGE_SECTION(f, AREA, ERCNET_AREA_FAST, 17, 0, 0);
 	EXPECT_TRUE(forge_update(f));
 	EXPECT_EQ(0, COUNTED(f, PACKETS_RECEIVED) + COUNTED(f, MALFORMED));
