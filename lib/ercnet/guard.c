@@ -40,7 +40,8 @@ enum {
 
 static bool hand_over(int fd, uintptr_t address)
 {
-	struct erc_fault fault = { address, FAULT_WAITING }, *pointer = &fault;
+	struct erc_fault fault = { address, FAULT_WAITING };
+	void *pointer = &fault;
 
 	if (write(fd, &pointer, sizeof(pointer)) < 0)
 		return false;

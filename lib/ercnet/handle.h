@@ -43,8 +43,8 @@ struct ercnet {
 	__aligned_u64 next_look_ns;
 	__aligned_u64 time_ns; /* the latest ring time that was returned */
 	__aligned_u64 watchdog_ns;
-	__aligned_u64
-		unsynced; /* ERC_UNSYNCED() of the blackboard's writes, or 0 */
+	/* ERC_UNSYNCED() of the blackboard's writes, or 0. */
+	__aligned_u64 unsynced;
 	bool writes_lost; /* some were made under an earlier driver than that */
 	int stores_lost; /* why plain stores were lost, until a call has told */
 	u32 watchdog_incarnation; /* of the driver that was armed */

@@ -330,7 +330,7 @@ static void *serve(void *context)
 		}
 		if (!fds[0].revents)
 			continue;
-		if (read(plain->faults[0], &fault, sizeof(fault)) <= 0 ||
+		if (read(plain->faults[0], &fault, sizeof(void *)) <= 0 ||
 		    !fault)
 			return NULL;
 		erc_fault_answer(fault,
@@ -418,7 +418,7 @@ void erc_plain_stop(struct erc_board *board)
 {
 	for (; board; board = board->older) {
 		struct erc_plain *plain = board->plain;
-		const struct erc_fault *end = NULL;
+		const void *end = NULL;
 
 		if (!plain)
 			continue;

@@ -142,22 +142,22 @@ static const struct {
 	u8 kind, part;
 	const char *sentence;
 } parts[] = {
-#define PART(kind, part) ERCNET_FAULT_##kind, ERCNET_PART_##part
-	{ PART(LINK, CABLE_OR_NODE), BROKEN " between {ends}, or {other} is down; {if it lasts}check that cable and that PC" },
-	{ PART(LINK, CABLE_OR_GAP), BROKEN " between {ends}{and so is}; {if it lasts}check that cable, or start any PC that stands between them" },
-	{ PART(LINK, GAP), "the ring is open where {other} was; join its two neighbours with a cable" },
-	{ PART(LINK, SWITCH_CABLE), BROKEN TO_SWITCH "; {if it lasts}check that cable" },
-	{ PART(LINK, EITHER_CABLE), BROKEN THROUGH "; check the cable of each" },
-	{ PART(LINK, SWITCH), BROKEN AT_SWITCH "; {if it lasts}check that switch and the cables to it" },
-	{ PART(LINK, LOWER_CABLE), BROKEN TO_LOWER "; {if it lasts}check that cable" },
-	{ PART(LINK, LOWER_SWITCH), BROKEN AT_LOWER "; {if it lasts}check that switch and the cables to it" },
-	{ PART(LOSSY, SWITCH_CABLE), LOSES TO_SWITCH "; check that cable and its plugs" },
-	{ PART(LOSSY, EITHER_CABLE), LOSES THROUGH "; check the cable of each" },
-	{ PART(LOSSY, SWITCH), "channel {channel} loses frames for every node" AT_SWITCH "; check that switch and what else it carries" },
-	{ PART(SWAPPED, EITHER_CABLE), "channel {channel} meets the other channel" THROUGH "; plug each into its own channel's switch" },
-	{ PART(ISOLATED, SWITCH_CABLE), "{node} hears nobody on any channel; check its cables, its switch and that another node runs" },
-	{ PART(NODE, LOWER_CABLE), "{node} does not answer; check its power, its driver, and the way from it to its relay" },
-	{ PART(RELAY, LOWER_CABLE), "the relay {node} is missing, and with it {0} behind it; check its power, its driver, and the way from it to the relay above" },
+#define PART(kind, part, text) { ERCNET_FAULT_##kind, ERCNET_PART_##part, text }
+	PART(LINK, CABLE_OR_NODE, BROKEN " between {ends}, or {other} is down; {if it lasts}check that cable and that PC"),
+	PART(LINK, CABLE_OR_GAP, BROKEN " between {ends}{and so is}; {if it lasts}check that cable, or start any PC that stands between them"),
+	PART(LINK, GAP, "the ring is open where {other} was; join its two neighbours with a cable"),
+	PART(LINK, SWITCH_CABLE, BROKEN TO_SWITCH "; {if it lasts}check that cable"),
+	PART(LINK, EITHER_CABLE, BROKEN THROUGH "; check the cable of each"),
+	PART(LINK, SWITCH, BROKEN AT_SWITCH "; {if it lasts}check that switch and the cables to it"),
+	PART(LINK, LOWER_CABLE, BROKEN TO_LOWER "; {if it lasts}check that cable"),
+	PART(LINK, LOWER_SWITCH, BROKEN AT_LOWER "; {if it lasts}check that switch and the cables to it"),
+	PART(LOSSY, SWITCH_CABLE, LOSES TO_SWITCH "; check that cable and its plugs"),
+	PART(LOSSY, EITHER_CABLE, LOSES THROUGH "; check the cable of each"),
+	PART(LOSSY, SWITCH, "channel {channel} loses frames for every node" AT_SWITCH "; check that switch and what else it carries"),
+	PART(SWAPPED, EITHER_CABLE, "channel {channel} meets the other channel" THROUGH "; plug each into its own channel's switch"),
+	PART(ISOLATED, SWITCH_CABLE, "{node} hears nobody on any channel; check its cables, its switch and that another node runs"),
+	PART(NODE, LOWER_CABLE, "{node} does not answer; check its power, its driver, and the way from it to its relay"),
+	PART(RELAY, LOWER_CABLE, "the relay {node} is missing, and with it {0} behind it; check its power, its driver, and the way from it to the relay above"),
 };
 
 /* Where a link that works again leads, by enum ercnet_part. */

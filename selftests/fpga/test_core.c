@@ -116,7 +116,7 @@ static void run(struct rig *rig, u64 duration_ns)
 	u64 end_ns = sim->now_ns + duration_ns;
 
 	while (rig->bench.red_count && sim->now_ns < end_ns) {
-		u64 next_ns = sim->events ? sim->heap->at_ns : end_ns;
+		u64 next_ns = sim->tasks ? sim->heap->at_ns : end_ns;
 
 		bench_run(&rig->bench, ercnet_min(next_ns, end_ns) * PS_PER_NS);
 		catch_up(rig);

@@ -7,7 +7,7 @@
 
 #define KB 1024U
 #define MB (1024 * KB)
-#define BOARD(size) SET(BLACKBOARD, size), SET(WRITERS, 4)
+#define BOARD(size) SETS(SET(BLACKBOARD, size), SET(WRITERS, 4))
 #define GIGABIT SET(LINK_SPEED, 1000000000)
 
 bool board_current(const struct ercnet_sim_station *station);

@@ -17,6 +17,7 @@ struct scene_setting {
 };
 
 #define SET(name, value) { ERCNET_S_##name, value }
+#define SETS(...) __VA_ARGS__
 
 #define RED SET(FORWARDING, ERCNET_FORWARDING_RED)
 /* Together, the workload of Lee's paper: 15 fast cells and 9 slow ones. */
