@@ -334,7 +334,7 @@ static void expect_digest(struct __test_metadata *_metadata, u64 expected,
 
 TEST(token_ring)
 {
-	expect_digest(_metadata, 0x4bc7d96f6b5d4c3a,
+	expect_digest(_metadata, 0x8ff3c6c12bdf0d80,
 		      (struct scene_setting){ 0 });
 }
 

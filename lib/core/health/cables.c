@@ -196,12 +196,16 @@ static void beyond_explain(const struct ercnet_picture *p)
 void ercnet_cables_explain(const struct ercnet_picture *p)
 {
 	struct ercnet_fault *f;
+	unsigned int channel;
 
 	ercnet_for_each_fault(f, p)
 		if (ercnet_is_link_fault(f))
 			link_explain(p, f);
-	ercnet_for_each_fault(f, p)
-		if (ercnet_is_link_fault(f) && !f->follows && f->other)
-			cable_gather(p, f);
+	/* Channel A speaks for a cable, so that every cut reads alike. */
+	for (channel = 0; channel < ERCNET_CHANNELS; channel++)
+		ercnet_for_each_fault(f, p)
+			if (ercnet_is_link_fault(f) && f->channel == channel &&
+			    !f->follows && f->other)
+				cable_gather(p, f);
 	beyond_explain(p);
 }
