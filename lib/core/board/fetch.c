@@ -160,7 +160,7 @@ static bool runs_walk(struct ercnet_core *core, const struct piece *piece,
 		from += change.len;
 		if (!change.stamp)
 			continue;
-		if (!change.len || end - at < change.len ||
+		if (!change.len || (u32)(end - at) < change.len ||
 		    !ercnet_stamp_sound(change.stamp))
 			return false;
 		at += change.len;
