@@ -63,7 +63,7 @@ def bad_calls_are_explained():
         (f"{good} --priority 100", 2, "1 to 99"),
         (f"{good} --busy-poll soon", 2, "--busy-poll"),
         (f"{good} --cpu 1023", 1, "CPU 1023"),
-        (f"{good} --b eth7", 1, "no interface eth7"),
+        (f"{good} --b eth7", 1, "eth7 does not exist"),
         (f"{good} --b lo", 1, "lo is not an Ethernet"),
         (f"{good} --name {node.name}", 1, "another ercnetd"),
     ):

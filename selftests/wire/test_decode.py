@@ -90,7 +90,7 @@ def the_blackboards_traffic_is_where_the_format_says():
     equal(traffic["bytes"], small + large)
     check(traffic["repair_requests"] and 0 < traffic["repair_bytes"] < large
           and large < traffic["fetched_bytes"] < 1.1 * large, traffic)
-    contains(ring["faults"][-1]["text"], "its blackboard size is 2097152")
+    contains(ring["faults"][-1]["text"], "its blackboard size is 2MB")
     contains(decode(path, status=[1]).stdout,
              f"blackboard: {small + large} bytes of writes, "
              f"{traffic['repair_bytes']} sent again")
