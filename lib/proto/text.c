@@ -1,33 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* Words and sentences for states, faults and log entries. */
+/* The sentences for faults and log entries. */
 #include "text.h"
 #include "settings.h"
-
-#define WORD(table, index) word(table, ARRAY_SIZE(table), index)
-
-static const char *const states[] = { "down", "listening", "joining", "running",
-				      "refused" };
-static const char *const owners[] = { "unknown", "alive", "silent",
-				      "faulty",	 "left",  "invalid" };
-static const char *const admissions[] = { "all", "drop_bulk", "drop_soft",
-					  "refuse" };
-
-static const char *const counters[] = {
-	"rx_frames",	   "rx_bytes",	       "tx_frames",
-	"tx_bytes",	   "forwarded",	       "duplicates",
-	"foreign",	   "malformed",	       "rejected",
-	"orphans",	   "updates",	       "lost_updates",
-	"tokens_repeated", "tokens_recovered", "tokens_stale",
-	"evictions",	   "overruns",	       "soft_deferred",
-	"bad_records",	   "events_sent",      "events_received",
-	"events_failed",   "messages_sent",    "messages_received",
-	"messages_failed", "packets_sent",     "packets_received",
-	"packets_dropped", "tx_errors",	       "rx_dropped",
-	"log_dropped",	   "slots_missed",     "beacons_missed",
-	"relay_dropped",
-};
-
-_Static_assert(ARRAY_SIZE(counters) == ERCNET_COUNTERS, "a word for each");
 
 static const char *const causes[] = {
 	[ERCNET_CAUSE_START] = "the driver started",
@@ -42,93 +16,74 @@ static const char *const causes[] = {
 };
 
 /*
- * A kind's word in JSON, and its sentence. say_field() fills in the braces.
- * What follows a semicolon is the remedy, which only a root cause has.
- * The rows are in the order of the kinds' numbers.
+ * say_field() fills in a sentence's braces. What follows a semicolon is the
+ * remedy, which only a root cause has.
  */
-struct wording {
-	const char *word, *sentence;
-};
-
 #define BROKEN "channel {channel} {is broken}"
 #define WORKS "channel {channel} works again"
 #define LOSES "channel {channel} loses {per cent} % of its frames"
 #define DIFFERS " is {1} but the ring's is {0}; make them the same"
 
 /* clang-format off */
-static const struct wording refusals[] = {
-	{ "none", NULL },
-	{ "duplicate", "duplicate id: another PC already runs as node {number}; give the newcomer a free number" },
-	{ "overlap", "its region overlaps node {other number} ({range}); change its \"offset\" or \"size\"" },
-	{ "version", "its protocol version" DIFFERS },
-	{ "ring_id", "its ring_id" DIFFERS },
-	{ "cell", "its cell size" DIFFERS },
-	{ "memory", "its memory size" DIFFERS },
-	{ "access", "the ring has \"access = {access}\" and it has not" },
-	{ "load", "the load would take {1} us of a {0} us cycle; lengthen the cycle or send less" },
-	{ "slot", "slot {other number} would need {1} us but holds {0}; plan the superframe again, or send less" },
-	{ "not_allowed", "it is not on the coordinator's \"allow\" list" },
-	{ "closed", "the coordinator has \"joining = closed\"" },
-	{ "coordinator", "the subnet has another coordinator; check \"coordinator\" and \"ring_id\"" },
-	{ "blackboard", "its blackboard size is {size 1} but the ring's is {size 0}; make them the same" },
+static const char *const refusals[] = {
+	[ERCNET_REFUSAL_DUPLICATE] = "duplicate id: another PC already runs as node {number}; give the newcomer a free number",
+	[ERCNET_REFUSAL_OVERLAP] = "its region overlaps node {other number} ({range}); change its \"offset\" or \"size\"",
+	[ERCNET_REFUSAL_VERSION] = "its protocol version" DIFFERS,
+	[ERCNET_REFUSAL_RING_ID] = "its ring_id" DIFFERS,
+	[ERCNET_REFUSAL_CELL] = "its cell size" DIFFERS,
+	[ERCNET_REFUSAL_MEMORY] = "its memory size" DIFFERS,
+	[ERCNET_REFUSAL_ACCESS] = "the ring has \"access = {access}\" and it has not",
+	[ERCNET_REFUSAL_LOAD] = "the load would take {1} us of a {0} us cycle; lengthen the cycle or send less",
+	[ERCNET_REFUSAL_SLOT] = "slot {other number} would need {1} us but holds {0}; plan the superframe again, or send less",
+	[ERCNET_REFUSAL_NOT_ALLOWED] = "it is not on the coordinator's \"allow\" list",
+	[ERCNET_REFUSAL_CLOSED] = "the coordinator has \"joining = closed\"",
+	[ERCNET_REFUSAL_COORDINATOR] = "the subnet has another coordinator; check \"coordinator\" and \"ring_id\"",
+	[ERCNET_REFUSAL_BLACKBOARD] = "its blackboard size is {size 1} but the ring's is {size 0}; make them the same",
 };
 
-static const struct wording faults[] = {
-	{ "none", NULL },
-	{ "link", BROKEN " between {ends}{and so is}; {if it lasts}check that cable" },
-	{ "node", "{node} does not answer; check its power, its driver and its cables" },
-	{ "application", "the application on {node} has stopped kicking its watchdog, so its data is invalid" },
-	{ "swapped", "{node} has its two cables swapped; exchange east and west (A and B) there" },
-	{ "lossy", LOSES " between {ends}{and so does}; check that cable and its plugs" },
+static const char *const faults[] = {
+	[ERCNET_FAULT_LINK] = BROKEN " between {ends}{and so is}; {if it lasts}check that cable",
+	[ERCNET_FAULT_NODE] = "{node} does not answer; check its power, its driver and its cables",
+	[ERCNET_FAULT_APPLICATION] = "the application on {node} has stopped kicking its watchdog, so its data is invalid",
+	[ERCNET_FAULT_SWAPPED] = "{node} has its two cables swapped; exchange east and west (A and B) there",
+	[ERCNET_FAULT_LOSSY] = LOSES " between {ends}{and so does}; check that cable and its plugs",
 	/* No name: under a duplicate's number stands the good node's. */
-	{ "refused", "node {number} is refused: " },
-	{ "split", "the ring is split: this part runs with {0} of {sum} nodes, and the rest may run as another" },
-	{ "isolated", "{node} hears nobody on any channel; check its cables and its neighbours" },
-	{ "overrun", "a round took {1} us, but the cycle is {0} us; lengthen the cycle or send less" },
+	[ERCNET_FAULT_REFUSED] = "node {number} is refused: ",
+	[ERCNET_FAULT_SPLIT] = "the ring is split: this part runs with {0} of {sum} nodes, and the rest may run as another",
+	[ERCNET_FAULT_ISOLATED] = "{node} hears nobody on any channel; check its cables and its neighbours",
+	[ERCNET_FAULT_OVERRUN] = "a round took {1} us, but the cycle is {0} us; lengthen the cycle or send less",
 	/* One of troubles[] follows. */
-	{ "port", "{node}: " },
-	{ "red", "the RED on channel {channel} of {node} has cut its host off; check that PC" },
-	{ "nic", "{port} delays frames by interrupt coalescing; run \"ercnetctl tune --apply\" there" },
-	{ "mapping", "a program on {node} wrote over the status words past the global memory; they were restored" },
-	{ "coordinator", "no beacon comes from the coordinator, {node}; check it, and the cables and switches on the way" },
-	{ "relay", "the relay {node} is missing, and with it {0} behind it; check its power, its driver and its upper cable" },
-	{ "topology", "{node} is on a ring but forwards nothing; set \"topology = ring\" there" },
-	{ "paused", "no data flows: the coordinator, {node}, has \"operating = no\"" },
-	{ "late", "{node} has missed its turn {0} times lately; look for what stalls that PC or loses its frames, or raise \"token_timeout\"" },
-	{ "stale", "{node} is on the ring, but its data does not arrive here; check the links and relays between" },
-	{ "speed", "{cable} runs at {speed}, where others reach {wanted speed}; check it and what its ends advertise (ethtool), or accept that by setting \"link_speed\"" },
-	/* One of blackboard_troubles[] stands here. */
-	{ "blackboard", NULL },
+	[ERCNET_FAULT_PORT] = "{node}: ",
+	[ERCNET_FAULT_RED] = "the RED on channel {channel} of {node} has cut its host off; check that PC",
+	[ERCNET_FAULT_NIC] = "{port} delays frames by interrupt coalescing; run \"ercnetctl tune --apply\" there",
+	[ERCNET_FAULT_MAPPING] = "a program on {node} wrote over the status words past the global memory; they were restored",
+	[ERCNET_FAULT_COORDINATOR] = "no beacon comes from the coordinator, {node}; check it, and the cables and switches on the way",
+	[ERCNET_FAULT_RELAY] = "the relay {node} is missing, and with it {0} behind it; check its power, its driver and its upper cable",
+	[ERCNET_FAULT_TOPOLOGY] = "{node} is on a ring but forwards nothing; set \"topology = ring\" there",
+	[ERCNET_FAULT_PAUSED] = "no data flows: the coordinator, {node}, has \"operating = no\"",
+	[ERCNET_FAULT_LATE] = "{node} has missed its turn {0} times lately; look for what stalls that PC or loses its frames, or raise \"token_timeout\"",
+	[ERCNET_FAULT_STALE] = "{node} is on the ring, but its data does not arrive here; check the links and relays between",
+	[ERCNET_FAULT_SPEED] = "{cable} runs at {speed}, where others reach {wanted speed}; check it and what its ends advertise (ethtool), or accept that by setting \"link_speed\"",
 };
 
-static const struct wording logs[] = {
-	{ "none", NULL },
-	{ "state", "{node} is {state} (was {old state}): {cause}" },
-	{ "manager", "{node} is the manager" },
-	{ "joined", "{node} joined" },
-	{ "reborn", "{node} answers again and is back on the ring" },
-	{ "left", "{node} left the ring" },
-	{ "faulty", "{node} is faulty: silent for longer than the watchdog" },
-	{ "passed_over", "{node} missed its turn and is passed over" },
-	{ "refused", NULL },
-	{ "link_down", NULL },
-	{ "link_up", WORKS " between {ends}{and so does}" },
-	{ "channel", "the ring now sends on both channels" },
-	{ "channels_lost", "{node} has lost every channel" },
-	{ "channels_back", "{node} has a channel again" },
-	{ "app_expired", NULL },
-	{ "app_alive", "{node} has a live application again" },
-	{ "setting", NULL },
-	{ "cells", "{node} now sends {0} fast and {1} slow bytes" },
-	{ "overrun", NULL },
-	{ "mapping", NULL },
-	{ "split", NULL },
-	{ "red", "the RED on channel {channel} does not answer; forwarding in software" },
-	{ "forgotten", "{node} is forgotten, and no longer missed" },
-	{ "stale", NULL },
-	{ "fresh", "{node} gets its data here again" },
-	{ "port_down", NULL },
-	{ "port_up", "{node}: {interface} is back" },
+static const char *const logs[] = {
+	[ERCNET_LOG_STATE] = "{node} is {state} (was {old state}): {cause}",
+	[ERCNET_LOG_MANAGER] = "{node} is the manager",
+	[ERCNET_LOG_JOINED] = "{node} joined",
+	[ERCNET_LOG_REBORN] = "{node} answers again and is back on the ring",
+	[ERCNET_LOG_LEFT] = "{node} left the ring",
+	[ERCNET_LOG_FAULTY] = "{node} is faulty: silent for longer than the watchdog",
+	[ERCNET_LOG_PASSED_OVER] = "{node} missed its turn and is passed over",
+	[ERCNET_LOG_LINK_UP] = WORKS " between {ends}{and so does}",
+	[ERCNET_LOG_CHANNEL] = "the ring now sends on both channels",
+	[ERCNET_LOG_CHANNELS_LOST] = "{node} has lost every channel",
+	[ERCNET_LOG_CHANNELS_BACK] = "{node} has a channel again",
+	[ERCNET_LOG_APP_ALIVE] = "{node} has a live application again",
+	[ERCNET_LOG_CELLS] = "{node} now sends {0} fast and {1} slow bytes",
+	[ERCNET_LOG_RED] = "the RED on channel {channel} does not answer; forwarding in software",
+	[ERCNET_LOG_FORGOTTEN] = "{node} is forgotten, and no longer missed",
+	[ERCNET_LOG_FRESH] = "{node} gets its data here again",
+	[ERCNET_LOG_PORT_UP] = "{node}: {interface} is back",
 };
 
 #define TO_SWITCH " between {place} and its switch"
@@ -170,125 +125,29 @@ static const char *const mended[] = {
 	[ERCNET_PART_LOWER_SWITCH] = WORKS AT_LOWER,
 };
 
-/* By enum ercnet_trouble. The first is for a node that does not say. */
-static const struct wording troubles[] = {
-	{ "unknown", "{interface} cannot be used; see with \"ip link\" if it is up, in no bridge, and has an MTU of 1500" },
-	{ "gone", "{interface} does not exist; \"ip link\" lists the interfaces" },
-	{ "down", "{interface} is down; use \"ip link set {name} up\"" },
-	{ "mtu", "the MTU of {interface} is too small; use \"ip link set {name} mtu 1500\"" },
-	{ "master", "{interface} is in a bridge or bond; use \"ip link set {name} nomaster\"" },
-	{ "unfit", "{interface} is not an Ethernet interface" },
-	{ "taken", "a macvlan, another ring or the like takes the frames of {interface}; free it first" },
+/* The first is for a node that does not say. */
+static const char *const troubles[] = {
+	[ERCNET_TROUBLE_NONE] = "{interface} cannot be used; see with \"ip link\" if it is up, in no bridge, and has an MTU of 1500",
+	[ERCNET_TROUBLE_GONE] = "{interface} does not exist; \"ip link\" lists the interfaces",
+	[ERCNET_TROUBLE_DOWN] = "{interface} is down; use \"ip link set {name} up\"",
+	[ERCNET_TROUBLE_MTU] = "the MTU of {interface} is too small; use \"ip link set {name} mtu 1500\"",
+	[ERCNET_TROUBLE_MASTER] = "{interface} is in a bridge or bond; use \"ip link set {name} nomaster\"",
+	[ERCNET_TROUBLE_UNFIT] = "{interface} is not an Ethernet interface",
+	[ERCNET_TROUBLE_TAKEN] = "a macvlan, another ring or the like takes the frames of {interface}; free it first",
 };
 
-static const struct wording blackboard_troubles[] = {
-	{ "old_release", "{node} runs release 1.0, which has no blackboard, and nobody waits for it; upgrade it if its programs need one" },
-	{ "size", "the blackboard size of {node} is {size 1} but this node's is {size 0}, so they share none; make them the same" },
-	{ "catching_up", "{node} is still catching up with the blackboard; if that lasts, give the cycle more spare time" },
-	{ "lagging", "{node} takes no writes to the blackboard, so this node's writers no longer wait for it; run \"ercnetctl diagnose\" there" },
-	{ "no_room", "the cycle has no spare time for the blackboard, and {node} has no reserve; lengthen the cycle, or set \"blackboard_reserve\" on every node" },
-	{ "no_memory", "{node} has no memory for the blackboard's pages; free some RAM, or with the daemon some of its run folder" },
+static const char *const blackboard_troubles[] = {
+	[ERCNET_BLACKBOARD_TROUBLE_OLD_RELEASE] = "{node} runs release 1.0, which has no blackboard, and nobody waits for it; upgrade it if its programs need one",
+	[ERCNET_BLACKBOARD_TROUBLE_SIZE] = "the blackboard size of {node} is {size 1} but this node's is {size 0}, so they share none; make them the same",
+	[ERCNET_BLACKBOARD_TROUBLE_CATCHING_UP] = "{node} is still catching up with the blackboard; if that lasts, give the cycle more spare time",
+	[ERCNET_BLACKBOARD_TROUBLE_LAGGING] = "{node} takes no writes to the blackboard, so this node's writers no longer wait for it; run \"ercnetctl diagnose\" there",
+	[ERCNET_BLACKBOARD_TROUBLE_NO_ROOM] = "the cycle has no spare time for the blackboard, and {node} has no reserve; lengthen the cycle, or set \"blackboard_reserve\" on every node",
+	[ERCNET_BLACKBOARD_TROUBLE_NO_MEMORY] = "{node} has no memory for the blackboard's pages; free some RAM, or with the daemon some of its run folder",
 };
 
 /* clang-format on */
 
-#define WORDING(table, index)                           \
-	((index) < ARRAY_SIZE(table) ? (table)[index] : \
-				       (struct wording){ "unknown", NULL })
-
-static const char *word(const char *const *table, size_t count,
-			unsigned int index)
-{
-	return index < count ? table[index] : "unknown";
-}
-
-const char *ercnet_state_word(unsigned int state)
-{
-	return WORD(states, state);
-}
-
-const char *ercnet_owner_word(unsigned int owner)
-{
-	return WORD(owners, owner);
-}
-
-const char *ercnet_refusal_word(unsigned int refusal)
-{
-	return WORDING(refusals, refusal).word;
-}
-
-const char *ercnet_admission_word(unsigned int admission)
-{
-	return WORD(admissions, admission);
-}
-
-const char *ercnet_fault_word(unsigned int kind)
-{
-	return WORDING(faults, kind).word;
-}
-
-const char *ercnet_trouble_word(unsigned int trouble)
-{
-	return WORDING(troubles, trouble & ERCNET_TROUBLE_CAUSE).word;
-}
-
-const char *ercnet_blackboard_trouble_word(unsigned int trouble)
-{
-	return WORDING(blackboard_troubles, trouble).word;
-}
-
-const char *ercnet_log_word(unsigned int kind)
-{
-	return WORDING(logs, kind).word;
-}
-
-const char *ercnet_counter_word(unsigned int counter)
-{
-	return WORD(counters, counter);
-}
-
-u32 ercnet_next_character(const char *text, size_t *len)
-{
-	static const u32 least[] = { 0, 0, 0x80, 0x800, 0x10000 };
-	const u8 *at = (const u8 *)text;
-	u32 c = at[0];
-
-	*len = 1;
-	if (c < 0x80)
-		return c;
-	if (c < 0xc0 || c > 0xf4)
-		return ERCNET_NO_CHARACTER;
-	*len = 2 + (c >= 0xe0) + (c >= 0xf0);
-	c &= 0x7f >> *len;
-	for (size_t i = 1; i < *len; i++) {
-		if ((at[i] & 0xc0) != 0x80)
-			return ERCNET_NO_CHARACTER;
-		c = c << 6 | (at[i] & 0x3f);
-	}
-	if (c < least[*len] || c > 0x10ffff || (c >= 0xd800 && c <= 0xdfff))
-		return ERCNET_NO_CHARACTER;
-	return c;
-}
-
-/* Not a control character, nor one that breaks or reorders a line. */
-static bool printable(u32 c)
-{
-	return c >= ' ' && c != ERCNET_NO_CHARACTER &&
-	       (c < 0x7f || c >= 0xa0) && (c < 0x2028 || c > 0x202e) &&
-	       (c < 0x2066 || c > 0x2069);
-}
-
-void ercnet_text_clean(char *text, size_t size)
-{
-	size_t len;
-
-	for (text[size - 1] = '\0'; *text; text += len) {
-		if (printable(ercnet_next_character(text, &len)))
-			continue;
-		*text = '?';
-		len = 1;
-	}
-}
+#define ROW(table, index) ((index) < ARRAY_SIZE(table) ? (table)[index] : NULL)
 
 /* A sentence in the making, about @f. What does not fit is cut off. */
 struct sentence {
@@ -469,7 +328,7 @@ static void say_field(struct sentence *s, const char *key)
 	else if (IS("state") || IS("old state"))
 		say(s, "%s", ercnet_state_word(value[IS("state")]));
 	else if (IS("cause"))
-		say(s, "%s", WORD(causes, f->cause));
+		say(s, "%s", ROW(causes, f->cause) ?: "unknown");
 }
 
 /* With no @text, says that the @what with this @number is unknown. */
@@ -492,15 +351,14 @@ static void say_text(struct sentence *s, const char *text, const char *what,
 void ercnet_refusal_text(char *buf, size_t size, const struct ercnet_fault *f)
 {
 	say_text(&(struct sentence){ buf, size, f, NULL, NULL },
-		 WORDING(refusals, f->cause).sentence, "reason", f->cause);
+		 ROW(refusals, f->cause), "reason", f->cause);
 }
 
 static void say_trouble(struct sentence *s)
 {
 	unsigned int cause = s->f->cause & ERCNET_TROUBLE_CAUSE;
 
-	say_text(s, troubles[cause < ARRAY_SIZE(troubles) ? cause : 0].sentence,
-		 "", 0);
+	say_text(s, ROW(troubles, cause) ?: troubles[0], "", 0);
 }
 
 void ercnet_trouble_text(char *buf, size_t size, enum ercnet_trouble trouble,
@@ -516,7 +374,7 @@ static const char *fault_sentence(const struct ercnet_fault *f)
 	unsigned int part = f->detail & ERCNET_DETAIL_PART, i;
 
 	if (f->kind == ERCNET_FAULT_BLACKBOARD)
-		return WORDING(blackboard_troubles, f->cause).sentence;
+		return ROW(blackboard_troubles, f->cause);
 	if (f->kind == ERCNET_FAULT_NODE && f->cause == ERCNET_OWNER_LEFT)
 		return "{node} was stopped; start its driver again";
 	if (f->kind == ERCNET_FAULT_NODE && f->cause == ERCNET_OWNER_UNKNOWN)
@@ -547,7 +405,7 @@ static const char *fault_sentence(const struct ercnet_fault *f)
 		return "{cable} runs at {speed} and half duplex, so frames collide; let both its ends auto-negotiate, and use no hub";
 	if (f->kind == ERCNET_FAULT_SPEED && f->cause & ERCNET_SPEED_F_SETTING)
 		return "{cable} runs at {speed}, but \"link_speed\" is {wanted speed}; check it and what its ends advertise (ethtool), or lower the setting";
-	return WORDING(faults, f->kind).sentence;
+	return ROW(faults, f->kind);
 }
 
 void ercnet_fault_text(char *buf, size_t size, const struct ercnet_fault *f,
@@ -581,8 +439,7 @@ static const char *log_sentence(const struct ercnet_log *e)
 {
 	unsigned int part = e->detail & ERCNET_DETAIL_PART;
 
-	if (e->kind == ERCNET_LOG_LINK_UP && part < ARRAY_SIZE(mended) &&
-	    mended[part])
+	if (e->kind == ERCNET_LOG_LINK_UP && ROW(mended, part))
 		return mended[part];
 	if (e->kind == ERCNET_LOG_MANAGER && e->other)
 		return "{node} is the manager, in place of node {other number}";
@@ -594,7 +451,7 @@ static const char *log_sentence(const struct ercnet_log *e)
 		return "the RED on channel {channel} has cut this host off";
 	if (e->kind == ERCNET_LOG_RED && e->cause & ERCNET_PORT_F_RED)
 		return "the RED on channel {channel} forwards for this node";
-	return WORDING(logs, e->kind).sentence;
+	return ROW(logs, e->kind);
 }
 
 /* Entries that report the start of a fault. */

@@ -7,7 +7,7 @@
 
 #define ERCNET_TEXT_SIZE 320
 
-/* One word each, as JSON has them; "unknown" for a value from the future. */
+/* words.c: as JSON has them; "unknown" for a value from the future. */
 const char *ercnet_state_word(unsigned int state);
 const char *ercnet_owner_word(unsigned int owner);
 const char *ercnet_refusal_word(unsigned int refusal);
@@ -25,7 +25,7 @@ struct ercnet_names {
 	const void *context;
 };
 
-/* One sentence each; @names may be NULL. */
+/* text.c: one sentence each; @names may be NULL. */
 void ercnet_fault_text(char *buf, size_t size, const struct ercnet_fault *fault,
 		       const struct ercnet_names *names);
 void ercnet_log_text(char *buf, size_t size, const struct ercnet_log *entry,
@@ -52,7 +52,7 @@ void ercnet_trouble_text(char *buf, size_t size, enum ercnet_trouble trouble,
 
 #define ERCNET_NO_CHARACTER 0xffffffff
 
-/* The first character of UTF-8 and its length, or ERCNET_NO_CHARACTER. */
+/* clean.c: UTF-8's first character and its length, or ERCNET_NO_CHARACTER. */
 u32 ercnet_next_character(const char *text, size_t *len);
 
 /*

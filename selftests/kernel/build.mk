@@ -6,7 +6,7 @@ ARM_FLAGS = -std=gnu11 -O2 -static -pthread -fno-strict-aliasing $(WARNINGS) \
 ARM_BIN := $(B)/selftests/kernel/arm
 ARM_LIBRARY := $(wildcard lib/ercnet/*.[ch] lib/os/*.h lib/proto/*.h \
 	lib/mapping/*.[ch]) \
-	$(addprefix lib/proto/,resolve.c settings.c text.c)
+	$(addprefix lib/proto/,clean.c resolve.c settings.c text.c words.c)
 
 # The linker's warnings about static name look-ups are of no concern here.
 $(ARM_BIN)/records: selftests/ring/records.c $(ARM_LIBRARY)

@@ -132,10 +132,11 @@ def troubleshooting_quotes_what_the_tool_says():
     page = (ROOT / "docs/troubleshooting.md").read_text()
     table = page.partition("| Kind |")[2].partition("\n## ")[0]
     source = (ROOT / "lib/proto/text.c").read_text()
-    kinds = re.search(r"faults\[\] = \{(.*?)\n\};", source, re.S)[1]
+    kinds = re.search(r"faults\[\] = \{(.*?)\};",
+                      (ROOT / "lib/proto/words.c").read_text(), re.S)[1]
     rows = re.findall(r"^\| `(\w+)` \| (.*?) \|", table, re.M)
     equal({kind for kind, _ in rows},
-          set(re.findall(r'\{ "(\w+)"', kinds)) - {"none"})
+          set(re.findall(r'"(\w+)"', kinds)) - {"none"})
     for _, cell in rows:
         for quote in re.findall("`(.*?)`", cell):
             quote = re.sub("^channel A | between ...$", "", quote)
