@@ -86,11 +86,13 @@ static int control_nodes(struct ercnet_core *core,
 static int control_diagnose(struct ercnet_core *core,
 			    struct ercnet_request *request)
 {
-	unsigned int count = ercnet_health_survey(core), i;
+	unsigned int count = ercnet_core_diagnose(core, core->faults,
+						  ERCNET_FAULTS_MAX,
+						  core->now_ns);
 	int err = 0;
 
-	for (i = 0; i < count && !err; i++)
-		err = REPLY(request, ERCNET_A_FAULT, core->health.faults[i]);
+	for (unsigned int i = 0; i < count && !err; i++)
+		err = REPLY(request, ERCNET_A_FAULT, core->faults[i]);
 	return err;
 }
 

@@ -147,6 +147,10 @@ struct ercnet_core {
 	/* Owner: health/health.c health/watch.c */
 	struct ercnet_health health;
 
+	/* Owner: health/health.c control.c */
+	/* Room for one diagnosis, which is too large for the kernel's stack. */
+	struct ercnet_fault faults[ERCNET_FAULTS_MAX];
+
 	/* Owner: input.c */
 	/* Checks of forwarded frames that no peer's window remembers. */
 	u32 passed[ERCNET_CHANNELS][1 << ERCNET_PASSED_BITS];

@@ -50,26 +50,19 @@ unsigned int ercnet_core_diagnose(const struct ercnet_core *core,
 	return ercnet_diagnose(core, faults, room, now_ns, true);
 }
 
-/* Puts the present diagnosis in core->health.faults, and returns its length. */
-unsigned int ercnet_health_survey(struct ercnet_core *core)
-{
-	return ercnet_core_diagnose(core, core->health.faults,
-				    ERCNET_FAULTS_MAX, core->now_ns);
-}
-
 void ercnet_health_tick(struct ercnet_core *core)
 {
 	struct ercnet_health *health = &core->health;
 	bool isolated = false, split = false;
 	unsigned int count, i;
 
-	count = ercnet_diagnose(core, health->faults, ERCNET_FAULTS_MAX,
+	count = ercnet_diagnose(core, core->faults, ERCNET_FAULTS_MAX,
 				core->now_ns, false);
 	health->healthy = !count;
 
 	ercnet_watch_tick(core, count);
 	for (i = 0; i < count; i++) {
-		const struct ercnet_fault *fault = &health->faults[i];
+		const struct ercnet_fault *fault = &core->faults[i];
 
 		isolated |= fault->kind == ERCNET_FAULT_ISOLATED;
 		split |= fault->kind == ERCNET_FAULT_SPLIT;

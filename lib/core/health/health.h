@@ -63,7 +63,6 @@ bool ercnet_watch_early(const struct ercnet_core *core,
 void ercnet_watch_tick(struct ercnet_core *core, unsigned int count);
 
 /* health.c: turns changes in the diagnosis into log entries. */
-unsigned int ercnet_health_survey(struct ercnet_core *core);
 void ercnet_health_tick(struct ercnet_core *core);
 void ercnet_health_round(struct ercnet_core *core);
 

@@ -24,9 +24,10 @@ struct ercnet_health {
 	bool split;
 	u32 overrun_rate; /* of recent rounds, in 65536ths */
 	u64 watched; /* nodes that have ever reported, or been in a fault */
+	/* Nodes whose port's watch holds a fault. The others need no visit. */
+	u64 ports_down[ERCNET_CHANNELS];
 	/* For each node and channel, its link and then its port. */
 	struct ercnet_watch watches[ERCNET_MAX_NODES][ERCNET_CHANNELS][2];
-	struct ercnet_fault faults[ERCNET_FAULTS_MAX];
 };
 
 #endif

@@ -85,7 +85,7 @@ static void fault_present(struct ercnet_core *core,
 {
 	struct ercnet_watch *watch = watch_of(core, f);
 	const struct ercnet_fault *root =
-		f->follows ? &core->health.faults[f->follows - 1] : f;
+		f->follows ? &core->faults[f->follows - 1] : f;
 	/* A report stands only for as long as its sender could take it back. */
 	u64 stood_ns = f->node == core->node ?
 			       core->now_ns :
@@ -128,7 +128,7 @@ static void fault_present(struct ercnet_core *core,
 static bool link_awaits_other(struct ercnet_core *core,
 			      struct ercnet_watch *watch, unsigned int count)
 {
-	const struct ercnet_fault *f = core->health.faults;
+	const struct ercnet_fault *f = core->faults;
 
 	if (!(watch->detail & ERCNET_DETAIL_F_BOTH))
 		return false;
@@ -175,16 +175,19 @@ static void fault_absent(struct ercnet_core *core, unsigned int node,
 			  port ? ERCNET_LOG_PORT_UP : ERCNET_LOG_LINK_UP);
 	}
 	*watch = (struct ercnet_watch){ .known = works && tried };
+	if (port)
+		core->health.ports_down[channel] &= ~ercnet_bit(node);
 }
 
-/* Takes the first @count of core->health.faults. */
+/* Takes the first @count of core->faults. */
 void ercnet_watch_tick(struct ercnet_core *core, unsigned int count)
 {
+	struct ercnet_health *health = &core->health;
 	u64 present[ERCNET_CHANNELS][2] = {};
 	const struct ercnet_fault *f;
 	unsigned int node, i;
 
-	for (f = core->health.faults; f < core->health.faults + count; f++) {
+	for (f = core->faults; f < core->faults + count; f++) {
 		u64 bit = ercnet_bit(ercnet_fault_place(f)), *seen;
 
 		if (!is_watched(f))
@@ -193,13 +196,19 @@ void ercnet_watch_tick(struct ercnet_core *core, unsigned int count)
 		if (!(*seen & bit))
 			fault_present(core, f);
 		*seen |= bit;
-		core->health.watched |= bit;
+		health->watched |= bit;
+		if (f->kind == ERCNET_FAULT_PORT)
+			health->ports_down[f->channel] |= bit;
 	}
-	for (node = 1; node <= ERCNET_MAX_NODES; node++)
+	ercnet_for_each_node(node, ~health->watched)
 		if (ercnet_reporting(core, node, core->now_ns))
-			core->health.watched |= ercnet_bit(node);
-	ercnet_for_each_node(node, core->health.watched)
-		for (i = 0; i < 2 * ERCNET_CHANNELS; i++)
-			if (!(present[i / 2][i % 2] & ercnet_bit(node)))
-				fault_absent(core, node, i / 2, i % 2, count);
+			health->watched |= ercnet_bit(node);
+	ercnet_for_each_node(node, health->watched)
+		for (i = 0; i < ERCNET_CHANNELS; i++) {
+			if (!(present[i][0] & ercnet_bit(node)))
+				fault_absent(core, node, i, false, count);
+			if (health->ports_down[i] & ~present[i][1] &
+			    ercnet_bit(node))
+				fault_absent(core, node, i, true, count);
+		}
 }
