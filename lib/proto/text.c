@@ -42,11 +42,11 @@ static const char *const refusals[] = {
 };
 
 static const char *const faults[] = {
-	[ERCNET_FAULT_LINK] = BROKEN " between {ends}{and so is}; {if it lasts}check that cable",
+	[ERCNET_FAULT_LINK] = (BROKEN " between {ends}{and so is}; {if it lasts}check that cable"),
 	[ERCNET_FAULT_NODE] = "{node} does not answer; check its power, its driver and its cables",
 	[ERCNET_FAULT_APPLICATION] = "the application on {node} has stopped kicking its watchdog, so its data is invalid",
 	[ERCNET_FAULT_SWAPPED] = "{node} has its two cables swapped; exchange east and west (A and B) there",
-	[ERCNET_FAULT_LOSSY] = LOSES " between {ends}{and so does}; check that cable and its plugs",
+	[ERCNET_FAULT_LOSSY] = (LOSES " between {ends}{and so does}; check that cable and its plugs"),
 	/* No name: under a duplicate's number stands the good node's. */
 	[ERCNET_FAULT_REFUSED] = "node {number} is refused: ",
 	[ERCNET_FAULT_SPLIT] = "the ring is split: this part runs with {0} of {sum} nodes, and the rest may run as another",
@@ -74,7 +74,7 @@ static const char *const logs[] = {
 	[ERCNET_LOG_LEFT] = "{node} left the ring",
 	[ERCNET_LOG_FAULTY] = "{node} is faulty: silent for longer than the watchdog",
 	[ERCNET_LOG_PASSED_OVER] = "{node} missed its turn and is passed over",
-	[ERCNET_LOG_LINK_UP] = WORKS " between {ends}{and so does}",
+	[ERCNET_LOG_LINK_UP] = (WORKS " between {ends}{and so does}"),
 	[ERCNET_LOG_CHANNEL] = "the ring now sends on both channels",
 	[ERCNET_LOG_CHANNELS_LOST] = "{node} has lost every channel",
 	[ERCNET_LOG_CHANNELS_BACK] = "{node} has a channel again",
