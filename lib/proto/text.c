@@ -441,6 +441,8 @@ static const char *log_sentence(const struct ercnet_log *e)
 
 	if (e->kind == ERCNET_LOG_LINK_UP && ROW(mended, part))
 		return mended[part];
+	if (e->kind == ERCNET_LOG_FAULTY && e->cause)
+		return "the ring went on without {node}";
 	if (e->kind == ERCNET_LOG_MANAGER && e->other)
 		return "{node} is the manager, in place of node {other number}";
 	if (e->kind == ERCNET_LOG_CHANNEL && e->value[0] == 1)

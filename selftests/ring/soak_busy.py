@@ -34,7 +34,7 @@ def eight_daemons_on_busy_cpus_evict_nobody():
             line
             for node in ring
             for line in node.log().splitlines()
-            if "is faulty" in line or "went on without it" in line
+            if "is faulty" in line or "went on without" in line
         ]
         equal(evicted, [], "evictions in the logs")
         equal(ring.counter("evictions"), 0, "evictions")

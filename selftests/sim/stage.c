@@ -51,7 +51,8 @@ void stage_open(struct stage *stage, const struct layout *layout, u64 seed)
 {
 	struct scene *scene =
 		SCENE_NEW(.seed = seed, .one_channel = layout->one_channel,
-			  .set = { TINY, layout->set[0], layout->set[1] });
+			  .set = { TINY, layout->set[0], layout->set[1],
+				   layout->set[2] });
 	unsigned int node;
 
 	*stage = (struct stage){ .scene = scene,

@@ -12,7 +12,7 @@ struct layout {
 	const char *name;
 	unsigned int nodes;
 	bool one_channel;
-	struct scene_setting set[2];
+	struct scene_setting set[3];
 	u8 star[STAGE_NODES + 1]; /* by node */
 };
 

@@ -427,6 +427,64 @@ TEST(two_faults_have_no_more_than_two_roots)
 	EXPECT_EQ(0, failed);
 }
 
+/* Whether the refusal of @node is the only root, and nobody "was stopped". */
+static bool only_refused(const struct scene_report *report, unsigned int node)
+{
+	unsigned int roots = 0;
+
+	for (unsigned int i = 0; i < report->count; i++) {
+		const struct ercnet_fault *f = &report->fault[i];
+
+		if (f->follows ?
+			    f->cause == ERCNET_OWNER_LEFT :
+			    f->kind != ERCNET_FAULT_REFUSED || f->node != node)
+			return false;
+		roots += !f->follows;
+	}
+	return roots == 1;
+}
+
+static u64 called_silent;
+
+static void on_expulsion_log(void *context, struct ercnet_sim_station *station,
+			     const struct ercnet_log *e, const char *text)
+{
+	if (strstr(text, "silent"))
+		called_silent |= ercnet_bit_if(e->node);
+}
+
+TEST(an_expelled_node_or_relay_is_one_line)
+{
+	const struct layout stars = { "stars", 7, true,
+				      .set = { STARS, SET(EXPECTED, 0x7f) },
+				      .star = { [3] = 2, 2, 3, 3 } };
+	/* Each with the nodes that it leaves without a beacon. */
+	static const u8 outs[][2] = { { 7, 0 }, { 3, 0x30 }, { 2, 0x3c } };
+
+	for (unsigned int run = 0; run < ARRAY_SIZE(outs); run++) {
+		unsigned int out = outs[run][0];
+		struct stage stage;
+		struct scene *scene;
+
+		stage_open(&stage, &stars, run);
+		scene = stage.scene;
+		ASSERT_TRUE(ercnet_sim_form(scene->sim, 10 * SECOND));
+		ercnet_sim_hooks(scene->sim)->log = on_expulsion_log;
+		called_silent = 0;
+		ASSERT_EQ(0, ercnet_sim_set(scene->at[0], ERCNET_S_ALLOW,
+					    0x7f & ~ercnet_bit(out)));
+		ercnet_sim_run(scene->sim, 3 * SECOND);
+		EXPECT_EQ(0, called_silent & ercnet_bit(out));
+		for (unsigned int i = 0; i < scene->count; i++) {
+			if (outs[run][1] >> i & 1)
+				continue;
+			EXPECT_TRUE(only_refused(scene_diagnose(scene, i), out))
+			TH_LOG("node %u, about node %u", i + 1, out);
+		}
+		scene_free(scene);
+	}
+}
+
 static unsigned int logged(struct scene *scene, enum ercnet_log_kind kind)
 {
 	unsigned int count = 0;

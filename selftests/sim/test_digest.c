@@ -334,24 +334,24 @@ static void expect_digest(struct __test_metadata *_metadata, u64 expected,
 
 TEST(token_ring)
 {
-	expect_digest(_metadata, 0x8ff3c6c12bdf0d80,
+	expect_digest(_metadata, 0x129bbeadfb0cee9e,
 		      (struct scene_setting){ 0 });
 }
 
 TEST(token_ring_with_reds)
 {
-	expect_digest(_metadata, 0x275bd48e93585bcc, (struct scene_setting)RED);
+	expect_digest(_metadata, 0x3718de69578e6f46, (struct scene_setting)RED);
 }
 
 TEST(token_on_switches)
 {
-	expect_digest(_metadata, 0xa0d2327ac25776f0,
+	expect_digest(_metadata, 0xafa633b61111fb1d,
 		      (struct scene_setting)ON_A_BUS);
 }
 
 TEST(tdma)
 {
-	expect_digest(_metadata, 0x7ad3c7e8ae8f085d,
+	expect_digest(_metadata, 0x9a560f1868f3f4e4,
 		      (struct scene_setting)SET(ACCESS, ERCNET_ACCESS_TDMA));
 }
 

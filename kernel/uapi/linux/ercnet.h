@@ -371,7 +371,7 @@ enum ercnet_log_kind {
 	ERCNET_LOG_JOINED, /* node */
 	ERCNET_LOG_REBORN, /* node, which had been faulty */
 	ERCNET_LOG_LEFT, /* node */
-	ERCNET_LOG_FAULTY, /* node */
+	ERCNET_LOG_FAULTY, /* node; a cause if it was not silent */
 	ERCNET_LOG_PASSED_OVER, /* node */
 	ERCNET_LOG_REFUSED, /* as ERCNET_FAULT_REFUSED */
 	ERCNET_LOG_LINK_DOWN, /* channel, other -> node */

@@ -4,6 +4,7 @@
  * has to mend, and ties each other fault to the root that it follows from.
  */
 #include "picture.h"
+#include "proto/slots.h"
 #include "proto/text.h"
 
 /* Release 1.0 does not say which interface is unusable, but silence shows it. */
@@ -80,6 +81,23 @@ static const struct ercnet_fault *refusal(const struct ercnet_picture *p,
 	return NULL;
 }
 
+/* The refusal that keeps a missing @node out: its own, or a relay's above it. */
+static const struct ercnet_fault *kept_out(const struct ercnet_picture *p,
+					   unsigned int node)
+{
+	const struct ercnet_fault *cause = refusal(p, node);
+	unsigned int level;
+
+	if (p->left & ercnet_bit(node))
+		return cause;
+	for (level = 0; !cause && p->star[node - 1] && level < ERCNET_LEVELS;
+	     level++) {
+		node = p->star[node - 1];
+		cause = refusal(p, node);
+	}
+	return cause;
+}
+
 /* A cause that a node states, which goes before any that is inferred. */
 static const struct ercnet_fault *stated_cause(const struct ercnet_picture *p,
 					       const struct ercnet_fault *f)
@@ -88,7 +106,8 @@ static const struct ercnet_fault *stated_cause(const struct ercnet_picture *p,
 
 	switch (f->kind) {
 	case ERCNET_FAULT_NODE:
-		return refusal(p, f->node);
+	case ERCNET_FAULT_RELAY:
+		return kept_out(p, f->node);
 	case ERCNET_FAULT_ISOLATED:
 		cause = refusal(p, 0);
 		if (!cause)

@@ -21,13 +21,19 @@ int ercnet_view_rank(const struct ercnet_core *core, u32 epoch,
 	return (int)ours->manager - (int)manager;
 }
 
-static void peer_gone(struct ercnet_core *core, unsigned int node)
+static void peer_gone(struct ercnet_core *core, unsigned int node, bool active)
 {
+	/* Such as one that the manager has expelled. */
+	bool heard = active &&
+		     core->now_ns - ercnet_peer(core, node)->heard_ns <
+			     ercnet_watchdog_ns(core);
+
 	if (core->left & ercnet_bit(node))
 		return;
 	core->lost |= ercnet_bit(node);
 	core->counter[ERCNET_C_EVICTIONS]++;
-	ercnet_log(core, ERCNET_LOG_FAULTY, .node = (u8)node);
+	ercnet_log(core, ERCNET_LOG_FAULTY, .node = (u8)node,
+		   .cause = heard ? ERCNET_CAUSE_EVICTED : 0);
 }
 
 static void peer_came(struct ercnet_core *core, unsigned int node)
@@ -71,7 +77,7 @@ static void peers_changed(struct ercnet_core *core, u64 members, u64 active)
 
 	ercnet_peers_forget(core, gone);
 	ercnet_for_each_node(node, gone)
-		peer_gone(core, node);
+		peer_gone(core, node, active & ercnet_bit(node));
 	ercnet_for_each_node(node, view->members & ~members & others)
 		peer_came(core, node);
 

@@ -163,11 +163,25 @@ static u64 behind(const struct ercnet_core *core, u64 nodes, unsigned int relay)
 	return found;
 }
 
+/* These count as having left, but nobody stopped them, and none is missed. */
+static u64 expelled(const struct ercnet_core *core)
+{
+	struct ercnet_fault why;
+	unsigned int node;
+	u64 found = 0;
+
+	if (ercnet_tdma_coordinates(core))
+		ercnet_for_each_node(node, core->left)
+			if (ercnet_beacon_bars(core, node, &why))
+				found |= ercnet_bit(node);
+	return found;
+}
+
 /* A missing coordinator or relay. The nodes that it explains are not listed. */
 static void tdma_faults(const struct ercnet_core *core,
 			struct ercnet_report *report)
 {
-	u64 down = ercnet_running(core) ? report->down : 0;
+	u64 down = ercnet_running(core) ? report->down & ~expelled(core) : 0;
 	u64 explained = 0, relays = 0;
 	unsigned int node;
 

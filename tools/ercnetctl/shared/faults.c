@@ -36,7 +36,8 @@ void ctl_print_consequences(const struct ctl_view *view, int root,
 		    fault->kind != ERCNET_FAULT_RELAY)
 			ctl_say("%sso %s", indent,
 				ctl_fault_text(view, fault).text);
-		else if (view->faults[root].kind != ERCNET_FAULT_REFUSED)
+		else if (view->faults[root].kind != ERCNET_FAULT_REFUSED ||
+			 view->faults[root].node != fault->node)
 			missing |= ercnet_bit(fault->node);
 	}
 	if (ercnet_popcount(missing) == 1)
