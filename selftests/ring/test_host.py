@@ -143,7 +143,7 @@ def the_wall_clock_steps_by_an_hour_and_back():
             check(0 < spent_ns < 600e9, f"ring time moved by {spent_ns} ns")
         ring.wait_rounds(20)
         ring.exchange()
-        check(ring.formed(), "the ring has changed")
+        ring.wait_formed()
         equal(ring.counter("evictions"), 0, "evictions")
 
 

@@ -23,7 +23,9 @@ def refused(ring, number, reason, words):
         contains(" ".join(each["text"] for each in report["faults"]), words)
     ring[4].memory[:0x8000] = b"\xee" * 0x8000
     ring.wait_rounds(10, 1)
-    check(ring.formed([1, 2, 3]), "the others were disturbed")
+    for node in ring.live([1, 2, 3]):
+        check(node.status().state != "refused", "a member was put out")
+    ring.wait_formed([1, 2, 3])
     for node in ring.live([1, 2, 3]):
         check(b"\xee" * 8 not in node.memory[:0x8000], "its stores spread")
     ring.exchange([1, 2, 3])

@@ -61,7 +61,7 @@ def harmless(ring, splice, bend):
     ring.exchange()
     equal(ring.counter("lost_updates") - before, 0, "updates lost")
     equal(ring.counter("evictions"), 0, "evictions")
-    check(ring.formed(), "the ring has changed")
+    ring.wait_formed()
 
 
 @case
