@@ -65,12 +65,22 @@ static enum ercnet_trouble ercnet_nic_trouble(const struct ercnet_nic *nic)
 }
 
 static int ercnet_nic_check(const struct ercnet_nic *nic,
-			    const struct net_device *netdev,
+			    struct net_device *netdev,
 			    struct ercnet_error *error)
 {
+	struct net_device *below = ercnet_netdev_below(netdev);
+
 	if (!ercnet_nic_is_fit(nic, netdev))
 		return ercnet_fail(error, -EINVAL, 0,
 				   "%s is not an Ethernet NIC", netdev->name);
+	/* A VLAN's MTU cannot be raised above that of the NIC under it. */
+	if (netdev->mtu < ERCNET_FRAME_MAX && below &&
+	    below->mtu < ERCNET_FRAME_MAX)
+		return ercnet_fail(
+			error, -EINVAL, 0,
+			"%s has an MTU of %u; raise it to %u, and then that of %s",
+			below->name, below->mtu, ERCNET_FRAME_MAX,
+			netdev->name);
 	if (netdev->mtu < ERCNET_FRAME_MAX)
 		return ercnet_fail(error, -EINVAL, 0,
 				   "%s has an MTU of %u; raise it to %u",

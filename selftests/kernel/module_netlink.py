@@ -23,7 +23,8 @@ LOG_KIND, LOG_NODE, LOG_JOINED = 16, 19, 3
 def each_refusal_is_a_sentence():
     with k.pc(2) as host:
         host.ip("link add br0 type bridge", "link set eth2 master br0",
-                "link set eth3 mtu 1400")
+                "link set eth3 mtu 1400",
+                "link add link eth3 name upper type macvlan")
         family = k.Family()
         good = port(0, "eth0", "eth1")
         for attrs, code, words in (
@@ -36,6 +37,7 @@ def each_refusal_is_a_sentence():
             (port(0, "x" * 16, "eth1") + NODE_1, errno.EINVAL, "two inter"),
             (port(0, "eth2", "eth1") + NODE_1, errno.EBUSY, "in a bridge"),
             (port(0, "eth0", "eth3") + NODE_1, errno.EINVAL, "MTU of 1400"),
+            (port(0, "eth0", "upper") + NODE_1, errno.EINVAL, "eth3 has an"),
             (good + settings({k.S_NODE: 65}), errno.ERANGE, "65"),
             (attr(k.A_PORT, bytes(8)) + NODE_1, errno.ERANGE, "out of range"),
             (good + NODE_1 + attr(99, b""), errno.EINVAL, "Unknown attr"),

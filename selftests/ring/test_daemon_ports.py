@@ -3,6 +3,7 @@
 """What only the daemon does about its interfaces; test_nic.py has the rest."""
 
 import os
+import re
 
 from fixture import (
     DEADLINE_S,
@@ -39,6 +40,34 @@ def a_nic_in_a_bridge_is_named_and_not_just_deaf():
     node.ip("link del br0")
     ring.wait_log(2, "eth0 is back")
     ring.exchange()
+
+
+def refusal(node, options, *through):
+    words = f"--node 9 --ethertype 0x88b6 {options}".split()
+    done = node.run(*through, program("ercnetd"), *words, check=False,
+                    timeout=DEADLINE_S)
+    equal(done.returncode, 1, "exit status")
+    return done.stderr
+
+
+@daemon_case
+def the_commands_for_a_small_mtu_work_on_a_stacked_interface():
+    node = three()[2]
+    node.ip("link add lower mtu 1400 type veth",
+            "link add link lower name upper type macvlan")
+    node.ip(*re.findall('"ip (.*)"', refusal(node, "--name other --a upper")))
+    contains(node.run("ip", "link", "show", "upper").stdout, "mtu 1500")
+    node.ip("link del lower")
+
+
+@case(drivers=["daemon"], when=os.access("/dev/net/tun", os.W_OK))
+def a_tap_that_cannot_be_made_is_explained_by_its_one_cause():
+    node = three()[2]
+    said = refusal(node, "--tap --a eth0 --name eth1")
+    check("another --name" in said and "CAP_" not in said, said)
+    said = refusal(node, "--tap --a eth0 --name other", "setpriv",
+                   "--bounding-set=-net_admin")
+    check("CAP_NET_ADMIN" in said and "name" not in said, said)
 
 
 @daemon_case

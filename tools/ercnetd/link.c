@@ -74,15 +74,27 @@ static enum ercnet_trouble nic_examine(struct nic *nic)
 		       ERCNET_TROUBLE_DOWN;
 }
 
-/* Once the node runs, the core's log says this. */
-static bool nic_refuse(const struct nic *nic)
+static void trouble_log(enum ercnet_trouble trouble, const struct iface *iface)
 {
 	char text[ERCNET_TEXT_SIZE];
 
+	ercnet_trouble_text(text, sizeof(text), trouble, iface->name);
+	log_line("%s", text);
+}
+
+/* Once the node runs, the core's log says this. */
+static bool nic_refuse(const struct nic *nic)
+{
+	struct iface stack[IFACE_STACK_MAX];
+
 	if (!nic->trouble || nic->trouble == ERCNET_TROUBLE_DOWN)
 		return false;
-	ercnet_trouble_text(text, sizeof(text), nic->trouble, nic->iface.name);
-	log_line("%s", text);
+	/* A VLAN's MTU cannot be raised above that of the NIC under it. */
+	if (nic->trouble == ERCNET_TROUBLE_MTU)
+		for (unsigned int i = iface_stack(&nic->iface, stack); --i;)
+			if (stack[i].mtu < ERCNET_FRAME_MAX)
+				trouble_log(nic->trouble, &stack[i]);
+	trouble_log(nic->trouble, &nic->iface);
 	return true;
 }
 

@@ -48,14 +48,24 @@ static int tap_open(const char *name, const struct ercnet_config *config)
 	return err ? err : worker_start(&setter, tap_follow_carrier);
 }
 
+static const char *tap_remedy(int err)
+{
+	if (tap_fd < 0)
+		return "; --tap needs /dev/net/tun";
+	if (err == -EPERM)
+		return "; --tap needs root or CAP_NET_ADMIN";
+	if (err == -EINVAL || err == -EBUSY)
+		return "; an interface has that name, so choose another --name";
+	return "";
+}
+
 int tap_start(const char *name, const struct ercnet_config *config)
 {
 	int err = tap_open(name, config);
 
 	if (err)
-		log_line(
-			"cannot create the interface %s: %s; --tap needs /dev/net/tun, CAP_NET_ADMIN and a free name",
-			name, strerror(-err));
+		log_line("cannot create the interface %s: %s%s", name,
+			 strerror(-err), tap_remedy(err));
 	return err;
 }
 
