@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <fcntl.h>
-#include <netlink/genl/genl.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 #include "link.h"
@@ -95,60 +95,74 @@ int erc_link_connect(struct erc_link *link)
 	return adopt(link, erc_instance_open(instance, driver), ERC_DEVICE);
 }
 
-static int put_settings(struct nl_msg *msg, const struct erc_attr *attr)
+/* Appends to the request. With no @data, the caller appends those bytes. */
+static bool put(struct erc_link *link, u16 type, const void *data, size_t size)
 {
-	const struct ercnet_setting_value *settings = attr->data;
-	struct nlattr *nest;
+	const struct nlattr attr = { (u16)(NLA_HDRLEN + size), type };
+	u32 *len = &link->request.header.nlmsg_len;
+	u8 *at = (u8 *)&link->request + *len;
 
-	if (!attr->repeat)
-		return 0;
-	nest = nla_nest_start(msg, ERCNET_A_SETTINGS | NLA_F_NESTED);
-	if (!nest)
-		return -1;
-	for (size_t i = 0; i < attr->repeat; i++)
-		if (nla_put_u64(msg, (int)settings[i].id, settings[i].value))
-			return -1;
-	return nla_nest_end(msg, nest);
+	if (size > ERCNET_CHUNK_MAX ||
+	    NLA_ALIGN(attr.nla_len) > (int)(sizeof(link->request) - *len))
+		return false;
+	memcpy(at, &attr, sizeof(attr));
+	*len += NLA_HDRLEN;
+	if (data) {
+		memcpy(at + NLA_HDRLEN, data, size);
+		memset(at + attr.nla_len, 0, NLA_ALIGN(size) - size);
+		*len += NLA_ALIGN(size);
+	}
+	return true;
 }
 
-static int put_attr(struct nl_msg *msg, const struct erc_attr *attr)
+static bool put_settings(struct erc_link *link, const struct erc_attr *attr)
+{
+	const struct ercnet_setting_value *settings = attr->data;
+	bool fits = !attr->repeat ||
+		    put(link, ERCNET_A_SETTINGS | NLA_F_NESTED, NULL,
+			attr->repeat * (NLA_HDRLEN + sizeof(u64)));
+
+	for (size_t i = 0; fits && i < attr->repeat; i++)
+		fits = put(link, (u16)settings[i].id, &settings[i].value,
+			   sizeof(u64));
+	return fits;
+}
+
+static bool put_attr(struct erc_link *link, const struct erc_attr *attr)
 {
 	const u8 *data = attr->data;
 
 	if (attr->type == ERCNET_A_SETTINGS)
-		return put_settings(msg, attr);
-	if (attr->size > ERCNET_CHUNK_MAX)
-		return -1;
+		return put_settings(link, attr);
 	for (size_t i = 0; i < attr->repeat; i++, data += attr->size)
-		if (nla_put(msg, attr->type, (int)attr->size, data))
-			return -1;
-	return 0;
+		if (!put(link, attr->type, data, attr->size))
+			return false;
+	return true;
 }
 
-static struct nl_msg *encode(struct erc_link *link, unsigned int cmd,
-			     const struct erc_attr *attr)
+static int encode(struct erc_link *link, unsigned int cmd,
+		  const struct erc_attr *attr)
 {
+	const char *name = link->instance->name;
 	bool netlink = link->transport == ERC_NETLINK;
-	struct nl_msg *msg;
-	int err = 0;
 
-	msg = nlmsg_alloc_size(NLMSG_HDRLEN + GENL_HDRLEN + ERCNET_CONTROL_MAX);
-	if (!msg)
-		return erc_fail_null(ENOMEM, "out of memory");
-	genlmsg_put(msg, 0, ++link->seq,
-		    netlink ? link->family : NLMSG_MIN_TYPE, 0,
-		    NLM_F_REQUEST | (netlink ? NLM_F_ACK : 0), (u8)cmd,
-		    ERCNET_GENL_VERSION);
+	link->request.header = (struct nlmsghdr){
+		.nlmsg_len = ERC_HEAD_LEN,
+		.nlmsg_type = netlink ? link->family : NLMSG_MIN_TYPE,
+		.nlmsg_flags = NLM_F_REQUEST | (netlink ? NLM_F_ACK : 0),
+		.nlmsg_seq = ++link->seq,
+	};
+	link->request.head.cmd = (u8)cmd;
+	link->request.head.version = ERCNET_GENL_VERSION;
 	if (netlink)
-		err = nla_put_string(msg, ERCNET_A_NAME, link->instance->name);
-	for (; !err && attr && attr->type; attr++)
-		err = put_attr(msg, attr);
-	if (!err)
-		return msg;
-	nlmsg_free(msg);
-	return erc_fail_null(EMSGSIZE,
-			     "the request is above %d bytes; make several",
-			     ERCNET_CONTROL_MAX);
+		put(link, ERCNET_A_NAME, name, strlen(name) + 1);
+	for (; attr && attr->type; attr++)
+		if (!put_attr(link, attr))
+			return erc_fail(
+				EMSGSIZE,
+				"the request is above %d bytes; make several",
+				ERCNET_CONTROL_MAX);
+	return 0;
 }
 
 static int refused(struct erc_link *link, int code, const char *reason,
@@ -171,16 +185,15 @@ static int refused(struct erc_link *link, int code, const char *reason,
 	return erc_fail_errno("carry out the request on", name);
 }
 
-static int call_device(struct erc_link *link, struct nlmsghdr *request)
+static int call_device(struct erc_link *link)
 {
-	struct genlmsghdr *head = nlmsg_data(request);
 	struct ercnet_call call = {
-		.request = (uintptr_t)genlmsg_attrdata(head, 0),
-		.request_len = (u32)genlmsg_attrlen(head, 0),
+		.request = (uintptr_t)link->request.attrs,
+		.request_len = link->request.header.nlmsg_len - ERC_HEAD_LEN,
 		.reply = (uintptr_t)link->buffer,
 		.reply_len = ERCNET_CONTROL_MAX,
-		.cmd = head->cmd,
-		.version = head->version,
+		.cmd = link->request.head.cmd,
+		.version = ERCNET_GENL_VERSION,
 	};
 
 	if (ioctl(link->fd, ERCNET_IOC_CALL, &call))
@@ -242,32 +255,35 @@ static int garbled(struct erc_link *link)
 static int take_verdict(struct erc_link *link, struct nlmsghdr *reply,
 			unsigned int cmd)
 {
-	struct nlmsgerr *verdict = nlmsg_data(reply);
-	int skip = sizeof(*verdict);
-	struct nlattr *reason;
+	struct nlmsgerr *verdict = NLMSG_DATA(reply);
+	const u32 skip = NLMSG_LENGTH(sizeof(*verdict));
+	struct ercnet_attr_view reason;
 
-	if (nlmsg_datalen(reply) < skip || verdict->error > 0)
+	if (reply->nlmsg_len < skip || verdict->error > 0)
 		return garbled(link);
 	if (!verdict->error)
 		return 0;
 	if (verdict->error == -ENODEV && cmd != ERCNET_CMD_UP)
 		return hung_up(link);
 	/* Neither driver echoes the request, as NETLINK_CAP_ACK asks. */
-	reason = nlmsg_find_attr(reply, skip, NLMSGERR_ATTR_MSG);
-	return refused(link, -verdict->error, reason ? nla_data(reason) : NULL,
-		       reason ? nla_len(reason) : 0);
+	if (!ercnet_attr_find(&reason, verdict + 1, reply->nlmsg_len - skip,
+			      NLMSGERR_ATTR_MSG))
+		return refused(link, -verdict->error, NULL, 0);
+	return refused(link, -verdict->error, (const char *)reason.data,
+		       (int)reason.len);
 }
 
 /* The daemon sends a reply or a verdict; netlink ends with a verdict. */
-static int call_socket(struct erc_link *link, struct nlmsghdr *request)
+static int call_socket(struct erc_link *link)
 {
-	unsigned int cmd = genlmsg_hdr(request)->cmd;
+	unsigned int cmd = link->request.head.cmd;
 	size_t room = sizeof(link->buffer);
 	struct nlmsghdr *reply = (void *)link->buffer;
 	struct genlmsghdr *head;
 	ssize_t len;
 
-	if (send(link->fd, request, request->nlmsg_len, MSG_NOSIGNAL) < 0)
+	if (send(link->fd, &link->request, link->request.header.nlmsg_len,
+		 MSG_NOSIGNAL) < 0)
 		return errno == EPIPE || errno == ECONNRESET ?
 			       hung_up(link) :
 			       erc_fail_errno("ask", link->instance->name);
@@ -275,22 +291,23 @@ static int call_socket(struct erc_link *link, struct nlmsghdr *request)
 		len = receive(link, reply, room);
 		if (len < 0)
 			return -1;
-		if (!nlmsg_ok(reply, (int)len) || reply->nlmsg_seq != link->seq)
+		if (!erc_message_whole(reply, len) ||
+		    reply->nlmsg_seq != link->seq)
 			return garbled(link);
 		if (reply->nlmsg_type == NLMSG_ERROR)
 			return take_verdict(link, reply, cmd);
-		if (!genlmsg_valid_hdr(reply, 0))
+		if (reply->nlmsg_len < ERC_HEAD_LEN)
 			return garbled(link);
 
-		head = nlmsg_data(reply);
+		head = NLMSG_DATA(reply);
 		if (head->version != ERCNET_GENL_VERSION) {
 			erc_link_disconnect(link);
 			return erc_version_mismatch(link->instance,
 						    head->version,
 						    ERCNET_GENL_VERSION);
 		}
-		link->attrs = genlmsg_attrdata(head, 0);
-		link->attrs_len = (u32)genlmsg_attrlen(head, 0);
+		link->attrs = head + 1;
+		link->attrs_len = reply->nlmsg_len - ERC_HEAD_LEN;
 		if (link->transport == ERC_SOCKET)
 			return 0;
 		reply = (void *)((u8 *)reply + NLMSG_ALIGN(len));
@@ -316,33 +333,24 @@ static int require_device(struct erc_link *link, unsigned int cmd)
 int erc_link_call(struct erc_link *link, unsigned int cmd,
 		  const struct erc_attr *attrs)
 {
-	struct nl_msg *msg;
-	int result;
-
 	link->attrs_len = 0;
 	if (link->transport == ERC_CLOSED)
 		return hung_up(link);
-	if (require_device(link, cmd))
+	if (require_device(link, cmd) || encode(link, cmd, attrs))
 		return -1;
-	msg = encode(link, cmd, attrs);
-	if (!msg)
-		return -1;
-	if (link->transport == ERC_DEVICE)
-		result = call_device(link, nlmsg_hdr(msg));
-	else
-		result = call_socket(link, nlmsg_hdr(msg));
-	nlmsg_free(msg);
-	return result;
+	return link->transport == ERC_DEVICE ? call_device(link) :
+					       call_socket(link);
 }
 
 const void *erc_reply_find(const struct erc_link *link, unsigned int type,
 			   size_t *size)
 {
-	struct nlattr *attr = nla_find(link->attrs, (int)link->attrs_len,
-				       (int)type);
+	struct ercnet_attr_view attr;
+	bool found = ercnet_attr_find(&attr, link->attrs, link->attrs_len,
+				      type);
 
-	*size = attr ? (size_t)nla_len(attr) : 0;
-	return attr ? nla_data(attr) : NULL;
+	*size = found ? attr.len : 0;
+	return found ? attr.data : NULL;
 }
 
 void erc_reply_enter(struct erc_link *link, unsigned int type)
@@ -356,19 +364,18 @@ void erc_reply_enter(struct erc_link *link, unsigned int type)
 int erc_reply_list(const struct erc_link *link, unsigned int type, void *out,
 		   size_t size, size_t room)
 {
-	const struct nlattr *attr;
+	struct ercnet_attr_view attr;
 	size_t count = 0;
-	int left;
+	u32 pos = 0;
 
-	nla_for_each_attr(attr, link->attrs, (int)link->attrs_len, left) {
+	while (ercnet_attr_next(&attr, link->attrs, link->attrs_len, &pos)) {
 		u8 *entry;
 
-		if (nla_type(attr) != (int)type || count == room)
+		if (attr.type != type || count == room)
 			continue;
 		entry = (u8 *)out + size * count++;
 		memset(entry, 0, size);
-		memcpy(entry, nla_data(attr),
-		       ercnet_min(size, (u64)nla_len(attr)));
+		memcpy(entry, attr.data, ercnet_min(size, attr.len));
 	}
 	return (int)count;
 }

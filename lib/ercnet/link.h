@@ -3,7 +3,23 @@
 #ifndef ERCNET_LIB_LINK_H
 #define ERCNET_LIB_LINK_H
 
+#include <linux/genetlink.h>
+
+#include "proto/attr.h"
 #include "instance.h"
+
+/*
+ * Both drivers speak generic netlink. We do without libnl, so that a static
+ * library on top of this one needs nothing but libc.
+ */
+#define ERC_HEAD_LEN (NLMSG_HDRLEN + GENL_HDRLEN)
+
+static inline bool erc_message_whole(const struct nlmsghdr *message,
+				     ssize_t len)
+{
+	return len >= NLMSG_HDRLEN && message->nlmsg_len >= NLMSG_HDRLEN &&
+	       message->nlmsg_len <= (size_t)len;
+}
 
 /* family.c: the module's generic netlink family, and its notifications. */
 
@@ -42,6 +58,11 @@ struct erc_link {
 	struct erc_link *next;
 	bool taken;
 
+	struct {
+		struct nlmsghdr header;
+		struct genlmsghdr head;
+		u8 attrs[ERCNET_CONTROL_MAX];
+	} request;
 	u64 buffer[(ERCNET_CONTROL_MAX + 4096) / sizeof(u64)];
 };
 

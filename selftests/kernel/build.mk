@@ -6,14 +6,13 @@ ARM_FLAGS = -std=gnu11 -O2 -static -pthread -fno-strict-aliasing $(WARNINGS) \
 ARM_BIN := $(B)/selftests/kernel/arm
 ARM_LIBRARY := $(wildcard lib/ercnet/*.[ch] lib/os/*.h lib/proto/*.h \
 	lib/mapping/*.[ch]) \
-	$(addprefix lib/proto/,clean.c resolve.c settings.c text.c words.c)
+	$(addprefix lib/proto/,attr.c clean.c resolve.c settings.c text.c words.c)
 
 # The linker's warnings about static name look-ups are of no concern here.
 $(ARM_BIN)/records: selftests/ring/records.c $(ARM_LIBRARY)
 	$(call say,CC)
-	$(Q)mkdir -p $(@D) && root=$$(scripts/guest-kernel arm64) && \
-		aarch64-linux-gnu-gcc $(ARM_FLAGS) -o $@ $(filter %.c,$^) \
-		-L$$root/lib/aarch64-linux-gnu -lnl-genl-3 -lnl-3 2>$@.log || \
+	$(Q)mkdir -p $(@D) && \
+		aarch64-linux-gnu-gcc $(ARM_FLAGS) -o $@ $(filter %.c,$^) 2>$@.log || \
 		{ cat $@.log >&2; exit 1; }
 
 $(ARM_BIN)/plain-mmap: docs/examples/plain-mmap.c

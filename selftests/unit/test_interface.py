@@ -126,10 +126,10 @@ def the_libraries_export_what_the_header_declares():
         assert static == declared, f"static: {static ^ declared}"
 
 
-def the_library_needs_only_libc_and_libnl():
+def the_library_needs_only_libc():
     dynamic = output("readelf", "-d", BUILD / "lib/libercnet.so")
     needed = set(re.findall(r"NEEDED.*\[(.*?)\.so", dynamic))
-    others = {n for n in needed if not re.match(r"ld-|lib(c|nl-.*|\w+san)$", n)}
+    others = {n for n in needed if not re.match(r"ld-|lib(c|\w+san)$", n)}
     assert needed and not others, f"it needs {others}"
     assert "[libercnet.so.1]" in dynamic, "its soname has changed"
 
@@ -147,7 +147,7 @@ def main():
         numbers_layouts_and_symbols_are_kept,
         prototypes_are_kept,
         the_libraries_export_what_the_header_declares,
-        the_library_needs_only_libc_and_libnl,
+        the_library_needs_only_libc,
     )
     print(f"TAP version 13\n1..{len(tests)}")
     failed = False
