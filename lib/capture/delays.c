@@ -43,8 +43,7 @@ struct ercnet_delays {
 	u8 nodes;
 	u64 last_ns;
 	struct watch watch;
-	/* The newest frame from each node on each channel. */
-	struct ercnet_header newest[ERCNET_MAX_NODES][ERCNET_CHANNELS];
+	struct ercnet_header newest[ERCNET_MAX_NODES]; /* from each node */
 
 	/* A notice that is on its way round. */
 	u32 probe_seq;
@@ -156,7 +155,11 @@ static void token_passed(struct ercnet_delays *delays,
 		watch->holder = token->next;
 		watch->second = token->next;
 	} else {
-		watch->in_order &= h->hops == --watch->left;
+		watch->left--;
+		/* On B it may have come back by way of those that had a turn. */
+		watch->in_order &= h->hops == watch->left ||
+				   (h->channel == ERCNET_PORT_B &&
+				    h->hops == watch->turns - 2 - watch->left);
 		watch->holder = token->next;
 	}
 	if (token->next != delays->manager)
@@ -168,8 +171,9 @@ static void token_passed(struct ercnet_delays *delays,
 	delays->heard = true;
 }
 
-static void on_channel_a(struct ercnet_delays *delays,
-			 const struct ercnet_captured *captured)
+/* On either channel, since the second copy may end before it gets here. */
+static void on_first_copy(struct ercnet_delays *delays,
+			  const struct ercnet_captured *captured)
 {
 	u32 bytes = ercnet_wire_bytes(captured->h.len);
 	struct watch *watch = &delays->watch;
@@ -216,20 +220,17 @@ bool ercnet_delays_add(struct ercnet_delays *delays,
 	    h->ring != delays->ring_id || h->channel >= ERCNET_CHANNELS)
 		return true;
 
-	newest = &delays->newest[h->source - 1][h->channel];
+	newest = &delays->newest[h->source - 1];
+	if (h->channel == ERCNET_PORT_B)
+		on_channel_b(delays, captured);
 	if (h->source == delays->manager && h->hops) {
 		if (h->channel == ERCNET_PORT_A)
 			notice_back(delays, captured);
 	} else if (h->incarnation != newest->incarnation ||
 		   ercnet_after(h->seq, newest->seq)) {
-		/* A frame is seen again as the manager forwards it. */
 		*newest = *h;
-		if (h->channel == ERCNET_PORT_A)
-			on_channel_a(delays, captured);
-		else
-			on_channel_b(delays, captured);
+		on_first_copy(delays, captured);
 	}
-	/* The round's first frame may be seen on B just ahead of its copy on A. */
 	if (h->source != delays->manager)
 		delays->last_ns = captured->time_ns;
 	return true;

@@ -16,7 +16,8 @@
 /* Whether a frame has come before. */
 enum ercnet_seen {
 	ERCNET_SEEN_NEW,
-	ERCNET_SEEN_ELSEWHERE, /* on the other channel, or too long ago to tell */
+	ERCNET_SEEN_PERHAPS, /* it is too old to tell */
+	ERCNET_SEEN_ELSEWHERE, /* on the other channel */
 	ERCNET_SEEN_HERE
 };
 

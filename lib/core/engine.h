@@ -97,6 +97,7 @@ struct ercnet_core {
 	u64 left; /* went on purpose */
 	u64 forgotten; /* are gone for good, says the manager */
 	u64 to_forget; /* the manager has yet to say so */
+	bool opposed; /* B passes all members in the reverse of A's order */
 	struct ercnet_agenda agenda;
 	struct ercnet_join join;
 	struct ercnet_history history[ERCNET_MAX_NODES];

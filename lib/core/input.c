@@ -152,7 +152,7 @@ bool ercnet_core_receive(struct ercnet_core *core, unsigned int port,
 	if (core->model.bus || core->link[port].info.flags & ERCNET_PORT_F_RED)
 		return false;
 	if (h->hops >= ERCNET_HOP_LIMIT ||
-	    ((foreign || !ercnet_peer_remembers(core, h)) &&
+	    ((!arrival.bound || arrival.seen == ERCNET_SEEN_PERHAPS) &&
 	     passed_before(core, port, frame))) {
 		core->counter[ERCNET_C_ORPHANS]++;
 		return false;

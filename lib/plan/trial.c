@@ -523,6 +523,11 @@ ercnet_trial_run(struct ercnet_trial *trial,
 	return result;
 }
 
+struct ercnet_sim *ercnet_trial_sim(const struct ercnet_trial *trial)
+{
+	return trial->sim;
+}
+
 void ercnet_trial_end(struct ercnet_trial *trial)
 {
 	ercnet_sim_destroy(trial->sim);

@@ -59,6 +59,7 @@ struct ercnet_trial *ercnet_trial_start(const struct ercnet_plan *plan,
 const struct ercnet_trial_result *
 ercnet_trial_run(struct ercnet_trial *trial,
 		 const struct ercnet_trial_load *load);
+struct ercnet_sim *ercnet_trial_sim(const struct ercnet_trial *trial);
 void ercnet_trial_end(struct ercnet_trial *trial);
 
 #endif

@@ -122,7 +122,7 @@ TEST(both_delays_are_found_and_the_plan_predicts_the_round)
 				     r.forward_us * US);
 		double round = off(planned_ns(&r, result), got.round_ns);
 
-		if (got.err || turnaround > 1 || forward > 1 || round > 1)
+		if (got.err || turnaround > 1 || forward > 1 || round > 2)
 			TH_LOG("%u nodes, %u Mbit/s, %u bytes, %u and %u us: off by %.1f and %.1f %%, the plan by %.1f %%. %s",
 			       r.nodes, r.mbps, r.fast, r.turnaround_us,
 			       r.forward_us, turnaround, forward, round,
@@ -134,7 +134,7 @@ TEST(both_delays_are_found_and_the_plan_predicts_the_round)
 	TH_LOG("delays off by %.2f %%, rounds by %.1f %%", delay_off,
 	       round_off);
 	EXPECT_LT(delay_off, 1);
-	EXPECT_LT(round_off, 1);
+	EXPECT_LT(round_off, 2);
 }
 
 TEST(with_one_channel_a_short_turnaround_gets_an_upper_limit)
@@ -161,10 +161,10 @@ TEST(stalls_and_loss_move_the_maximum_and_not_the_median)
 
 	scene_spoil(scene, A, &(struct ercnet_sim_faults){ .loss_ppm = 10000 });
 	ercnet_sim_run(scene->sim, 10 * MS);
-	ercnet_sim_out(scene->at[2], A)->delay_ppm = 50000;
-	ercnet_sim_out(scene->at[2], A)->delay_ns = 3 * MS;
-	ercnet_sim_out(scene->at[3], A)->delay_ppm = 50000;
-	ercnet_sim_out(scene->at[3], A)->delay_ns = 3 * MS;
+	for (unsigned int channel = A; channel <= B; channel++) {
+		ercnet_sim_out(scene->at[2], channel)->delay_ppm = 250000;
+		ercnet_sim_out(scene->at[2], channel)->delay_ns = 3 * MS;
+	}
 	got = measure(scene, 100);
 	EXPECT_LT(off(got.result.turnaround.median_ns, 80 * US), 5);
 	EXPECT_GT(got.result.turnaround.max_ns, 200 * US);

@@ -334,7 +334,7 @@ static void expect_digest(struct __test_metadata *_metadata, u64 expected,
 
 TEST(token_ring)
 {
-	expect_digest(_metadata, 0x129bbeadfb0cee9e,
+	expect_digest(_metadata, 0x29470768a7f5beb6,
 		      (struct scene_setting){ 0 });
 }
 

@@ -8,6 +8,7 @@
  */
 #include <stdlib.h>
 
+#include "core/engine.h"
 #include "figures.h"
 #include "kselftest.h"
 #include "plan/trial.h"
@@ -243,6 +244,13 @@ static u64 run_full(u64 seed, struct ercnet_trial *trial)
 	return ppm;
 }
 
+/* The plan also holds for nodes of release 1.0, which forward every copy. */
+static void forward_all(void *context, struct ercnet_sim_station *station,
+			unsigned int port, const u8 *frame, u32 len)
+{
+	ercnet_sim_core(station)->opposed = false;
+}
+
 /*
  * When a node sends its largest slow share, or events behind a large slow area,
  * depends on when it joined. The plan must allow for all at once. To see that
@@ -271,6 +279,7 @@ static u64 run_with_equal_shares(u64 seed)
 			ERCNET_NEVER;
 	}
 	trial = start(seed);
+	ercnet_sim_hooks(ercnet_trial_sim(trial))->arrival = forward_all;
 	ppm = run_full(seed, trial);
 	ercnet_trial_end(trial);
 	return ppm;

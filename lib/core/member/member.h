@@ -12,6 +12,10 @@
 #define ERCNET_JOIN_NS (600 * ERCNET_MS)
 /* Uptimes are compared in whole seconds, and at different moments. */
 #define ERCNET_UPTIME_SLACK_S 2
+/* With any of these, a port is not known to be a plain hop behind its upstream. */
+#define ERCNET_PORT_F_UNUSUAL                            \
+	(ERCNET_PORT_F_RED | ERCNET_PORT_F_RED_TRIPPED | \
+	 ERCNET_PORT_F_CROSSED | ERCNET_PORT_F_DEAF)
 
 /* state.c: this node's own state. */
 u64 ercnet_state_answer_ns(u64 cycle_us);
@@ -77,8 +81,6 @@ void ercnet_peer_recognise(struct ercnet_core *core,
 			   struct ercnet_arrival *arrival);
 void ercnet_peer_heard(struct ercnet_core *core,
 		       const struct ercnet_arrival *arrival);
-bool ercnet_peer_remembers(const struct ercnet_core *core,
-			   const struct ercnet_header *h);
 bool ercnet_peer_retired(const struct ercnet_core *core, unsigned int node,
 			 u32 incarnation);
 void ercnet_peers_forget(struct ercnet_core *core, u64 nodes);

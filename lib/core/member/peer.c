@@ -18,7 +18,7 @@ static enum ercnet_seen window_seen(const struct ercnet_window *window,
 	if (!window->valid || ercnet_after(seq, window->top))
 		return ERCNET_SEEN_NEW;
 	if (window->top - seq >= ERCNET_WINDOW)
-		return ERCNET_SEEN_ELSEWHERE;
+		return ERCNET_SEEN_PERHAPS;
 	if (window_has(window, channel, seq))
 		return ERCNET_SEEN_HERE;
 	return window_has(window, !channel, seq) ? ERCNET_SEEN_ELSEWHERE :
@@ -84,17 +84,6 @@ void ercnet_peer_heard(struct ercnet_core *core,
 	peer->heard_ns = core->now_ns;
 	peer->heard_on_ns[channel] = core->now_ns;
 	peer->frames[channel]++;
-}
-
-/* Whether a frame that has been heard would be known if it came again. */
-bool ercnet_peer_remembers(const struct ercnet_core *core,
-			   const struct ercnet_header *h)
-{
-	const struct ercnet_window *window =
-		&ercnet_peer(core, h->source)->window;
-
-	return ercnet_peer_is(core, h) && window->valid &&
-	       window->top - h->seq < ERCNET_WINDOW;
 }
 
 /*
@@ -185,11 +174,41 @@ void ercnet_peer_describe(struct ercnet_core *core,
 		ercnet_load_rebudget(core);
 }
 
+/* The node that @node hears on @channel, or 0 if that is not certain. */
+static unsigned int upstream_of(const struct ercnet_core *core,
+				unsigned int node, unsigned int channel)
+{
+	const struct ercnet_peer *peer = ercnet_peer(core, node);
+	const struct ercnet_port_info *own = &core->link[channel].info;
+
+	if (node == core->node)
+		return own->flags & ERCNET_PORT_F_UNUSUAL ? 0 : own->upstream;
+	if (!peer->described ||
+	    peer->notice.port[channel].flags & ERCNET_PORT_F_UNUSUAL)
+		return 0;
+	return peer->notice.port[channel].upstream;
+}
+
+static bool channels_opposed(const struct ercnet_core *core)
+{
+	u64 members = ercnet_members(core);
+	unsigned int node;
+
+	ercnet_for_each_node(node, members) {
+		unsigned int west = upstream_of(core, node, ERCNET_PORT_A);
+
+		if (!(members & ercnet_bit_if(west)) ||
+		    upstream_of(core, west, ERCNET_PORT_B) != node)
+			return false;
+	}
+	return members;
+}
+
 /*
  * Finds the members whose fast area does not come. They stay members as long as
  * the manager hears them, even if we do not, or hear only their notices.
  */
-void ercnet_peers_tick(struct ercnet_core *core)
+static void stale_find(struct ercnet_core *core)
 {
 	u64 limit_ns = ercnet_watchdog_ns(core) + ercnet_link_timeout_ns(core);
 	u64 owing = ercnet_members(core) & ~core->imported & ~ercnet_self(core);
@@ -222,4 +241,10 @@ void ercnet_peers_tick(struct ercnet_core *core)
 			   before & ercnet_bit(node) ? ERCNET_LOG_FRESH :
 						       ERCNET_LOG_STALE,
 			   .node = (u8)node);
+}
+
+void ercnet_peers_tick(struct ercnet_core *core)
+{
+	core->opposed = channels_opposed(core);
+	stale_find(core);
 }

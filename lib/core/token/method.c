@@ -45,18 +45,30 @@ static bool last_hop(const struct ercnet_core *core, unsigned int port,
 	 * number, that may be the one that @source has upstream.
 	 */
 	return next->upstream == core->node &&
-	       !(next->flags & (ERCNET_PORT_F_RED | ERCNET_PORT_F_RED_TRIPPED |
-				ERCNET_PORT_F_CROSSED | ERCNET_PORT_F_DEAF)) &&
+	       !(next->flags & ERCNET_PORT_F_UNUSUAL) &&
 	       core->now_ns >= core->join.duplicate_until_ns;
+}
+
+/*
+ * Whether this copy has met the one that goes the other way round. That one has
+ * come through every node that lies ahead, so none of them needs this. Behind a
+ * RED it might have passed a host that dropped it, and then nothing is opposed.
+ */
+static bool copies_met(const struct ercnet_core *core,
+		       const struct ercnet_arrival *arrival)
+{
+	return arrival->seen == ERCNET_SEEN_ELSEWHERE && core->opposed;
 }
 
 static bool token_receive(struct ercnet_core *core,
 			  const struct ercnet_arrival *arrival)
 {
-	if (arrival->h.type == ERCNET_FRAME_DATA)
-		return !arrival->bound ||
-		       !last_hop(core, arrival->port, arrival->h.source);
-	return arrival->h.type != ERCNET_FRAME_BEACON;
+	/* Notices go all the way round, which shows that a channel is whole. */
+	if (arrival->h.type != ERCNET_FRAME_DATA)
+		return arrival->h.type != ERCNET_FRAME_BEACON;
+	return !arrival->bound ||
+	       !(copies_met(core, arrival) ||
+		 last_hop(core, arrival->port, arrival->h.source));
 }
 
 static void token_notice(struct ercnet_core *core,
