@@ -110,6 +110,7 @@ TEST(moving_a_cable_to_and_fro_does_not_make_a_switch)
 		ercnet_sim_run(scene->sim, 600 * MS);
 		ASSERT_TRUE(scene_healthy(scene));
 	}
+	EXPECT_EQ(0, scene_lost(scene));
 	scene_free(scene);
 }
 

@@ -83,6 +83,7 @@ void ercnet_peer_heard(struct ercnet_core *core,
 	window_mark(&peer->window, channel, arrival->h.seq);
 	peer->heard_ns = core->now_ns;
 	peer->heard_on_ns[channel] = core->now_ns;
+	peer->hops[channel] = arrival->h.hops;
 	peer->frames[channel]++;
 }
 

@@ -34,6 +34,7 @@ struct ercnet_peer {
 	u8 generation; /* of notice.load */
 	u8 adopted; /* the generation in core->loads */
 	u8 conflicts; /* notices in a row with a region that cannot be */
+	u8 hops[ERCNET_CHANNELS]; /* of its last frame */
 	u32 incarnation;
 	u32 notice_seq;
 	u64 bound_ns;

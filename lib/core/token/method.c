@@ -57,7 +57,12 @@ static bool last_hop(const struct ercnet_core *core, unsigned int port,
 static bool copies_met(const struct ercnet_core *core,
 		       const struct ercnet_arrival *arrival)
 {
-	return arrival->seen == ERCNET_SEEN_ELSEWHERE && core->opposed;
+	const u8 *hops = ercnet_peer(core, arrival->h.source)->hops;
+
+	/* The hops show a change of cabling sooner than the notices do. */
+	return arrival->seen == ERCNET_SEEN_ELSEWHERE && core->opposed &&
+	       hops[ERCNET_PORT_A] + hops[ERCNET_PORT_B] + 2U ==
+		       ercnet_popcount(ercnet_members(core));
 }
 
 static bool token_receive(struct ercnet_core *core,
