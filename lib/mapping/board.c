@@ -70,10 +70,14 @@ int ercnet_board_begin(struct ercnet_board_work *work)
 	u32 serial = ercnet_read_once(&lane->serial);
 	u64 bit = 1ULL << work->lane;
 
-	/* The lane's last owner died at work, which the driver has yet to finish. */
-	if (ercnet_read_once(&shared->busy) & bit &&
-	    ercnet_read_once(&lane->excused) != serial)
-		return -EBUSY;
+	/* The lane's last owner died at work, which the driver must finish first. */
+	if (ercnet_read_once(&shared->busy) & bit) {
+		if (ercnet_read_once(&lane->excused) != serial)
+			return -EBUSY;
+		ercnet_write_once(&lane->orphaned, serial);
+		/* Or our serial would look as if that owner had gone on. */
+		ercnet_release();
+	}
 	if (!(ercnet_read_once(&shared->used) & bit))
 		ercnet_fetch_or64(&shared->used, bit);
 

@@ -194,6 +194,46 @@ TEST_F(pair, a_dead_program_costs_no_later_plain_store)
 				     ->bytes[range.offset + i]);
 }
 
+TEST_F(pair, nor_does_the_next_program_in_its_lane)
+{
+	const struct ercnet_blackboard_range range = { 0x4000, 0x1000 };
+
+	ASSERT_EQ(0, ercnet_board_begin(&self->work));
+	ercnet_board_commit(&self->work, ones);
+	ercnet_sim_run(self->scene->sim, 300 * MS);
+	ASSERT_EQ(0, ASK(self->here, BLACKBOARD_CLAIM, ATTR(RANGE, range)));
+	self->map->bytes[range.offset] = 7;
+	self->work.offset = MB / 2;
+	ASSERT_EQ(0, ercnet_board_write(&self->work, twos));
+	ASSERT_TRUE(boards_settle(self->scene));
+	EXPECT_EQ(7, ercnet_sim_board(self->there)->bytes[range.offset]);
+}
+
+TEST_F(pair, a_plain_store_outranks_a_write_that_is_half_fetched)
+{
+	const struct ercnet_blackboard_range range = { 0, 4 * KB };
+	struct ercnet_sim *sim = self->scene->sim;
+	unsigned int steps = 0;
+
+	ASSERT_EQ(0, ASK(self->here, BLACKBOARD_CLAIM, ATTR(RANGE, range)));
+	scene_cut(self->scene, 0, 3, true);
+	scene_cut(self->scene, 1, 3, true);
+	ercnet_sim_run(sim, SECOND);
+	ASSERT_TRUE(board_fill(self->scene, 1, 0, MB, 1));
+	ASSERT_TRUE(board_sync(self->scene, 1));
+	scene_cut(self->scene, 0, 3, false);
+	scene_cut(self->scene, 1, 3, false);
+	while (!board_word(self->here, 8) && steps++ < 500000)
+		ercnet_sim_run(sim, 10 * US);
+	ASSERT_EQ(0, board_word(self->here, range.size - 8));
+	ASSERT_FALSE(board_current(self->here));
+
+	memcpy(self->map->bytes, twos, range.size);
+	ASSERT_TRUE(boards_settle(self->scene));
+	EXPECT_EQ(0, memcmp(self->map->bytes, twos, range.size));
+	EXPECT_TRUE(boards_equal(self->scene));
+}
+
 TEST_F(pair, a_write_waits_in_its_lane_while_the_host_has_no_memory)
 {
 	/* It lacks the lane's first page, the board's page, and the lane's second. */

@@ -40,7 +40,8 @@ struct ercnet_blackboard_lane {
 	__u32 serial; /* changes as such work begins, and as it ends */
 	__u32 start; /* the head when it began */
 	__u32 head; /* the end of its records */
-	__u32 reserved[11];
+	__u32 orphaned; /* an excused serial whose writer died, says the next */
+	__u32 reserved[10];
 
 	/* Written by the driver. */
 	__u32 taken; /* the end of the records that it has taken */

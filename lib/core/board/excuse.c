@@ -92,6 +92,15 @@ static bool still_excused(const struct ercnet_board *board, u32 index)
 		       board->lane[index].excused_serial;
 }
 
+/* Whether the excused work was ended by the lane's next owner, not by its writer. */
+static bool is_orphaned(const struct ercnet_board *board, u32 index)
+{
+	/* That owner says so before it changes the serial. */
+	ercnet_acquire();
+	return ercnet_read_once(&board->shared->lane[index].orphaned) ==
+	       board->lane[index].excused_serial;
+}
+
 /* Undoes an excused writer's late store, and forgets the writer if it has gone on. */
 static void writer_mend(struct ercnet_core *core, u32 index, u64 ignored)
 {
@@ -101,8 +110,8 @@ static void writer_mend(struct ercnet_core *core, u32 index, u64 ignored)
 
 	if (!ercnet_board_hold(core, e.offset, e.len, ignored))
 		return;
-	/* A dead writer never ends, and must not cost others their plain stores. */
-	bytes_restore(board, &e, ended);
+	/* A dead writer stores no more, and must not cost others their plain stores. */
+	bytes_restore(board, &e, ended && !is_orphaned(board, index));
 	ercnet_board_let_go(board);
 	if (!ended)
 		return;

@@ -101,8 +101,19 @@ bool ercnet_pages_make(struct ercnet_core *core, u32 offset, u32 len)
 	return ercnet_forks_reserve(core, ERCNET_FORKS_MAX);
 }
 
+/* Those bytes of @word that are as they @were; all if that is NULL. */
+static u8 bytes_unchanged(u64 word, const u8 *were)
+{
+	unsigned int i;
+	u8 mask = 0xff;
+
+	for (i = 0; were && i < 8; i++)
+		mask &= ~((((u8 *)&word)[i] != were[i]) << i);
+	return mask;
+}
+
 /* Changes some bytes of a word at once, whatever programs do to the others. */
-static void word_merge(u8 *to, const u8 *from, u8 mask)
+static void word_merge(u8 *to, const u8 *from, u8 mask, const u8 *were)
 {
 	u64 *word = (void *)to;
 	unsigned int tries, i;
@@ -110,6 +121,7 @@ static void word_merge(u8 *to, const u8 *from, u8 mask)
 	for (tries = 0; tries < MERGE_TRIES; tries++) {
 		u64 old = ercnet_read_once(word), new = old;
 
+		mask &= bytes_unchanged(old, were);
 		for (i = 0; i < 8; i++)
 			if (mask >> i & 1)
 				((u8 *)&new)[i] = from[i];
@@ -121,9 +133,12 @@ static void word_merge(u8 *to, const u8 *from, u8 mask)
 			ercnet_write_once(&to[i], from[i]);
 }
 
-/* Stores the bytes of @change that @won marks, or all if that is NULL. */
+/*
+ * Stores the bytes of @change that @won marks, or all if that is NULL. With @won and
+ * a @twin, it spares the bytes that differ from that.
+ */
 static void bytes_store(u8 *page, const struct ercnet_change *change,
-			const u8 *won)
+			const u8 *won, const u8 *twin)
 {
 	u32 from = change->offset % ERCNET_PAGE, at;
 
@@ -139,10 +154,11 @@ static void bytes_store(u8 *page, const struct ercnet_change *change,
 			continue;
 		memcpy(word + skip, change->data + (at + skip - from),
 		       ercnet_min(8, from + change->len - at) - skip);
-		if (won[at / 8] == 0xff)
+		if (won[at / 8] == 0xff && !twin)
 			ercnet_store_whole(page + at, word, 8);
 		else
-			word_merge(page + at, word, won[at / 8]);
+			word_merge(page + at, word, won[at / 8],
+				   twin ? twin + at : NULL);
 	}
 }
 
@@ -193,11 +209,18 @@ void ercnet_page_change(struct ercnet_core *core,
 	struct ercnet_page *page = ercnet_page_find(board, change->offset);
 	u32 index = change->offset / ERCNET_PAGE, group = index / ERCNET_FANOUT;
 	u32 from = change->offset % ERCNET_PAGE;
-	u8 *won = NULL;
+	u8 *won = NULL, *twin = NULL;
 	u64 hash;
 
+	/*
+	 * While we catch up, a program may have seen this write in part, or a later one.
+	 * A plain store that we have yet to find must therefore outrank it.
+	 */
+	if (!board->current &&
+	    board->group[group]->plain >> index % ERCNET_FANOUT & 1)
+		twin = page->twin;
 	/* As a rule it is the newest write to its page, and so wins every byte. */
-	if (change->masks || change->stamp <= page->newest) {
+	if (twin || change->masks || change->stamp <= page->newest) {
 		won = board->won;
 		memset(won + from / 8, 0, (from % 8 + change->len + 7) / 8);
 	}
@@ -208,12 +231,12 @@ void ercnet_page_change(struct ercnet_core *core,
 	board->root += hash;
 	ercnet_board_time_heard(core, change->stamp >> NODE_BITS);
 
-	if (page->twin)
-		bytes_store(page->twin, change, won);
 	if (!change->stored) {
 		/* This also puts the stores of earlier writes ahead of ours. */
 		ercnet_board_touch(board->shared, index);
-		bytes_store(page->bytes, change, won);
+		bytes_store(page->bytes, change, won, twin);
 	}
+	if (page->twin)
+		bytes_store(page->twin, change, won, NULL);
 	watchers_wake(core, change->offset, change->len);
 }
