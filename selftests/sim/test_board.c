@@ -308,16 +308,72 @@ TEST_F(ring, what_was_confirmed_alone_is_fenced_and_awaited_after_a_merge)
 	EXPECT_EQ(0, counts[1]);
 }
 
+/* The first node writes from 1 to 3 MB; the last restarts, and begins to fetch that. */
+static void fetch_begin(struct __test_metadata *_metadata, struct scene *scene)
+{
+	unsigned int steps = 0;
+
+	ASSERT_TRUE(board_fill(scene, 0, MB, 2 * MB, 1));
+	ASSERT_TRUE(boards_settle(scene));
+	ercnet_sim_start(scene->at[3]);
+	while (!board_word(scene->at[3], MB + 8) && steps++ < 5000)
+		ercnet_sim_run(scene->sim, MS);
+	ASSERT_NE(0, board_word(scene->at[3], MB + 8));
+}
+
+TEST_F(ring, no_flag_turns_up_later_whose_data_a_broken_fetch_has_lost)
+{
+	struct scene *scene = self->scene;
+	unsigned int i;
+
+	fetch_begin(_metadata, scene);
+	/* The second node's stream cites the data. Its flag then finds no memory. */
+	for (i = 0; i < 2; i++)
+		ASSERT_TRUE(board_put_word(scene, i, 0, 1));
+	ercnet_sim_run(scene->sim, 20 * MS);
+	ercnet_sim_exhaust(scene->at[3], true);
+	ASSERT_TRUE(board_put_word(scene, 1, FLAG, 1));
+	ercnet_sim_run(scene->sim, 20 * MS);
+	for (i = 0; i < 3; i++)
+		ercnet_sim_kill(scene->at[i]);
+	for (i = 0; i < 5000 && !board_current(scene->at[3]); i++)
+		ercnet_sim_run(scene->sim, MS);
+	ASSERT_TRUE(board_current(scene->at[3]));
+	ASSERT_EQ(0, board_word(scene->at[3], 3 * MB - 8));
+
+	ercnet_sim_exhaust(scene->at[3], false);
+	ercnet_sim_run(scene->sim, SECOND);
+	EXPECT_EQ(0, board_word(scene->at[3], FLAG));
+}
+
+TEST_F(ring, a_node_that_gives_up_a_fetch_asks_the_others_again)
+{
+	struct scene *scene = self->scene;
+
+	ASSERT_EQ(0,
+		  ercnet_sim_set(scene->at[0], ERCNET_S_WATCHDOG, 5 * SECOND));
+	fetch_begin(_metadata, scene);
+	ercnet_sim_start(scene->at[2]);
+	ercnet_sim_exhaust(scene->at[3], true);
+	ercnet_sim_run(scene->sim, 150 * MS);
+	ASSERT_NE(0, ercnet_sim_board_info(scene->at[2]).source);
+
+	/* The third node is slow to tell what it has got, and the sources leave. */
+	ercnet_sim_stall(scene->at[2], 3 * SECOND);
+	ercnet_sim_stop(scene->at[0]);
+	ercnet_sim_stop(scene->at[1]);
+	ercnet_sim_exhaust(scene->at[3], false);
+	ercnet_sim_run(scene->sim, 2900 * MS);
+	EXPECT_FALSE(board_current(scene->at[3]));
+	ASSERT_TRUE(boards_settle(scene));
+}
+
 TEST_F(ring, what_a_broken_fetch_has_brought_reaches_the_others)
 {
 	struct scene *scene = self->scene;
 	u64 number;
 
-	ASSERT_TRUE(board_fill(scene, 0, MB, 2 * MB, 1));
-	ASSERT_TRUE(boards_settle(scene));
-	ercnet_sim_start(scene->at[3]);
-	while (!board_word(scene->at[3], MB + 8))
-		ercnet_sim_run(scene->sim, MS);
+	fetch_begin(_metadata, scene);
 	for (number = 0; number < 3; number++)
 		ercnet_sim_start(scene->at[number]);
 

@@ -136,6 +136,8 @@ static void gaps_shrink(struct ercnet_core *core)
 			continue;
 		ercnet_stream_move(core, s, ercnet_max(s->known, s->gap_from));
 		s->gap_to = s->applied > s->gap_from ? s->applied : 0;
+		/* The others may have got a part of it since they last told us. */
+		ercnet_board_behind(core);
 	}
 }
 
@@ -177,6 +179,23 @@ static bool strays_offer(struct ercnet_core *core, struct ercnet_stream *s)
 	return true;
 }
 
+/*
+ * What a writer that has gone left unapplied here may follow writes that we skipped and
+ * then could not get. It counts as lost, unless a node that has applied it sends it.
+ */
+static void leftovers_drop(struct ercnet_board *board)
+{
+	struct ercnet_stream *s;
+	u32 i;
+
+	ercnet_for_each_stream(s, i, board) {
+		if (ercnet_stream_live(board, s))
+			continue;
+		s->received.count = 0;
+		s->needs = 0;
+	}
+}
+
 /* With no gap left, we are current once we have all that the others had just now. */
 static void goals_check(struct ercnet_core *core)
 {
@@ -194,6 +213,8 @@ static void goals_check(struct ercnet_core *core)
 		if (reached && s->ahead > s->applied)
 			reached = s->known <= s->applied &&
 				  strays_offer(core, s);
+	if (reached)
+		leftovers_drop(board);
 	board->aimed = true;
 	board->current = reached;
 	board->open |= reached;
