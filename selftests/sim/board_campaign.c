@@ -469,7 +469,9 @@ static void scene_make(struct run *run, u64 seed)
 	bool tight = nodes <= 4 && kind && !ercnet_sim_random(dice, 4);
 
 	run->cycle_ns = (nodes <= 12 ? 8 : 32) * MS;
-	run->settle_ns = tight ? TIGHT_SETTLE_NS :
+	/* If many nodes are cabled out of order, the token's laps take the spare time. */
+	run->settle_ns = tight || (seed & 2 && kind == 2 && nodes > 8) ?
+				 TIGHT_SETTLE_NS :
 				 SETTLE_NS + 100 * run->cycle_ns;
 	run->gentle = !ercnet_sim_random(dice, 8);
 	run->ballast = !tight && !ercnet_sim_random(dice, 16);
