@@ -7,7 +7,7 @@
 
 #define BYTES_SHOWN_MAX ERCNET_EVENT_DATA_MAX
 
-#define WORD(table, index) word(table, ARRAY_SIZE(table), index)
+#define WORD(table, index) json_string(ERCNET_WORD(table, index))
 #define NUMBER(out, from, member) put_number(out, #member, (from)->member)
 
 /* A big-endian number. A table of them follows the wire, and ends with {}. */
@@ -15,6 +15,8 @@ struct field {
 	const char *name;
 	u8 size;
 };
+
+#define FIELDS(...) ((const struct field[]){ __VA_ARGS__, {} })
 
 /* In a size: a hash or mask, which goes as text since JSON has only 63 bits. */
 #define HEX 0x80
@@ -42,12 +44,6 @@ static const char *const area_words[] = { "fast", "slow" };
 static const char *const relay_words[] = { "none", "two_way", "one_way" };
 static const char *const red_op_words[] = { NULL, "kick", "answer" };
 
-static json_t *word(const char *const *table, size_t count, unsigned int index)
-{
-	return json_string(index < count && table[index] ? table[index] :
-							   "unknown");
-}
-
 static void put(json_t *out, const char *name, json_t *value)
 {
 	json_object_set_new(out, name, value);
@@ -68,7 +64,9 @@ static void put_choice(json_t *out, unsigned int id, u64 value)
 {
 	const struct ercnet_setting *setting = &ercnet_settings[id];
 
-	put(out, setting->key, word(setting->choices, setting->max + 1, value));
+	put(out, setting->key,
+	    json_string(ercnet_word(setting->choices, setting->max + 1,
+				    value)));
 }
 
 static void put_bytes(json_t *out, const char *name, const u8 *bytes, u32 len)
@@ -116,18 +114,6 @@ static bool put_fields(json_t *out, const struct field *field,
 		skip(rest, size);
 	}
 	return true;
-}
-
-static void describe_area(json_t *out, const struct ercnet_section *section,
-			  struct rest *rest)
-{
-	static const struct field head[] = { { "version", 4 },
-					     { "offset", 4 },
-					     {} };
-
-	put(out, "kind", WORD(area_words, section->arg));
-	if (put_fields(out, head, rest))
-		put_number(out, "bytes", rest->len);
 }
 
 static void describe_token(json_t *out, const struct ercnet_section *section,
@@ -194,29 +180,6 @@ static const struct field ack[] = {
 	{ "node", 1 }, { "incarnation", 3 }, { "next", 4 }, {}
 };
 
-static void describe_event_acks(json_t *out,
-				const struct ercnet_section *section,
-				struct rest *rest)
-{
-	while (rest->len >= ERCNET_EVENT_ACK_LEN)
-		put_fields(add_entry(out), ack, rest);
-}
-
-static void describe_message(json_t *out, const struct ercnet_section *section,
-			     struct rest *rest)
-{
-	static const struct field head[] = {
-		{ "incarnation", 4 }, { "oldest", 4 },
-		{ "number", 4 },      { "size", 4 },
-		{ "offset", 4 },      { "port", 2 },
-		{ NULL, 2 },	      {},
-	};
-
-	put_number(out, "to", section->arg);
-	if (put_fields(out, head, rest))
-		put_number(out, "bytes", rest->len);
-}
-
 static void describe_message_acks(json_t *out,
 				  const struct ercnet_section *section,
 				  struct rest *rest)
@@ -234,135 +197,102 @@ static void describe_message_acks(json_t *out,
 	}
 }
 
-static void describe_packet(json_t *out, const struct ercnet_section *section,
-			    struct rest *rest)
-{
-	static const struct field head[] = {
-		{ "number", 4 }, { "size", 2 }, { "offset", 2 }, {}
-	};
-
-	if (put_fields(out, head, rest))
-		put_number(out, "bytes", rest->len);
-}
-
-static void describe_list(json_t *out, const struct ercnet_section *section,
+static void describe_area(json_t *out, const struct ercnet_section *section,
 			  struct rest *rest)
 {
-	static const struct field head[] = {
-		{ "time", 8 },
-		{ "copy_hash", 8 | HEX },
-		{ "list_hash", 8 | HEX },
-		{ "serial", 2 },
-		{ "first", 1 },
-		{ "next", 1 },
-		{},
-	};
-	static const struct field line[] = {
-		{ "writer", 1 },
-		{ "state", 1 },
-		{ NULL, 2 },
-		{ "incarnation", 4 },
-		{ "applied", 8 },
-		{ "kept", 4 },
-		{},
-	};
-
-	put_number(out, "flags", section->arg);
-	if (put_fields(out, head, rest))
-		while (rest->len >= ERCNET_LINE_LEN)
-			put_fields(add_entry(out), line, rest);
-}
-
-static void describe_stream(json_t *out, const struct ercnet_section *section,
-			    struct rest *rest)
-{
-	static const struct field head[] = { { "incarnation", 4 },
-					     { "position", 8 },
-					     {} };
-
-	put_number(out, "writer", section->arg);
-	if (put_fields(out, head, rest))
+	put(out, "kind", WORD(area_words, section->arg));
+	if (put_fields(out, FIELDS({ "version", 4 }, { "offset", 4 }), rest))
 		put_number(out, "bytes", rest->len);
 }
 
-static void describe_repair(json_t *out, const struct ercnet_section *section,
-			    struct rest *rest)
-{
-	static const struct field head[] = {
-		{ "writer", 1 }, { NULL, 3 }, { "incarnation", 4 }, {}
-	};
-	static const struct field hole[] = { { "position", 8 },
-					     { "size", 4 },
-					     {} };
-
-	put_number(out, "to", section->arg);
-	if (put_fields(out, head, rest))
-		while (rest->len >= ERCNET_HOLE_LEN)
-			put_fields(add_entry(out), hole, rest);
-}
-
-static void describe_fetch(json_t *out, const struct ercnet_section *section,
-			   struct rest *rest)
-{
-	static const struct field head[] = {
-		{ "serial", 2 }, { "from", 2 }, { "item", 4 }, {}
-	};
-	static const struct field wish[] = { { "word", 4 },
-					     { "mask", 8 | HEX },
-					     {} };
-
-	put_number(out, "to", section->arg);
-	if (put_fields(out, head, rest))
-		while (rest->len >= ERCNET_WISH_LEN)
-			put_fields(add_entry(out), wish, rest);
-}
-
-static void describe_piece(json_t *out, const struct ercnet_section *section,
-			   struct rest *rest)
-{
-	static const struct field head[] = {
-		{ "item", 4 }, { "from", 2 },	  { "end", 2 }, { "serial", 2 },
-		{ NULL, 2 },   { "position", 8 }, {},
-	};
-
-	put_number(out, "to", section->arg);
-	if (put_fields(out, head, rest))
-		put_number(out, "bytes", rest->len);
-}
-
-static void describe_fence(json_t *out, const struct ercnet_section *section,
-			   struct rest *rest)
-{
-	static const struct field fence[] = { { "position", 8 }, {} };
-
-	put_fields(out, fence, rest);
-}
-
+/* Most sections are a head, and then either data or entries of one length. */
 static const struct section_kind {
 	const char *word;
+	const char *arg; /* the name of the section's argument, if it has one */
+	const struct field *head;
+	bool data;
+	const struct field *entry;
+	u32 entry_len;
+	/* For any other form. */
 	void (*describe)(json_t *out, const struct ercnet_section *section,
 			 struct rest *rest);
 } section_kinds[] = {
-	[ERCNET_SECTION_AREA] = { "area", describe_area },
-	[ERCNET_SECTION_TOKEN] = { "token", describe_token },
-	[ERCNET_SECTION_EVENTS] = { "events", describe_events },
-	[ERCNET_SECTION_EVENT_ACKS] = { "event_acks", describe_event_acks },
-	[ERCNET_SECTION_MESSAGE] = { "message", describe_message },
+	[0] = { "unknown" },
+	[ERCNET_SECTION_AREA] = { "area", .describe = describe_area },
+	[ERCNET_SECTION_TOKEN] = { "token", .describe = describe_token },
+	[ERCNET_SECTION_EVENTS] = { "events", .describe = describe_events },
+	[ERCNET_SECTION_EVENT_ACKS] = { "event_acks", .entry = ack,
+					.entry_len = ERCNET_EVENT_ACK_LEN },
+	[ERCNET_SECTION_MESSAGE] = {
+		"message", .arg = "to", .data = true,
+		.head = FIELDS({ "incarnation", 4 }, { "oldest", 4 },
+			       { "number", 4 }, { "size", 4 }, { "offset", 4 },
+			       { "port", 2 }, { NULL, 2 }),
+	},
 	[ERCNET_SECTION_MESSAGE_ACKS] = { "message_acks",
-					  describe_message_acks },
-	[ERCNET_SECTION_PACKET] = { "packet", describe_packet },
-	[ERCNET_SECTION_BLACKBOARD_LIST] = { "blackboard_list", describe_list },
-	[ERCNET_SECTION_BLACKBOARD_DATA] = { "blackboard_data",
-					     describe_stream },
-	[ERCNET_SECTION_BLACKBOARD_REPAIR] = { "blackboard_repair",
-					       describe_repair },
-	[ERCNET_SECTION_BLACKBOARD_FETCH] = { "blackboard_fetch",
-					      describe_fetch },
-	[ERCNET_SECTION_BLACKBOARD_PIECE] = { "blackboard_piece",
-					      describe_piece },
+					  .describe = describe_message_acks },
+	[ERCNET_SECTION_PACKET] = {
+		"packet", .data = true,
+		.head = FIELDS({ "number", 4 }, { "size", 2 }, { "offset", 2 }),
+	},
+	[ERCNET_SECTION_BLACKBOARD_LIST] = {
+		"blackboard_list", .arg = "flags",
+		.head = FIELDS({ "time", 8 }, { "copy_hash", 8 | HEX },
+			       { "list_hash", 8 | HEX }, { "serial", 2 },
+			       { "first", 1 }, { "next", 1 }),
+		.entry = FIELDS({ "writer", 1 }, { "state", 1 }, { NULL, 2 },
+				{ "incarnation", 4 }, { "applied", 8 },
+				{ "kept", 4 }),
+		.entry_len = ERCNET_LINE_LEN,
+	},
+	[ERCNET_SECTION_BLACKBOARD_DATA] = {
+		"blackboard_data", .arg = "writer", .data = true,
+		.head = FIELDS({ "incarnation", 4 }, { "position", 8 }),
+	},
+	[ERCNET_SECTION_BLACKBOARD_REPAIR] = {
+		"blackboard_repair", .arg = "to",
+		.head = FIELDS({ "writer", 1 }, { NULL, 3 }, { "incarnation", 4 }),
+		.entry = FIELDS({ "position", 8 }, { "size", 4 }),
+		.entry_len = ERCNET_HOLE_LEN,
+	},
+	[ERCNET_SECTION_BLACKBOARD_FETCH] = {
+		"blackboard_fetch", .arg = "to",
+		.head = FIELDS({ "serial", 2 }, { "from", 2 }, { "item", 4 }),
+		.entry = FIELDS({ "word", 4 }, { "mask", 8 | HEX }),
+		.entry_len = ERCNET_WISH_LEN,
+	},
+	[ERCNET_SECTION_BLACKBOARD_PIECE] = {
+		"blackboard_piece", .arg = "to", .data = true,
+		.head = FIELDS({ "item", 4 }, { "from", 2 }, { "end", 2 },
+			       { "serial", 2 }, { NULL, 2 }, { "position", 8 }),
+	},
 	[ERCNET_SECTION_BLACKBOARD_FENCE] = { "blackboard_fence",
-					      describe_fence },
+					      .head = FIELDS({ "position", 8 }) },
 };
+
+static json_t *describe_section(const struct ercnet_section *section)
+{
+	bool known = section->type < ARRAY_SIZE(section_kinds) &&
+		     section_kinds[section->type].word;
+	const struct section_kind *kind =
+		&section_kinds[known ? section->type : 0];
+	struct rest rest = { section->body, section->len };
+	json_t *out = json_object();
+
+	put(out, "type", json_string(kind->word));
+	NUMBER(out, section, len);
+	if (kind->arg)
+		put_number(out, kind->arg, section->arg);
+	if (kind->head && !put_fields(out, kind->head, &rest))
+		return out;
+	if (kind->data)
+		put_number(out, "bytes", rest.len);
+	while (kind->entry && rest.len >= kind->entry_len)
+		put_fields(add_entry(out), kind->entry, &rest);
+	if (kind->describe)
+		kind->describe(out, section, &rest);
+	return out;
+}
 
 static json_t *describe_sections(const struct ercnet_captured *captured)
 {
@@ -371,20 +301,8 @@ static json_t *describe_sections(const struct ercnet_captured *captured)
 	json_t *list = json_array();
 
 	while (ercnet_section_next(&section, captured->frame, captured->len,
-				   &pos) > 0) {
-		bool known = section.type < ARRAY_SIZE(section_kinds);
-		const struct section_kind *kind =
-			&section_kinds[known ? section.type : 0];
-		struct rest rest = { section.body, section.len };
-		json_t *out = json_object();
-
-		put(out, "type",
-		    json_string(kind->word ? kind->word : "unknown"));
-		NUMBER(out, &section, len);
-		if (kind->describe)
-			kind->describe(out, &section, &rest);
-		json_array_append_new(list, out);
-	}
+				   &pos) > 0)
+		json_array_append_new(list, describe_section(&section));
 	return list;
 }
 

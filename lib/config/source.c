@@ -203,7 +203,5 @@ char *ercnet_trim(char *text)
 
 	while (len && ercnet_is_blank(text[len - 1]))
 		text[--len] = '\0';
-	while (ercnet_is_blank(*text))
-		text++;
-	return text;
+	return (char *)ercnet_skip_blanks(text);
 }

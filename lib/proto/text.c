@@ -328,7 +328,7 @@ static void say_field(struct sentence *s, const char *key)
 	else if (IS("state") || IS("old state"))
 		say(s, "%s", ercnet_state_word(value[IS("state")]));
 	else if (IS("cause"))
-		say(s, "%s", ROW(causes, f->cause) ?: "unknown");
+		say(s, "%s", ERCNET_WORD(causes, f->cause));
 }
 
 /* With no @text, says that the @what with this @number is unknown. */

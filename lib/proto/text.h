@@ -7,7 +7,16 @@
 
 #define ERCNET_TEXT_SIZE 320
 
-/* words.c: as JSON has them; "unknown" for a value from the future. */
+/* A value from the future, which its table lacks, is "unknown". */
+static inline const char *ercnet_word(const char *const *table, size_t count,
+				      unsigned int index)
+{
+	return index < count && table[index] ? table[index] : "unknown";
+}
+
+#define ERCNET_WORD(table, index) ercnet_word(table, ARRAY_SIZE(table), index)
+
+/* words.c: one word each, as JSON has them. */
 const char *ercnet_state_word(unsigned int state);
 const char *ercnet_owner_word(unsigned int owner);
 const char *ercnet_refusal_word(unsigned int refusal);

@@ -2,9 +2,6 @@
 /* The word for each value of an enum, in the order of their numbers. */
 #include "text.h"
 
-#define WORD(table, index) \
-	((index) < ARRAY_SIZE(table) ? (table)[index] : "unknown")
-
 static const char *const states[] = { "down", "listening", "joining", "running",
 				      "refused" };
 static const char *const owners[] = { "unknown", "alive", "silent",
@@ -61,45 +58,45 @@ static const char *const blackboard_troubles[] = { "old_release", "size",
 
 const char *ercnet_state_word(unsigned int state)
 {
-	return WORD(states, state);
+	return ERCNET_WORD(states, state);
 }
 
 const char *ercnet_owner_word(unsigned int owner)
 {
-	return WORD(owners, owner);
+	return ERCNET_WORD(owners, owner);
 }
 
 const char *ercnet_refusal_word(unsigned int refusal)
 {
-	return WORD(refusals, refusal);
+	return ERCNET_WORD(refusals, refusal);
 }
 
 const char *ercnet_admission_word(unsigned int admission)
 {
-	return WORD(admissions, admission);
+	return ERCNET_WORD(admissions, admission);
 }
 
 const char *ercnet_fault_word(unsigned int kind)
 {
-	return WORD(faults, kind);
+	return ERCNET_WORD(faults, kind);
 }
 
 const char *ercnet_trouble_word(unsigned int trouble)
 {
-	return WORD(troubles, trouble & ERCNET_TROUBLE_CAUSE);
+	return ERCNET_WORD(troubles, trouble & ERCNET_TROUBLE_CAUSE);
 }
 
 const char *ercnet_blackboard_trouble_word(unsigned int trouble)
 {
-	return WORD(blackboard_troubles, trouble);
+	return ERCNET_WORD(blackboard_troubles, trouble);
 }
 
 const char *ercnet_log_word(unsigned int kind)
 {
-	return WORD(logs, kind);
+	return ERCNET_WORD(logs, kind);
 }
 
 const char *ercnet_counter_word(unsigned int counter)
 {
-	return WORD(counters, counter);
+	return ERCNET_WORD(counters, counter);
 }

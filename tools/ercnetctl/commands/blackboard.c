@@ -96,13 +96,10 @@ static int save(struct image *image)
 
 static int wrong_size(const struct image *image, const char *more, u64 size)
 {
-	char wanted[24];
-
-	ercnet_setting_format(wanted, sizeof(wanted), ERCNET_S_BLACKBOARD,
-			      image->size);
 	return ctl_error(
 		"%s has %s%llu bytes, but the blackboard has %zu (%s); nothing was written",
-		image->path, more, size, image->size, wanted);
+		image->path, more, size, image->size,
+		ctl_value_text(ERCNET_S_BLACKBOARD, image->size).text);
 }
 
 /* All of it, so that a bad file is found before a byte is written. */

@@ -238,12 +238,11 @@ struct ctl_text ctl_duration(u64 ns)
 	return ctl_text("%.3g %s", value, units[unit]);
 }
 
-struct ctl_text ctl_node_list(u64 mask)
+struct ctl_text ctl_value_text(unsigned int id, u64 value)
 {
 	struct ctl_text out;
 
-	ercnet_setting_format(out.text, sizeof(out.text), ERCNET_S_EXPECTED,
-			      mask);
+	ercnet_setting_format(out.text, sizeof(out.text), id, value);
 	return out;
 }
 

@@ -72,8 +72,12 @@ __printf(1, 2) struct ctl_text ctl_text(const char *format, ...);
 struct ctl_text ctl_duration(u64 ns);
 /* "0x2000-0x3fff", or "-" for no bytes. */
 struct ctl_text ctl_span_text(u64 offset, u64 size);
+/* A value of the setting @id, as a file would give it. */
+struct ctl_text ctl_value_text(unsigned int id, u64 value);
 /* "1-4,7", or "none". */
-struct ctl_text ctl_node_list(u64 mask);
+#define ctl_node_list(mask) ctl_value_text(ERCNET_S_EXPECTED, mask)
+/* "1Gbit/s". */
+#define ctl_speed_text(speed) ctl_value_text(ERCNET_S_LINK_SPEED, speed)
 
 /* The terminal columns that clean UTF-8 takes. */
 int ctl_width(const char *text);

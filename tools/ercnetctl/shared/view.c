@@ -163,11 +163,7 @@ u64 ctl_node_age_ns(const struct ercnet_node_info *info)
 
 struct ctl_text ctl_setting_text(const struct ctl_view *view, unsigned int id)
 {
-	struct ctl_text out;
-
-	ercnet_setting_format(out.text, sizeof(out.text), id,
-			      view->settings[id]);
-	return out;
+	return ctl_value_text(id, view->settings[id]);
 }
 
 const char *ctl_channels_text(unsigned int mask)
@@ -183,7 +179,7 @@ const char *ctl_port_word(unsigned int port)
 	static const char *const words[ERCNET_PORTS] = { "a", "b", "lower-a",
 							 "lower-b" };
 
-	return port < ERCNET_PORTS ? words[port] : "unknown";
+	return ERCNET_WORD(words, port);
 }
 
 const char *ctl_port_state(const struct ercnet_port_info *port)
@@ -195,15 +191,6 @@ const char *ctl_port_state(const struct ercnet_port_info *port)
 	if (port->flags & ERCNET_PORT_F_CROSSED)
 		return "crossed";
 	return port->flags & ERCNET_PORT_F_DEAF ? "deaf" : "ok";
-}
-
-struct ctl_text ctl_speed_text(u64 speed)
-{
-	struct ctl_text out;
-
-	ercnet_setting_format(out.text, sizeof(out.text), ERCNET_S_LINK_SPEED,
-			      speed);
-	return out;
 }
 
 struct ercnet_range ctl_view_speeds(const struct ctl_view *view, bool *half)
@@ -235,7 +222,7 @@ const char *ctl_red_state_word(unsigned int state)
 	static const char *const words[] = { "idle", "active", "expired",
 					     "babbling" };
 
-	return state < ARRAY_SIZE(words) ? words[state] : "unknown";
+	return ERCNET_WORD(words, state);
 }
 
 const char *ctl_red_counter_word(enum ercnet_red_counter counter)

@@ -56,8 +56,6 @@ const char *ctl_channels_text(unsigned int mask);
 const char *ctl_port_word(unsigned int port);
 /* "ok", or what is wrong with a port. */
 const char *ctl_port_state(const struct ercnet_port_info *port);
-/* "1Gbit/s", as a file would give it. */
-struct ctl_text ctl_speed_text(u64 speed);
 /* The speeds in Mbit/s that the members report; *@half, if any is half duplex. */
 struct ercnet_range ctl_view_speeds(const struct ctl_view *view, bool *half);
 const char *ctl_red_state_word(unsigned int state);

@@ -221,9 +221,7 @@ static void add_part(json_t *out, const struct ercnet_fault *fault)
 	bool at_one = part >= ERCNET_PART_SWITCH_CABLE &&
 		      part != ERCNET_PART_EITHER_CABLE;
 
-	ctl_json_set(out, "part",
-		     json_string(part < ARRAY_SIZE(words) ? words[part] :
-							    "unknown"));
+	ctl_json_set(out, "part", json_string(ERCNET_WORD(words, part)));
 	ctl_json_set(out, "at",
 		     ctl_json_node(at_one ? ercnet_fault_place(fault) : 0));
 }
