@@ -99,6 +99,11 @@ struct ercnet_can {
 	struct ercnet_problem advice; /* what to change, if not feasible */
 };
 
+/* Declares @m, which points to each message in turn. */
+#define ercnet_can_for_each(m, can)                               \
+	for (const struct ercnet_can_message *m = (can)->message; \
+	     m < (can)->message + (can)->messages; m++)
+
 /* Sets the defaults, and returns the handler that reads [can] into @can. */
 struct ercnet_section_handler ercnet_can_handler(struct ercnet_can *can);
 /* Checks the sections against each other and the nodes, then schedules. */

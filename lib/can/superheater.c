@@ -110,9 +110,7 @@ bool ercnet_superheater_init(struct ercnet_superheater *loop,
 		.probe = { sample, deliver, loop },
 		.period_s = (double)can->t1_ns / 1e9,
 	};
-	for (unsigned int i = 0; i < can->messages; i++) {
-		const struct ercnet_can_message *m = &can->message[i];
-
+	ercnet_can_for_each(m, can) {
 		if (m->k != 1 || !m->stream)
 			continue;
 		if (!loop->sensor &&

@@ -245,9 +245,8 @@ int files_start(struct gateway *gateway)
 {
 	int err = 0;
 
-	for (unsigned int i = 0; !err && i < gateway->can.messages; i++)
-		if (gateway->can.message[i].kind == ERCNET_CAN_FILE)
-			err = start_thread(
-				&gateway->signal[gateway->can.message[i].id]);
+	ercnet_can_for_each(m, &gateway->can)
+		if (!err && m->kind == ERCNET_CAN_FILE)
+			err = start_thread(&gateway->signal[m->id]);
 	return err;
 }

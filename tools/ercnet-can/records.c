@@ -53,8 +53,7 @@ static void publish(struct signal *signal)
 void records_init(struct gateway *gateway)
 {
 	pthread_mutex_init(&gateway->lock, NULL);
-	for (unsigned int i = 0; i < gateway->can.messages; i++) {
-		const struct ercnet_can_message *m = &gateway->can.message[i];
+	ercnet_can_for_each(m, &gateway->can) {
 		struct signal *signal = &gateway->signal[m->id];
 		struct ercnet_freshness freshness;
 
@@ -81,8 +80,7 @@ void records_expire(struct gateway *gateway, bool all)
 {
 	u64 now_ns = os_now_ns();
 
-	for (unsigned int i = 0; i < gateway->can.messages; i++) {
-		const struct ercnet_can_message *m = &gateway->can.message[i];
+	ercnet_can_for_each(m, &gateway->can) {
 		struct signal *signal = &gateway->signal[m->id];
 
 		if (!m->stream)

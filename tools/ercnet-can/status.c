@@ -72,8 +72,7 @@ bool status_print(const struct gateway *gateway, bool json)
 
 	if (!json)
 		puts("ID   CLASS   DIR STATE   AGE, S     COUNT DROPPED  DATA              NAME");
-	for (unsigned int i = 0; i < gateway->can.messages; i++) {
-		const struct ercnet_can_message *m = &gateway->can.message[i];
+	ercnet_can_for_each(m, &gateway->can) {
 		struct view view;
 
 		if (!m->stream)

@@ -63,9 +63,7 @@ void traffic_send_slot(struct gateway *gateway, u64 slot)
 	const struct ercnet_can *can = &gateway->can;
 	u8 number = (u8)(slot % can->slots);
 
-	for (unsigned int i = 0; i < can->messages; i++) {
-		const struct ercnet_can_message *m = &can->message[i];
-
+	ercnet_can_for_each(m, can) {
 		if (!ercnet_can_due(m, slot))
 			continue;
 		if (!m->stream)
@@ -80,9 +78,7 @@ static struct signal *find_event(struct gateway *gateway,
 {
 	if (event->kind > ERCNET_EVENT_WANT_ACK)
 		return NULL;
-	for (unsigned int i = 0; i < gateway->can.messages; i++) {
-		const struct ercnet_can_message *m = &gateway->can.message[i];
-
+	ercnet_can_for_each(m, &gateway->can) {
 		if (m->kind == ERCNET_CAN_EVENT && m->stream->out &&
 		    m->stream->ring_id + m->index == event->id)
 			return &gateway->signal[m->id];

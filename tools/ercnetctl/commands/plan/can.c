@@ -41,10 +41,9 @@ void ctl_can_json(const struct ercnet_can *can, json_t *json)
 	json_t *ks = json_array();
 	u32 used = 0;
 
-	for (unsigned int i = 0; i < can->messages; i++) {
-		json_array_append_new(messages,
-				      message_json(can, &can->message[i]));
-		used |= can->message[i].k;
+	ercnet_can_for_each(m, can) {
+		json_array_append_new(messages, message_json(can, m));
+		used |= m->k;
 	}
 	for (u32 k = 1; k <= can->slots; k *= 2)
 		if (used & k)
@@ -91,8 +90,8 @@ void ctl_can_print(const struct ercnet_can *can)
 		(double)can->bitrate / 1e3, can->stuffing ? "worst-case" : "no",
 		ercnet_time_text(can->frame_ns).text);
 	putchar('\n');
-	for (unsigned int i = 0; i < can->messages; i++)
-		message_row(table, can, &can->message[i]);
+	ercnet_can_for_each(m, can)
+		message_row(table, can, m);
 	ctl_table_print(table);
 	putchar('\n');
 	if (can->t1_ns) {
