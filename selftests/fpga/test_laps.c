@@ -149,6 +149,40 @@ static u64 last_delay_ns(const struct station *node)
 	       PS_PER_NS;
 }
 
+/* A frame from node 0: how long its own RED holds it, and the next RED. */
+static void delays_ns(FIXTURE_DATA(ring) * self, bool tagged, double *ns)
+{
+	struct station *first = &self->node[0];
+	const struct link *in = first->link[HOST_IN],
+			  *out = first->link[RING_OUT];
+	struct packet packet;
+
+	station_frame(&packet, &self->bench, &first->self, 100);
+	if (tagged)
+		packet_add_vlan(&packet, 5);
+	link_send(first->link[HOST_IN], &packet, NULL);
+	bench_drain(&self->bench, 50 * PS_PER_MS);
+	ns[0] = (double)(out->seen[out->seen_count - 1].start_ps -
+			 in->seen[in->seen_count - 1].start_ps) /
+		PS_PER_NS;
+	ns[1] = (double)last_delay_ns(&self->node[1]);
+}
+
+TEST_RING(a_tag_delays_inserting_and_inspecting)
+{
+	double plain_ns[2], tagged_ns[2];
+
+	/* Node 1's frame does not come back, so its RED goes on inspecting. */
+	self->node[2].link[RING_OUT]->cut = true;
+	station_send(&self->node[1], 100, 0);
+	DRAIN();
+	delays_ns(self, false, plain_ns);
+	delays_ns(self, true, tagged_ns);
+	for (int i = 0; i < 2; i++)
+		EXPECT_FIGURES("docs/red.md", "A VLAN tag adds # ns",
+			       tagged_ns[i] - plain_ns[i]);
+}
+
 TEST_RING(a_hop_is_slow_only_while_own_frames_are_out)
 {
 	station_send(&self->node[1], 100, 0);

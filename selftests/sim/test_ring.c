@@ -3,6 +3,7 @@
 #include "figures.h"
 #include "kselftest_harness.h"
 #include "proto/budget.h"
+#include "proto/red.h"
 #include "scene.h"
 
 #define BUS SET(TOPOLOGY, ERCNET_TOPOLOGY_BUS)
@@ -137,6 +138,12 @@ TEST(sixty_four_nodes_of_8_kb_take_45_5_ms_a_round)
 
 TEST(the_manual_has_the_constants_of_the_bounds)
 {
+	const u32 kick_bytes = ercnet_wire_bytes(ERCNET_RED_KICK_LEN) +
+			       ercnet_wire_bytes(ERCNET_RED_ANSWER_LEN);
+	const double frame_kb =
+		(ERCNET_FRAME_MAX - ERCNET_HEADER_LEN - ERCNET_AREA_HEAD) /
+		1024.0;
+	const double cable_us = (double)ERCNET_CABLE_NS / US;
 	struct ercnet_config config;
 	struct ercnet_model model;
 	double hop_us;
@@ -151,10 +158,26 @@ TEST(the_manual_has_the_constants_of_the_bounds)
 	EXPECT_FIGURES("docs/timing.md", "| REDs | # us | `turnaround` + # us",
 		       hop_us,
 		       (double)(ERCNET_CABLE_NS + ERCNET_RED_ACCESS_NS) / US);
-	EXPECT_FIGURES("docs/timing.md", "A frame costs # bytes",
-		       ERCNET_FRAME_COST);
-	EXPECT_FIGURES("docs/timing.md", "notices of # bytes",
-		       ercnet_wire_bytes(ERCNET_NOTICE_LEN));
+	EXPECT_FIGURES(
+		"docs/timing.md",
+		"`forward_delay` + # us | The longer of hop and `turnaround` + # us",
+		cable_us, cable_us);
+	EXPECT_FIGURES("docs/timing.md", "| hop + `turnaround` + # us",
+		       cable_us);
+	EXPECT_FIGURES(
+		"docs/timing.md",
+		"A frame costs # bytes besides its sections, and the token #",
+		ERCNET_FRAME_COST, ERCNET_TOKEN_LEN);
+	EXPECT_FIGURES("docs/timing.md", "notices of # bytes (# with",
+		       ercnet_wire_bytes(ERCNET_NOTICE_LEN),
+		       ercnet_wire_bytes(ERCNET_NOTICE_MAX));
+	EXPECT_FIGURES("docs/timing.md", "At least # bytes are spare",
+		       ERCNET_BULK_MIN);
+	EXPECT_FIGURES("docs/timing.md", "a turn and add up to # us",
+		       (double)ercnet_wire_ns(&model, kick_bytes) / US);
+	EXPECT_FIGURES("docs/timing.md",
+		       "loses # % of its frames spoils half the copies of # kB",
+		       0.5, log(0.5) / log(1 - 0.005) * frame_kb);
 }
 
 TEST(slow_cells_are_spread_evenly)
