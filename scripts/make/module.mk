@@ -19,3 +19,12 @@ module:
 		mkdir -p $(MODULE_DIR)/$$(dirname $$file) && \
 		ln -s '$(CURDIR)'/$$file $(MODULE_DIR)/$$file || exit; done
 	$(Q)$(MAKE) -C $(KDIR) M=$(abspath $(MODULE_DIR)) modules
+
+# guest-module-NAME builds $(B)/guest/NAME/module for a kernel of scripts/guest.
+# The linter checks the build for 6.1, so that one has the extra warnings. Only
+# the debug kernel's reports are worth the time that debug information takes.
+guest-module-%: FORCE
+	+$(Q)mkdir -p $(B)/guest/$* && kernel=$$(scripts/guest-kernel $*) && \
+		flock $(B)/guest/$* $(MAKE) module KDIR=$$kernel/build \
+		MODULE_DIR=$(B)/guest/$*/module $(if $(filter 6.1,$*),W=1) \
+		KCFLAGS='-Werror$(if $(filter debug,$*),, -g0)'

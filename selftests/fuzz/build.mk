@@ -16,7 +16,7 @@ endif
 .PHONY: fuzz-targets
 fuzz-targets:
 	+$(Q)$(MAKE) B=$(B)/fuzz CC=$(FUZZ_CC) FUZZING=1 SANITIZE=1 \
-		CFLAGS='-O1 -g -fsanitize=fuzzer-no-link' \
+		CFLAGS='-O1 -g1 -fsanitize=fuzzer-no-link' \
 		$(addprefix $(B)/fuzz/,$(FUZZ_TARGETS))
 
 TEST_fuzz += fuzz-targets

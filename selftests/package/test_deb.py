@@ -38,6 +38,11 @@ import application
 WORK = scratch()
 PACKAGES = ["ercnet-dkms", "ercnet-tools", "libercnet-dev", "libercnet1"]
 
+# DKMS strips the modules, and nobody keeps these packages or looks up their
+# manual pages.
+os.environ |= {"KCFLAGS": "-g0", "DPKG_DEB_COMPRESSOR_LEVEL": "0"}
+Path("/var/lib/man-db/auto-update").unlink(missing_ok=True)
+
 
 def debs():
     return sorted(path for path in WORK.glob("deb/*.deb")
