@@ -25,7 +25,7 @@ suites-with = $(sort $(notdir $(patsubst %/,%,$(dir \
 SLOW_SUITES := kernel package fpga sanitize cross release
 # The longest start first, so that the cores finish together.
 SUITES := $(filter $(call suites-with,test),$(SLOW_SUITES)) \
-	$(filter-out $(SLOW_SUITES),$(call suites-with,test))
+	$(filter-out lint $(SLOW_SUITES),$(call suites-with,test))
 QUICK_SUITES := $(filter-out $(SLOW_SUITES),$(SUITES))
 SOAK_SUITES := $(call suites-with,soak)
 SOAK_TIMEOUT_S := 14400
@@ -48,10 +48,12 @@ $(Q)$(unless-dry)scripts/run-tests -b $(B) -j $(JOBS) $(if $Q,,-v) $2 $1
 endef
 
 .PHONY: test test-quick $(addprefix test-,$(SUITES)) test-distros soak bench
+# Many tests mostly wait, and the slow linters get the time that they leave.
 test:
 	$(Q)scripts/deps lint $(call groups-for,$(SUITES))
-	$(Q)$(MAKE) lint
-	$(call run-suites,$(SUITES))
+	+$(Q)$(SUBMAKE) all
+	$(Q)ERCNET_BUILD=$(B) scripts/lint -j $(JOBS) --only quick
+	$(call run-suites,$(SUITES),--idle lint)
 
 test-quick:
 	$(call run-suites,$(QUICK_SUITES))

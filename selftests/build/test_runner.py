@@ -13,12 +13,12 @@ from fixture import ROOT, case, contains, equal, main, wait_for
 WORK = scratch()
 
 
-def verdict(script, closing, status, ci="", timeout_s=60):
+def verdict(script, closing, status, *options, ci="", timeout_s=60):
     program = WORK / "test_it.sh"
     program.write_text(f"#!/bin/sh\n{script}\n")
     program.chmod(0o755)
     output = run(ROOT / "scripts/run-tests", "-b", WORK, "-t", timeout_s,
-                 program, status=status, env={"CI": ci})
+                 *options, program, status=status, env={"CI": ci})
     equal(output.splitlines()[-1], closing, script)
     return output
 
@@ -56,6 +56,22 @@ def what_a_program_leaves_running_is_ended():
             "1 passed, 0 failed", 0)
     program = Path(f"/proc/{(WORK / 'pid').read_text().strip()}/exe")
     wait_for(lambda: not program.exists(), "the child to end")
+
+
+@case
+def an_idle_program_yields_to_the_others_and_counts_like_them():
+    idle = WORK / "test_idle.sh"
+    idle.write_text(f"""#!/bin/sh
+        nice >{WORK}/nice
+        until [ -e {WORK}/done ]; do sleep 0.05; done
+        echo 1..1; echo not ok 1""")
+    idle.chmod(0o755)
+    verdict(f"until [ -s {WORK}/nice ]; do sleep 0.05; done; touch {WORK}/done;"
+            "echo 1..1; echo ok 1", "1 passed, 1 failed", 1, "--idle", idle)
+    equal((WORK / "nice").read_text(), "19\n")
+    idle.write_text("#!/bin/sh\nsleep 600\n")
+    contains(verdict("sleep 600", "0 passed, 2 failed", 1, "--idle", idle,
+                     timeout_s=0.2), "test_idle.sh: timed out")
 
 
 @case
