@@ -261,6 +261,7 @@ void ercnet_engine_status(struct ercnet_dev *edev,
 void ercnet_engine_run_unlock(struct ercnet_dev *edev) __releases(&edev->lock);
 int ercnet_engine_control(struct ercnet_dev *edev,
 			  struct ercnet_request *request);
+int ercnet_engine_send_now(struct ercnet_dev *edev);
 rx_handler_result_t ercnet_engine_receive(struct sk_buff **pskb);
 /* These three need ercnet_memory_mutex: no file may close during a stop. */
 bool ercnet_engine_add_user(struct ercnet_dev *edev, struct ercnet_user *user);

@@ -358,6 +358,17 @@ int ercnet_engine_control(struct ercnet_dev *edev,
 	return err;
 }
 
+int ercnet_engine_send_now(struct ercnet_dev *edev)
+{
+	struct ercnet_core *core = ercnet_engine_lock(edev);
+
+	if (!core)
+		return -ENODEV;
+	ercnet_core_send_now(core);
+	ercnet_engine_run_unlock(edev);
+	return 0;
+}
+
 void ercnet_engine_status(struct ercnet_dev *edev, struct ercnet_status *status)
 {
 	struct ercnet_core *core;

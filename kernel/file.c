@@ -196,6 +196,21 @@ static int ercnet_serve(struct file *file, const struct ercnet_call *call,
 	return err;
 }
 
+static int ercnet_file_send_now(struct file *file)
+{
+	struct ercnet_file *efile = file->private_data;
+	struct ercnet_dev *edev;
+	int err;
+
+	if (!(file->f_mode & FMODE_WRITE))
+		return -EACCES;
+	rcu_read_lock();
+	edev = rcu_dereference(efile->user.edev);
+	err = edev ? ercnet_engine_send_now(edev) : -ENODEV;
+	rcu_read_unlock();
+	return err;
+}
+
 static long ercnet_file_ioctl(struct file *file, unsigned int cmd,
 			      unsigned long arg)
 {
@@ -205,6 +220,8 @@ static long ercnet_file_ioctl(struct file *file, unsigned int cmd,
 	struct ercnet_call call;
 	int err;
 
+	if (cmd == ERCNET_IOC_SEND_NOW)
+		return ercnet_file_send_now(file);
 	if (cmd != ERCNET_IOC_CALL)
 		return -ENOTTY;
 	if (copy_from_user(&call, argp, sizeof(call)))

@@ -88,7 +88,7 @@ static bool body_is_sound(const struct ercnet_captured *captured)
 		return ercnet_captured_notice(captured, &notice);
 	if (captured->h.type == ERCNET_FRAME_BEACON)
 		return ercnet_captured_beacon(captured, &beacon);
-	if (captured->h.type != ERCNET_FRAME_DATA)
+	if (!ercnet_has_sections(captured->h.type))
 		return true;
 	while (more > 0)
 		more = ercnet_section_next(&section, captured->frame,

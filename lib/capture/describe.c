@@ -28,10 +28,9 @@ struct rest {
 };
 
 static const char *const frame_words[] = {
-	[ERCNET_FRAME_DATA] = "data",
-	[ERCNET_FRAME_NOTICE] = "notice",
-	[ERCNET_FRAME_RED] = "red",
-	[ERCNET_FRAME_BEACON] = "beacon",
+	[ERCNET_FRAME_DATA] = "data", [ERCNET_FRAME_NOTICE] = "notice",
+	[ERCNET_FRAME_RED] = "red",   [ERCNET_FRAME_BEACON] = "beacon",
+	[ERCNET_FRAME_NOW] = "now",
 };
 
 static const char *const op_words[] = {
@@ -268,6 +267,10 @@ static const struct section_kind {
 	},
 	[ERCNET_SECTION_BLACKBOARD_FENCE] = { "blackboard_fence",
 					      .head = FIELDS({ "position", 8 }) },
+	[ERCNET_SECTION_CHANGE] = {
+		"change", .arg = "flags", .data = true,
+		.head = FIELDS({ "version", 4 }, { "step", 4 }, { "offset", 4 }),
+	},
 };
 
 static json_t *describe_section(const struct ercnet_section *section)
@@ -331,6 +334,8 @@ static void put_load_and_rules(json_t *out, const struct ercnet_load *load,
 	NUMBER(out, load, slow_every);
 	NUMBER(out, load, events);
 	NUMBER(out, load, event_size);
+	if (load->out_of_turn)
+		NUMBER(out, load, out_of_turn);
 	NUMBER(out, load, star);
 	put(out, "relay", WORD(relay_words, load->relay));
 	NUMBER(out, rules, generation);
@@ -482,7 +487,7 @@ json_t *ercnet_captured_describe(const struct ercnet_captured *captured)
 		put_header(out, captured);
 	if (captured->condition != ERCNET_CONDITION_GOOD)
 		return out;
-	if (captured->h.type == ERCNET_FRAME_DATA)
+	if (ercnet_has_sections(captured->h.type))
 		put(out, "sections", describe_sections(captured));
 	else if (captured->h.type == ERCNET_FRAME_RED)
 		put(out, "red", describe_red(captured));

@@ -238,4 +238,6 @@ void ercnet_history_add(struct ercnet_history *history,
 		add_slot(history, h->source);
 	else if (h->type == ERCNET_FRAME_DATA)
 		add_data(history, captured);
+	else if (h->type == ERCNET_FRAME_NOW)
+		add_board(history, captured);
 }

@@ -68,6 +68,8 @@ struct ercnet_access_ops {
 		     struct ercnet_error *error);
 	size_t (*size)(const struct ercnet_config *config);
 	u64 (*leave)(struct ercnet_core *core);
+	/* A program does not want to wait for the turn. */
+	void (*send_now)(struct ercnet_core *core);
 	/* The last chance to send. */
 	void (*stop)(struct ercnet_core *core);
 	/* Our host has run late, so a silence may be its own. */

@@ -212,6 +212,22 @@ static int control_event_send(struct ercnet_core *core,
 	return err;
 }
 
+void ercnet_core_send_now(struct ercnet_core *core)
+{
+	if (core->access->send_now)
+		core->access->send_now(core);
+}
+
+static int control_send_now(struct ercnet_core *core,
+			    struct ercnet_request *request)
+{
+	int err = ercnet_now_refusal(core->shared.now_state, &request->error);
+
+	if (!err)
+		ercnet_core_send_now(core);
+	return err;
+}
+
 static const struct {
 	unsigned int right;
 	int (*serve)(struct ercnet_core *core, struct ercnet_request *request);
@@ -243,6 +259,7 @@ static const struct {
 					    ercnet_board_request },
 	[ERCNET_CMD_BLACKBOARD_SCAN] = { ERCNET_RIGHT_DEVICE,
 					 ercnet_board_request },
+	[ERCNET_CMD_SEND_NOW] = { ERCNET_RIGHT_DEVICE, control_send_now },
 };
 
 int ercnet_core_control(struct ercnet_core *core,

@@ -114,6 +114,8 @@ static inline u32 ercnet_client_wants(const struct ercnet_client *client,
 /* Returns 0, or a negative errno with request->error set. */
 int ercnet_core_control(struct ercnet_core *core,
 			struct ercnet_request *request, u64 now_ns);
+/* ERCNET_CMD_SEND_NOW, for a client whose right the host has checked. */
+void ercnet_core_send_now(struct ercnet_core *core);
 /* Call when a client goes: frees or gives back its messages and pages. */
 void ercnet_core_release(struct ercnet_core *core,
 			 const struct ercnet_client *client);

@@ -11,6 +11,7 @@
  *   ring.quiet_ns   + half a token timeout: the last holder repeats the token
  *                   + k timeouts: the k-th node behind a silent one takes it
  *   turn.resume_ns  a long turn sends its next burst
+ *   now.free_ns     the next frames out of turn may leave
  *   tdma.step       TDMA: the next of beacon, slots and share is due
  *   board           the next slice of its work, or another try
  *   red             a RED is looked for, or kicked
@@ -115,6 +116,9 @@ struct ercnet_core {
 	struct ercnet_rounds rounds;
 	struct ercnet_channels channels;
 
+	/* Owner: token/now.c */
+	struct ercnet_now now;
+
 	/* Owner: tdma/ */
 	struct ercnet_tdma tdma;
 	struct ercnet_relay relay;
@@ -165,7 +169,7 @@ struct ercnet_core {
 	/* Owner: data/turn.c */
 	struct ercnet_turn turn;
 
-	/* Owner: data/area.c */
+	/* Owner: data/area.c data/change.c */
 	struct ercnet_area_traffic area;
 
 	/* Owner: data/message.c data/mailbox.c */

@@ -12,6 +12,8 @@ static void data_receive(struct ercnet_core *core,
 	struct ercnet_section s;
 	int err = 0, more;
 
+	if (h->type == ERCNET_FRAME_NOW && !core->access->send_now)
+		member = false;
 	/* Another incarnation under a member's number has no say at all. */
 	if (member && !bound &&
 	    (h->source == core->node || ercnet_peer(core, h->source)->known)) {
@@ -31,7 +33,7 @@ static void data_receive(struct ercnet_core *core,
 		err = err ? err : result;
 	}
 
-	if (core->access->data && more >= 0)
+	if (core->access->data && more >= 0 && h->type == ERCNET_FRAME_DATA)
 		more = core->access->data(core, h, more ? &s : NULL, pos);
 	if (more < 0)
 		err = more;
@@ -69,7 +71,7 @@ static bool frame_receive(struct ercnet_core *core,
 	}
 	again = arrival->seen != ERCNET_SEEN_NEW;
 	/* A second copy of data is only passed on, so it costs no check. */
-	if ((!again || h->type != ERCNET_FRAME_DATA) &&
+	if ((!again || !ercnet_has_sections(h->type)) &&
 	    !ercnet_frame_intact(arrival->frame, h)) {
 		core->counter[ERCNET_C_MALFORMED]++;
 		return false;
@@ -80,7 +82,7 @@ static bool frame_receive(struct ercnet_core *core,
 
 	if (h->type == ERCNET_FRAME_NOTICE)
 		ercnet_notice_receive(core, arrival);
-	else if (h->type == ERCNET_FRAME_DATA && !again)
+	else if (ercnet_has_sections(h->type) && !again)
 		data_receive(core, arrival);
 	return core->access->receive(core, arrival);
 }

@@ -161,6 +161,19 @@ void ercnet_abort(struct ercnet *ring, void *record);
 uint64_t ercnet_time_ns(struct ercnet *ring);
 uint32_t ercnet_round(struct ercnet *ring);
 
+/*
+ * Sends without waiting for the turn: what has changed in this node's fast area, its
+ * new writes to the blackboard, and its urgent events. The bytes that a node may send
+ * so in a round are limited, and what does not fit waits for the turn; that is no
+ * failure. Calls in quick succession are gathered. It normally makes one system call,
+ * and does not wait for the driver.
+ *
+ * ENOSPC: this node has no allowance; a cycle that is a deadline needs the setting
+ * out_of_turn. EOPNOTSUPP: TDMA, or a driver of release 1.0. In all those cases the
+ * data still goes in the turn.
+ */
+int ercnet_send_now(struct ercnet *ring);
+
 /* Feeds the application watchdog. */
 int ercnet_kick(struct ercnet *ring);
 
@@ -257,7 +270,7 @@ int ercnet_blackboard_watch(struct ercnet *ring, size_t offset, size_t size);
  * With ERCNET_BLACKBOARD_WRITABLE in @flags it is another address, which takes
  * plain stores too. The driver looks for them in each of its turns, but with n
  * pages in use no more than once in 4n microseconds. They also leave at close and
- * exit, and ahead of the handle's next write, sync, event or message, each of which
+ * exit, and ahead of the handle's next write, sync, event, message or send_now, each of which
  * then costs a call to the driver. None overtakes an earlier write call. Among
  * themselves they keep no order, and a store of the value that is there is no write.
  *
@@ -292,6 +305,21 @@ int ercnet_subscribe(struct ercnet *ring, unsigned int wake, uint64_t nodes);
  * on one handle, one gets each wake-up.
  */
 int ercnet_wait(struct ercnet *ring, int64_t timeout_ns);
+/*
+ * Sets how long before each of this node's turns ERCNET_WAKE_AHEAD comes; ask for
+ * that with ercnet_subscribe(). What the program then writes leaves in that turn.
+ * The time of a turn is foreseen from the earlier ones, so allow for their jitter.
+ *
+ * ERANGE: @lead_ns is 0, or not below the cycle. EOPNOTSUPP: the token runs free,
+ * or the driver is of release 1.0.
+ */
+int ercnet_wake_ahead(struct ercnet *ring, uint64_t lead_ns);
+/*
+ * How often the turn had begun before the program was done after ERCNET_WAKE_AHEAD.
+ * It is done when it next calls ercnet_wait(). So a program that has more to do, or
+ * that polls, calls that with time-out 0 as soon as it has written.
+ */
+uint64_t ercnet_times_late(struct ercnet *ring);
 /*
  * A descriptor for poll(), the same until ercnet_close(), which closes it. When
  * it is readable call ercnet_wait() with time-out 0, which may return 0.

@@ -4,7 +4,7 @@
  *
  * A file of the library calls only those named before it: error, instance,
  * guard, view, inbox, family, link, handle, then the services wait, state,
- * memory, board, plain, blackboard, event, message, remote and control, and last
+ * memory, board, plain, blackboard, now, event, message, remote and control, and last
  * open and pair. open.c makes and frees a handle; in between, only wait.c writes
  * its waiter.
  */
@@ -27,13 +27,24 @@
 struct erc_waiter {
 	pthread_mutex_t lock;
 	int epoll_fd; /* holds the two below */
-	int timer_fd; /* runs while there is no driver, or wake-ups are owed */
+	int timer_fd; /* runs until the earlier of these: */
+	u64 look_ns; /* while there is no driver, or wake-ups are owed */
+	u64 ahead_ns; /* for ERCNET_WAKE_AHEAD */
+	struct ercnet_ahead ahead;
 	struct erc_link *link;
 	u32 wake;
 	u64 nodes;
 	struct ercnet_blackboard_range range;
 	bool lost; /* the caller was told that the driver has gone */
 	u32 owed; /* wake-ups for what may have come before the subscription */
+};
+
+/* Behind ercnet_send_now(). Its lock comes before the handle's. */
+struct erc_bell {
+	pthread_mutex_t lock;
+	struct erc_link *link;
+	int fd; /* keeps its number, so that it is used without the lock */
+	__aligned_u64 driver; /* that it rings, as in bell_driver(); or 0 */
 };
 
 struct ercnet {
@@ -57,6 +68,7 @@ struct ercnet {
 	struct erc_link *links;
 
 	struct erc_waiter waiter;
+	struct erc_bell bell;
 	struct erc_instance instance;
 	struct ercnet *next; /* of all handles, for fork() */
 };

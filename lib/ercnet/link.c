@@ -321,7 +321,7 @@ static int require_device(struct erc_link *link, unsigned int cmd)
 	bool marked = (cmd >= ERCNET_CMD_SUBSCRIBE &&
 		       cmd <= ERCNET_CMD_MSG_RETURN) ||
 		      (cmd >= ERCNET_CMD_BLACKBOARD_CLAIM &&
-		       cmd <= ERCNET_CMD_BLACKBOARD_SCAN);
+		       cmd <= ERCNET_CMD_SEND_NOW);
 
 	if (!marked || link->transport != ERC_NETLINK)
 		return 0;

@@ -12,6 +12,7 @@ static void before_fork(void)
 	pthread_mutex_lock(&handles_lock);
 	for (struct ercnet *ring = handles; ring; ring = ring->next) {
 		pthread_mutex_lock(&ring->waiter.lock);
+		pthread_mutex_lock(&ring->bell.lock);
 		pthread_mutex_lock(&ring->lock);
 	}
 }
@@ -20,6 +21,7 @@ static void after_fork(void)
 {
 	for (struct ercnet *ring = handles; ring; ring = ring->next) {
 		pthread_mutex_unlock(&ring->lock);
+		pthread_mutex_unlock(&ring->bell.lock);
 		pthread_mutex_unlock(&ring->waiter.lock);
 	}
 	pthread_mutex_unlock(&handles_lock);
@@ -35,6 +37,8 @@ static void in_child(void)
 			erc_view_forget_writers(ring->view);
 		if (ring->waiter.epoll_fd >= 0)
 			erc_waiter_open(&ring->waiter);
+		erc_close(&ring->bell.fd);
+		ring->bell.driver = 0;
 		erc_plain_forked(ring->board);
 	}
 	after_fork();
@@ -58,6 +62,9 @@ static struct ercnet *handle_new(const char *name)
 	}
 	pthread_mutex_init(&ring->lock, NULL);
 	pthread_mutex_init(&ring->waiter.lock, NULL);
+	pthread_mutex_init(&ring->bell.lock, NULL);
+	ring->bell.fd = -1;
+	ring->waiter.ahead_ns = ERCNET_NEVER;
 	ring->waiter.epoll_fd = -1;
 	ring->waiter.timer_fd = -1;
 	ring->waiter.wake = ERCNET_WAKE_CYCLE;
@@ -135,7 +142,9 @@ void ercnet_close(struct ercnet *ring)
 	}
 	erc_close(&ring->waiter.epoll_fd);
 	erc_close(&ring->waiter.timer_fd);
+	erc_close(&ring->bell.fd);
 	erc_view_close(ring->view);
+	pthread_mutex_destroy(&ring->bell.lock);
 	pthread_mutex_destroy(&ring->waiter.lock);
 	pthread_mutex_destroy(&ring->lock);
 	free(ring);

@@ -44,12 +44,22 @@ int erc_await(struct ercnet *ring, struct erc_link *link, u32 wake,
 	return result < 0 ? -1 : 1;
 }
 
-/* A delay of 0 stops the timer. Any call clears an expiry that was not read. */
+/* This also clears an expiry that was not read. */
+static void arm_timer(const struct erc_waiter *waiter)
+{
+	u64 at_ns = ercnet_min(waiter->look_ns, waiter->ahead_ns);
+	struct itimerspec timer = { 0 };
+
+	if (at_ns != ERCNET_NEVER)
+		timer.it_value = os_timespec(ercnet_max(at_ns, 1));
+	timerfd_settime(waiter->timer_fd, TFD_TIMER_ABSTIME, &timer, NULL);
+}
+
+/* Has the caller of ercnet_wait() come back after @delay_ns; 0 for never. */
 static void set_timer(struct erc_waiter *waiter, u64 delay_ns)
 {
-	struct itimerspec timer = { .it_value.tv_nsec = (long)delay_ns };
-
-	timerfd_settime(waiter->timer_fd, 0, &timer, NULL);
+	waiter->look_ns = delay_ns ? os_now_ns() + delay_ns : ERCNET_NEVER;
+	arm_timer(waiter);
 }
 
 static int watch(int epoll_fd, int fd)
@@ -159,12 +169,45 @@ static int collect(struct ercnet *ring)
 					  (int)(waiter->wake & ERCNET_WAKE_LOG);
 }
 
+/* Returns ERCNET_WAKE_AHEAD if that is due, and sets the timer for the next. */
+static int collect_ahead(struct ercnet *ring)
+{
+	struct erc_waiter *waiter = &ring->waiter;
+	u64 now_ns, due_ns = ERCNET_NEVER;
+	struct erc_view *view;
+	bool due = false;
+
+	if (waiter->wake & ERCNET_WAKE_AHEAD && waiter->ahead.lead_ns) {
+		now_ns = os_now_ns();
+		if (waiter->ahead.turn_ns && now_ns < waiter->ahead_ns)
+			return 0;
+		view = erc_view_at(ring, now_ns, false);
+		if (erc_view_alive(view, now_ns))
+			due = ercnet_ahead_poll(&waiter->ahead, &view->map,
+						now_ns, &due_ns);
+		if (due_ns == ERCNET_NEVER) {
+			waiter->ahead.turn_ns = 0;
+			due_ns = now_ns + ERC_RETRY_NS;
+		}
+	} else {
+		waiter->ahead.turn_ns = 0;
+	}
+	if (due_ns != waiter->ahead_ns) {
+		waiter->ahead_ns = due_ns;
+		arm_timer(waiter);
+	}
+	return due ? ERCNET_WAKE_AHEAD : 0;
+}
+
 /* Under the waiter's lock, after a change in what it is to report. */
 static int resubscribe(struct ercnet *ring)
 {
 	int result = prepare(ring) ? -1 : subscribe(ring);
 
 	ring->waiter.lost = !result;
+	/* Aiming anew finds nothing due. */
+	ring->waiter.ahead.turn_ns = 0;
+	collect_ahead(ring);
 	return result < 0 ? -1 : 0;
 }
 
@@ -209,6 +252,48 @@ int erc_wait_for_range(struct ercnet *ring,
 	return result;
 }
 
+int ercnet_wake_ahead(struct ercnet *ring, uint64_t lead_ns)
+{
+	struct erc_view *view = erc_view_at(ring, os_now_ns(), true);
+	struct erc_waiter *waiter = &ring->waiter;
+	const char *name = ring->instance.name;
+	u32 cycle_us;
+	int result = 0;
+
+	if (!view)
+		return -1;
+	cycle_us = ercnet_read_once(&view->map.shared->cycle_us);
+	if (!cycle_us)
+		return erc_fail(
+			EOPNOTSUPP,
+			"the turns of %s cannot be foreseen, since %s", name,
+			ercnet_read_once(&view->map.shared->now_state) ?
+				"the token runs free; set a \"cycle\"" :
+				"its driver is of release 1.0; upgrade it");
+	if (!lead_ns || lead_ns >= cycle_us * ERCNET_US)
+		return erc_fail(
+			ERANGE,
+			"a lead must be above 0 and below the cycle of %s, which is %u us",
+			name, cycle_us);
+
+	pthread_mutex_lock(&waiter->lock);
+	waiter->ahead.lead_ns = lead_ns;
+	if (waiter->wake & ERCNET_WAKE_AHEAD)
+		result = resubscribe(ring);
+	pthread_mutex_unlock(&waiter->lock);
+	return result;
+}
+
+uint64_t ercnet_times_late(struct ercnet *ring)
+{
+	u64 late;
+
+	pthread_mutex_lock(&ring->waiter.lock);
+	late = ring->waiter.ahead.late;
+	pthread_mutex_unlock(&ring->waiter.lock);
+	return late;
+}
+
 int ercnet_get_fd(struct ercnet *ring)
 {
 	struct erc_waiter *waiter = &ring->waiter;
@@ -224,17 +309,23 @@ int ercnet_wait(struct ercnet *ring, int64_t timeout_ns)
 {
 	struct erc_waiter *waiter = &ring->waiter;
 	u64 deadline_ns = erc_deadline(timeout_ns);
-	/* Mostly nothing is there yet, so sleeping first saves a system call. */
-	int fd = timeout_ns ? ercnet_get_fd(ring) : 0;
-	int result;
+	int result, fd;
 
+	pthread_mutex_lock(&waiter->lock);
+	if (waiter->ahead.working_ns)
+		ercnet_ahead_done(&waiter->ahead, &erc_view(ring)->map);
+	fd = prepare(ring) ? -1 : waiter->epoll_fd;
+	pthread_mutex_unlock(&waiter->lock);
 	if (fd < 0)
 		return -1;
 	do {
+		/* Mostly nothing is there yet, so sleeping first saves a system call. */
 		if (timeout_ns && erc_poll(fd, deadline_ns) < 0)
 			return -1;
 		pthread_mutex_lock(&waiter->lock);
 		result = collect(ring);
+		if (result >= 0)
+			result |= collect_ahead(ring);
 		pthread_mutex_unlock(&waiter->lock);
 	} while (!result && os_now_ns() < deadline_ns);
 	return result;

@@ -107,6 +107,21 @@ int ercnet_map_attach(struct ercnet_map *map, void *base, size_t size)
 	return 0;
 }
 
+int ercnet_now_refusal(unsigned int state, struct ercnet_error *error)
+{
+	if (ercnet_now_possible(state))
+		return 0;
+	if (state == ERCNET_NOW_NO_ALLOWANCE)
+		return ercnet_fail(
+			error, -ENOSPC, ERCNET_S_OUT_OF_TURN,
+			"this node may send nothing out of turn; set \"out_of_turn\", which a cycle that is a deadline has to hold");
+	return ercnet_fail(
+		error, -EOPNOTSUPP, 0, "%s",
+		state == ERCNET_NOW_SLOTS_ONLY ?
+			"TDMA sends only in slots, so nothing leaves out of turn; that needs \"access = token\"" :
+			"a driver of release 1.0 cannot send out of turn; upgrade it");
+}
+
 #define STORE_AS(type, to, from)                                 \
 	({                                                       \
 		type value_;                                     \

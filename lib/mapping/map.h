@@ -139,6 +139,14 @@ static inline bool ercnet_overlap(u32 a, u32 a_size, u32 b, u32 b_size)
 	return a_size && b_size && a < (u64)b + b_size && b < (u64)a + a_size;
 }
 
+static inline bool ercnet_now_possible(unsigned int state)
+{
+	return state == ERCNET_NOW_READY || state == ERCNET_NOW_ASKED;
+}
+
+/* Returns 0, or why a driver in this enum ercnet_now_state sends only in its turn. */
+int ercnet_now_refusal(unsigned int state, struct ercnet_error *error);
+
 static inline u64 ercnet_clock_read(const struct ercnet_clock *clock,
 				    u64 now_ns)
 {

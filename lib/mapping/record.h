@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /*
- * The client's side of the mapping: whole records, events and ring time.
+ * The client's side of the mapping: whole records, events, ring time and turns.
  * Nothing here waits or makes a system call. libercnet and the simulator use
  * it; the module does not.
  */
@@ -56,5 +56,31 @@ bool ercnet_event_next(const struct ercnet_map *map, u32 *cursor,
 		       struct ercnet_event *event, u64 *missed);
 
 u64 ercnet_map_ring_time(const struct ercnet_map *map, u64 now_ns);
+
+/* The enum ercnet_now_state, for what has been written so far. */
+static inline unsigned int ercnet_map_now_state(const struct ercnet_map *map)
+{
+	/* Pairs with the driver's fence between "ready" and its look at the data. */
+	ercnet_fence();
+	return ercnet_read_once(&map->shared->now_state);
+}
+
+/* ahead.c: a program that works ahead of its node's turns. Start with lead_ns. */
+struct ercnet_ahead {
+	u64 lead_ns;
+	u64 turn_ns; /* that it is to be woken for; 0 for none */
+	u64 working_ns; /* that it has been woken for, until it is done */
+	u64 late;
+};
+
+/*
+ * Returns whether the program is to be woken now, and sets *@due_ns to when to ask
+ * again: ERCNET_NEVER if the turns have no cycle.
+ */
+bool ercnet_ahead_poll(struct ercnet_ahead *ahead, const struct ercnet_map *map,
+		       u64 now_ns, u64 *due_ns);
+/* The program has made its writes. Counts it as late if that turn has begun. */
+void ercnet_ahead_done(struct ercnet_ahead *ahead,
+		       const struct ercnet_map *map);
 
 #endif

@@ -8,6 +8,24 @@ static const struct ercnet_key deadline_keys[ERCNET_PROMISES + 1] = {
 	[ERCNET_PROMISE_ACK] = ERCNET_KEY_RANGE("ack", TIME, 1, 0),
 };
 
+static void describe_allowances(struct ercnet_ring_plan *ring,
+				const struct ercnet_plant *plant)
+{
+	unsigned int node;
+	u64 unset = 0;
+
+	ercnet_for_each_node(node, ring->tdma ? 0 : ring->nodes) {
+		u32 bytes = ercnet_allowance(&plant->node[node - 1],
+					     &ring->model, &ring->rules,
+					     ring->count);
+
+		ring->turn[node - 1].allowance = bytes;
+		if (!ring->load[node - 1].out_of_turn)
+			unset += ercnet_allowance_cost(bytes);
+	}
+	ring->unset_ns = ercnet_wire_ns(&ring->model, unset);
+}
+
 static void describe(struct ercnet_ring_plan *ring,
 		     const struct ercnet_plant *plant)
 {
@@ -33,6 +51,7 @@ static void describe(struct ercnet_ring_plan *ring,
 		ring->senders[node - 1] =
 			(u8)ercnet_event_senders(ring->load, ring->nodes, node);
 	}
+	describe_allowances(ring, plant);
 }
 
 static const struct {
@@ -44,6 +63,16 @@ static const struct {
 	{ "the delivery of an event", "" },
 	{ "the acknowledgement of an event", "" },
 };
+
+/* What @bound_ns grows to if all nodes use the allowances that the file leaves unset. */
+static u64 bound_hurried(const struct ercnet_ring_plan *ring, u64 bound_ns)
+{
+	u64 longer_ns = ercnet_excess(ring->filled_ns + ring->unset_ns,
+				      ring->period_ns);
+
+	return bound_ns + bound_ns / ring->period_ns * longer_ns +
+	       ring->unset_ns;
+}
 
 /* Sums up the nodes' bounds, and holds the worst against the deadline. */
 static void judge_promise(struct ercnet_ring_plan *ring, unsigned int promise)
@@ -77,6 +106,12 @@ static void judge_promise(struct ercnet_ring_plan *ring, unsigned int promise)
 			misses[promise].remedy,
 			paced ? "shorten the cycle" :
 				"lighten the load or lower ttrt");
+	else if (worst && bound_hurried(ring, *worst_ns) > deadline_ns)
+		ercnet_advise(
+			ring, false,
+			"if programs send out of turn, %s can reach %s, past its deadline; set \"out_of_turn\" on each node, or a \"cycle\"",
+			misses[promise].what,
+			ercnet_time_text(bound_hurried(ring, *worst_ns)).text);
 }
 
 static int plan_ring(struct ercnet_plan *plan, struct ercnet_problem *problem)

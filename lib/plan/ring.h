@@ -17,6 +17,7 @@ enum ercnet_promise {
 
 struct ercnet_turn_plan {
 	u32 reserve; /* wire bytes */
+	u32 allowance; /* and those that it may send out of turn */
 	u32 frames;
 	u64 hold_ns; /* turnaround and reserve */
 	u64 start_ns; /* when it has the token, in the worst round */
@@ -61,6 +62,7 @@ struct ercnet_ring_plan {
 	unsigned int manager; /* under whom that round is the longest */
 	u64 filled_ns; /* with lower classes taking all that they may */
 	u64 period_ns; /* between the starts of two rounds */
+	u64 unset_ns; /* what allowances that the file does not set can add to a round */
 	u64 silence_ns; /* the longest; token_timeout must be longer */
 	u32 spare; /* wire bytes for lower classes; TDMA: each node's share */
 	enum ercnet_admission admission;

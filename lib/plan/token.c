@@ -38,6 +38,18 @@ static int replay(struct ercnet_ring_plan *ring,
 	return ercnet_replay(ring, ring->cycle_ns);
 }
 
+/* What the allowances that the file sets can put in the token's way in a round. */
+static u64 allowances_ns(const struct ercnet_ring_plan *ring)
+{
+	unsigned int node;
+	u64 bytes = 0;
+
+	ercnet_for_each_node(node, ring->nodes)
+		bytes +=
+			ercnet_allowance_cost(ring->load[node - 1].out_of_turn);
+	return ercnet_wire_ns(&ring->model, bytes);
+}
+
 /* The worst round with the declared traffic. */
 static int plan_round(struct ercnet_ring_plan *ring,
 		      const struct ercnet_budget *budget)
@@ -56,7 +68,9 @@ static int plan_round(struct ercnet_ring_plan *ring,
 				ercnet_wire_ns(&ring->model, turn->reserve);
 		total += turn->frames;
 	}
-	if (total * ring->count * ring->count <= REPLAY_WORK_MAX)
+	/* Frames out of turn can come at any time, which no replay covers. */
+	if (total * ring->count * ring->count <= REPLAY_WORK_MAX &&
+	    !allowances_ns(ring))
 		return replay(ring, budget);
 	plan_by_budget(ring, budget);
 	return 0;
@@ -82,6 +96,10 @@ static u32 longest_frame(const struct ercnet_ring_plan *ring)
 					      ring->model.cell,
 					      ring->senders[node - 1]);
 
+		own = (u32)
+			ercnet_max(own,
+				   ercnet_min(ring->load[node - 1].out_of_turn,
+					      ERCNET_FRAME_MAX));
 		longest = (u32)ercnet_max(longest, own);
 	}
 	return longest;
@@ -190,6 +208,7 @@ static u64 silence_ns(const struct ercnet_ring_plan *ring)
 	u32 longest = longest_frame(ring);
 
 	return ring->model.turnaround_ns + 2ULL * ERCNET_RED_ACCESS_NS +
+	       allowances_ns(ring) +
 	       2 * ercnet_wire_ns(&ring->model, ercnet_wire_bytes(longest)) +
 	       longest_trip(ring) * ercnet_hop_ns(&ring->model, longest);
 }

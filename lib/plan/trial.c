@@ -20,11 +20,12 @@
 #define BOARD_SIZE ((ERCNET_MAX_NODES + 1) * BOARD_PLACE)
 
 struct pc {
-	struct ercnet_trial *trial; /* for a writer's timer */
+	struct ercnet_trial *trial; /* for its timers */
 	struct ercnet_sim_station *station;
 	unsigned int node;
 	struct pc *next; /* receives the messages that this one sends */
 	struct pc *before;
+	bool hurrying; /* its timer runs */
 	u32 events_owed;
 	u32 events_open;
 	u32 messages_open;
@@ -209,6 +210,29 @@ static void write_timer(void *context)
 			 write_timer, pc);
 }
 
+/* Changes any part of the fast area, in spells that may begin at any time of a round. */
+static void hurry_timer(void *context)
+{
+	struct pc *pc = context;
+	struct ercnet_trial *trial = pc->trial;
+	const struct ercnet_ring_plan *ring = trial->ring;
+	const struct ercnet_load *load = &ring->load[pc->node - 1];
+	u64 most = ercnet_min(load->area[ERCNET_AREA_FAST],
+			      ring->turn[pc->node - 1].allowance);
+	u8 *area = ercnet_sim_map(pc->station)->memory + load->offset;
+	u64 pause_ns = ring->period_ns /
+		       (ercnet_sim_random(trial->sim, 8) ? 64 : 1);
+
+	pc->hurrying = trial->load.hurrying & ercnet_bit(pc->node);
+	if (!pc->hurrying)
+		return;
+	memset(area, *area + 1, ercnet_sim_random(trial->sim, most + 1));
+	ercnet_sim_send_now(pc->station);
+	ercnet_sim_after(trial->sim,
+			 ercnet_sim_random(trial->sim, pause_ns + 1),
+			 hurry_timer, pc);
+}
+
 /* A write is timed from when it was due, even if its writer had to wait. */
 static void note_writes(struct ercnet_trial *trial, struct pc *pc, u64 nodes)
 {
@@ -331,6 +355,7 @@ static void build(struct ercnet_trial *trial, const struct ercnet_plan *plan,
 		unsigned int node = plan->ring.cabling[i];
 		struct pc *pc = &trial->pc[node - 1];
 
+		pc->trial = trial;
 		pc->node = node;
 		pc->station = add(trial, plan, node);
 		pc->next = &trial->pc[plan->ring.cabling[(i + 1) % count] - 1];
@@ -384,10 +409,8 @@ static void start_writers(struct ercnet_trial *trial)
 					   trial->ring->nodes :
 					   0)
 		ercnet_sim_board_watch(trial->pc[node - 1].station);
-	ercnet_for_each_node(node, trial->ring->board.writers) {
-		trial->pc[node - 1].trial = trial;
+	ercnet_for_each_node(node, trial->ring->board.writers)
 		write_timer(&trial->pc[node - 1]);
-	}
 }
 
 struct ercnet_trial *ercnet_trial_start(const struct ercnet_plan *plan,
@@ -477,6 +500,7 @@ ercnet_trial_run(struct ercnet_trial *trial,
 {
 	struct ercnet_trial_result *result = &trial->result;
 	u64 overruns[ERCNET_MAX_NODES], repeats[ERCNET_MAX_NODES], nodes;
+	u64 sent_now[ERCNET_MAX_NODES];
 	u64 lasting = living(trial) & ~load->killed;
 	u64 received = board_received(trial, lasting);
 	unsigned int node;
@@ -494,6 +518,9 @@ ercnet_trial_run(struct ercnet_trial *trial,
 		overruns[node - 1] = ercnet_sim_counter(s, ERCNET_C_OVERRUNS);
 		repeats[node - 1] =
 			ercnet_sim_counter(s, ERCNET_C_TOKENS_REPEATED);
+		sent_now[node - 1] = ercnet_sim_counter(s, ERCNET_C_SENT_NOW);
+		if (!trial->pc[node - 1].hurrying)
+			hurry_timer(&trial->pc[node - 1]);
 	}
 	set_loss(trial);
 	ercnet_sim_run(trial->sim, load->fault_ns);
@@ -519,6 +546,9 @@ ercnet_trial_run(struct ercnet_trial *trial,
 			ercnet_sim_counter(pc->station,
 					   ERCNET_C_TOKENS_REPEATED) -
 			repeats[node - 1];
+		result->sent_now += ercnet_sim_counter(pc->station,
+						       ERCNET_C_SENT_NOW) -
+				    sent_now[node - 1];
 	}
 	return result;
 }

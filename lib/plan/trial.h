@@ -24,6 +24,7 @@ struct ercnet_trial_load {
 	enum ercnet_trial_events events;
 	bool bulk; /* every node always has messages waiting */
 	u64 flooding; /* nodes that write to the blackboard as fast as they can */
+	u64 hurrying; /* nodes that send out of turn as much as they may */
 	u32 loss_ppm; /* on every fibre */
 	u64 fault_ns; /* when these two happen, for good: */
 	u64 cut; /* nodes whose east cable, or on a bus channel A, breaks */
@@ -41,6 +42,7 @@ struct ercnet_trial_result {
 	u64 events_acked; /* by every other node */
 	u64 events_failed;
 	u64 bulk_bytes;
+	u64 sent_now; /* times that data left out of turn */
 	/* The longest that a node's declared writes took to reach another. */
 	u64 write_ns[ERCNET_MAX_NODES];
 	u64 overall_write_ns;

@@ -158,7 +158,35 @@ unsigned int ercnet_event_senders(const struct ercnet_load *loads, u64 nodes,
 	return senders;
 }
 
-/* All reserves together. Raises *@longest to their longest frame. */
+/* The wire bytes that take @ns. */
+static u64 wire_bytes_in(const struct ercnet_model *model, u64 ns)
+{
+	return ercnet_div(ercnet_div(ns, 8) * ercnet_div(model->speed, 1000),
+			  ERCNET_MS);
+}
+
+u32 ercnet_allowance(const struct ercnet_config *config,
+		     const struct ercnet_model *model,
+		     const struct ercnet_rules *rules, unsigned int count)
+{
+	u64 bytes = config->value[ERCNET_S_OUT_OF_TURN];
+
+	/* All nodes together get a quarter of a cycle, and set off no time-out. */
+	if (!ercnet_config_given(config, ERCNET_S_OUT_OF_TURN) &&
+	    !rules->strict) {
+		u64 ns = ercnet_max(rules->cycle_us * ERCNET_US,
+				    LOOSE_SPARE_NS);
+
+		ns = ercnet_min(ns / 4, ercnet_token_timeout_ns(rules) / 8);
+		bytes = ercnet_div(wire_bytes_in(model, ns),
+				   ercnet_max(count, 2));
+	}
+	return (u32)ercnet_min(bytes, model->cut_through && !model->bus ?
+					      ERCNET_RED_ALLOWANCE_MAX :
+					      ERCNET_ALLOWANCE_MAX);
+}
+
+/* All reserves, and the allowances that are set. Raises *@longest to their longest frame. */
 static u64 round_bytes(const struct ercnet_model *model,
 		       const struct ercnet_load *loads, u64 nodes,
 		       bool drop_soft, u32 *longest)
@@ -177,6 +205,10 @@ static u64 round_bytes(const struct ercnet_model *model,
 					   ercnet_turn_longest(load,
 							       model->cell,
 							       senders));
+		bytes += ercnet_allowance_cost(load->out_of_turn);
+		*longest = (u32)ercnet_max(*longest,
+					   ercnet_min(load->out_of_turn,
+						      ERCNET_FRAME_MAX));
 	}
 	return bytes;
 }
@@ -222,9 +254,7 @@ void ercnet_round_budget(struct ercnet_budget *budget,
 		target_ns = ercnet_max(target_ns, base_ns + LOOSE_SPARE_NS);
 	if (rules->strict)
 		target_ns = ercnet_min(target_ns, cycle_ns);
-	spare = ercnet_div(ercnet_div(ercnet_excess(target_ns, base_ns), 8) *
-				   ercnet_div(model->speed, 1000),
-			   ERCNET_MS);
+	spare = wire_bytes_in(model, ercnet_excess(target_ns, base_ns));
 
 	*budget = (struct ercnet_budget){
 		.reserved_ns = round_ns(model, count, bytes, longest),

@@ -24,6 +24,8 @@
 #define ERCNET_BURST 49152
 /* What a frame takes on the wire besides its sections. */
 #define ERCNET_FRAME_COST (ERCNET_WIRE_OVERHEAD + ERCNET_HEADER_LEN)
+/* The same for the first frame out of turn, with the padding of a short last one. */
+#define ERCNET_NOW_COST (ERCNET_FRAME_COST + 8)
 /* Of ERCNET_WIRE_OVERHEAD, this many bytes are the gap behind a frame. */
 #define ERCNET_GAP_BYTES 12
 /* Allowed for a cable and the PHYs at its ends. */
@@ -98,6 +100,20 @@ u32 ercnet_turn_reserve(const struct ercnet_load *load, u32 cell,
 /* How many of @nodes, other than @except, have reserved events. */
 unsigned int ercnet_event_senders(const struct ercnet_load *loads, u64 nodes,
 				  unsigned int except);
+
+/* A RED queues the ring's frames while its host sends, and has room for two more. */
+#define ERCNET_RED_ALLOWANCE_MAX (ERCNET_FRAME_MAX + ERCNET_WIRE_OVERHEAD)
+
+/* An allowance is renewed in the node's turn, so one round can meet two. */
+static inline u64 ercnet_allowance_cost(u64 bytes)
+{
+	return 2 * bytes;
+}
+
+/* What one of @count nodes with @config may send out of turn between two turns. */
+u32 ercnet_allowance(const struct ercnet_config *config,
+		     const struct ercnet_model *model,
+		     const struct ercnet_rules *rules, unsigned int count);
 
 struct ercnet_budget {
 	enum ercnet_admission admission;

@@ -83,6 +83,7 @@ static const struct field notice_fields[] = {
 	NOTICE(load.star),
 	NOTICE(load.relay),
 	NOTICE(flags),
+	NOTICE(load.out_of_turn),
 };
 
 static const struct field beacon_fields[] = {

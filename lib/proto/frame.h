@@ -42,7 +42,14 @@ enum ercnet_frame_type {
 	ERCNET_FRAME_NOTICE, /* struct ercnet_notice */
 	ERCNET_FRAME_RED, /* between a host and its own RED */
 	ERCNET_FRAME_BEACON, /* struct ercnet_beacon */
+	/* Sections sent out of turn. Release 1.0 would take data for a turn. */
+	ERCNET_FRAME_NOW,
 };
+
+static inline bool ercnet_has_sections(unsigned int type)
+{
+	return type == ERCNET_FRAME_DATA || type == ERCNET_FRAME_NOW;
+}
 
 #define ERCNET_F_TOKEN 0x01 /* the last section is the token */
 #define ERCNET_F_INVALID 0x02 /* the application watchdog has expired */
@@ -79,6 +86,7 @@ enum ercnet_section_type {
 	ERCNET_SECTION_BLACKBOARD_FETCH, /* argument: the node that is asked */
 	ERCNET_SECTION_BLACKBOARD_PIECE, /* argument: the node that has asked */
 	ERCNET_SECTION_BLACKBOARD_FENCE,
+	ERCNET_SECTION_CHANGE, /* argument: ERCNET_CHANGE_F_* */
 };
 
 /* Bytes ahead of a section's data, ERCNET_SECTION_LEN included. */
@@ -87,6 +95,9 @@ enum ercnet_section_type {
 #define ERCNET_MESSAGE_HEAD \
 	28 /* receiver, oldest, number, size, offset, port */
 #define ERCNET_PACKET_HEAD 12 /* number, size, offset */
+#define ERCNET_CHANGE_HEAD 16 /* version, step, offset in the fast area */
+
+#define ERCNET_CHANGE_F_LAST 0x01 /* with this step the area is whole again */
 
 #define ERCNET_TOKEN_LEN 40
 #define ERCNET_EVENT_LEN 16 /* time, id, status, to, len; then the data */
@@ -174,12 +185,17 @@ enum ercnet_relay_kind {
 	ERCNET_RELAY_ONE_WAY,
 };
 
+/* The wire bytes that a node may send out of turn, unless they are none. */
+#define ERCNET_ALLOWANCE_MIN 128
+#define ERCNET_ALLOWANCE_MAX (63 << 10)
+
 /* What a node owns and what it sends in a turn. */
 struct ercnet_load {
 	u32 offset;
 	u32 size;
 	u32 area[ERCNET_AREA_KINDS];
 	u32 blackboard; /* bytes of its writes for which each turn keeps room */
+	u16 out_of_turn; /* its allowance, if that is set */
 	u16 slow_every;
 	u16 events;
 	u8 event_size;

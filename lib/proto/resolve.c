@@ -119,6 +119,23 @@ static int resolve_blackboard(const struct ercnet_config *config,
 	return 0;
 }
 
+static int resolve_allowance(const struct ercnet_config *config,
+			     struct ercnet_error *error)
+{
+	u64 bytes = config->value[ERCNET_S_OUT_OF_TURN];
+
+	if (bytes && config->value[ERCNET_S_ACCESS] == ERCNET_ACCESS_TDMA)
+		return ercnet_fail(
+			error, -EINVAL, ERCNET_S_OUT_OF_TURN,
+			"TDMA sends only in slots, so it has no out_of_turn; leave that out, or use \"access = token\"");
+	if (bytes && bytes < ERCNET_ALLOWANCE_MIN)
+		return ercnet_fail(
+			error, -ERANGE, ERCNET_S_OUT_OF_TURN,
+			"out_of_turn is %llu, which carries no frame; give 0, or at least %u",
+			bytes, ERCNET_ALLOWANCE_MIN);
+	return 0;
+}
+
 static int resolve_region(struct ercnet_config *config,
 			  struct ercnet_error *error)
 {
@@ -176,6 +193,8 @@ int ercnet_config_resolve(struct ercnet_config *config, unsigned int ports,
 	if (!err)
 		err = resolve_blackboard(config, error);
 	if (!err)
+		err = resolve_allowance(config, error);
+	if (!err)
 		err = resolve_region(config, error);
 	if (err)
 		return err;
@@ -214,6 +233,7 @@ void ercnet_config_load(const struct ercnet_config *config,
 	load->area[ERCNET_AREA_FAST] = (u32)v[ERCNET_S_FAST];
 	load->area[ERCNET_AREA_SLOW] = (u32)v[ERCNET_S_SLOW];
 	load->blackboard = (u32)v[ERCNET_S_BLACKBOARD_RESERVE];
+	load->out_of_turn = (u16)v[ERCNET_S_OUT_OF_TURN];
 	load->slow_every = (u16)v[ERCNET_S_SLOW_EVERY];
 	load->events = (u16)v[ERCNET_S_EVENTS];
 	load->event_size = (u8)v[ERCNET_S_EVENT_SIZE];

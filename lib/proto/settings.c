@@ -201,6 +201,10 @@ const struct ercnet_setting ercnet_settings[__ERCNET_S_MAX] = {
 		"node", "blackboard_reserve", ERCNET_UNIT_BYTES, 0,
 		0, 0, ERCNET_BLACKBOARD_RESERVE_MAX, NULL,
 		"bytes for the blackboard for which each turn keeps room" },
+	[ERCNET_S_OUT_OF_TURN] = {
+		"node", "out_of_turn", ERCNET_UNIT_BYTES, LIVE | AUTO,
+		0, 0, ERCNET_ALLOWANCE_MAX, NULL,
+		"wire bytes that the node may send out of turn in a round; by default none if the cycle is a deadline" },
 };
 
 /* clang-format on */

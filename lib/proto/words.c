@@ -21,7 +21,7 @@ static const char *const counters[] = {
 	"messages_failed", "packets_sent",     "packets_received",
 	"packets_dropped", "tx_errors",	       "rx_dropped",
 	"log_dropped",	   "slots_missed",     "beacons_missed",
-	"relay_dropped",
+	"relay_dropped",   "sent_now",	       "now_deferred",
 };
 
 _Static_assert(ARRAY_SIZE(counters) == ERCNET_COUNTERS, "a word for each");

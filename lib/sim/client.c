@@ -162,6 +162,17 @@ ercnet_sim_board_info(struct ercnet_sim_station *station)
 	return info;
 }
 
+int ercnet_sim_send_now(struct ercnet_sim_station *station)
+{
+	struct call call;
+
+	if (station->core &&
+	    ercnet_map_now_state(&station->map) == ERCNET_NOW_ASKED)
+		return 0;
+	call_begin(&call, ERCNET_CMD_SEND_NOW);
+	return ercnet_sim_call(station, &call.request);
+}
+
 int ercnet_sim_send_event(struct ercnet_sim_station *station,
 			  const struct ercnet_event *event)
 {

@@ -169,6 +169,8 @@ int ercnet_sim_board_write(struct ercnet_sim_station *station, u32 offset,
 int ercnet_sim_board_watch(struct ercnet_sim_station *station);
 struct ercnet_blackboard_info
 ercnet_sim_board_info(struct ercnet_sim_station *station);
+/* Has the driver run unless the mapping says that it will, as libercnet does. */
+int ercnet_sim_send_now(struct ercnet_sim_station *station);
 int ercnet_sim_send_event(struct ercnet_sim_station *station,
 			  const struct ercnet_event *event);
 /* Events for the station, and reports on its own. */

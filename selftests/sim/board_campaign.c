@@ -43,6 +43,7 @@ struct run {
 	u64 pace_ns, settle_ns;
 	bool gentle; /* only the first station is upset; the rest must stay current */
 	bool ballast;
+	bool hurried; /* programs send out of turn */
 	bool writing, chatting;
 	u64 steady; /* the stations that must be current */
 	struct programs on[ERCNET_MAX_NODES];
@@ -51,7 +52,7 @@ struct run {
 
 static struct {
 	u64 writes, plain, interrupted, syncs, signals, looks, fetches, repairs;
-	u64 strandings, settle_ns;
+	u64 strandings, sent_now, settle_ns;
 } totals;
 
 static u64 roll(struct run *run, u64 limit)
@@ -214,6 +215,8 @@ static void call_write(struct run *run, unsigned int index)
 		ledger_fail(&run->ledger, index, "a write is not seen at once");
 	if (!roll(run, 4))
 		signal_send(run, index);
+	if (run->hurried && roll(run, 4))
+		ercnet_sim_send_now(run->scene->at[index]);
 	if (!on->sync_write && !roll(run, 4))
 		sync_begin(run, index);
 }
@@ -476,12 +479,15 @@ static void scene_make(struct run *run, u64 seed)
 	run->gentle = !ercnet_sim_random(dice, 8);
 	run->ballast = !tight && !ercnet_sim_random(dice, 16);
 	run->chatting = ercnet_sim_random(dice, 2);
+	run->hurried = !tight && seed % 4 == 2;
 	run->scene = SCENE_NEW(
 			.nodes = nodes, .seed = seed, .shuffled = seed & 2,
 			.one_channel = !run->gentle &&
 				       !ercnet_sim_random(dice, 4),
 			.set = { SET(BLACKBOARD, BOARD_SIZE),
 				 SET(WRITERS, LANES),
+				 SET(OUT_OF_TURN,
+				     run->hurried ? 6000 / nodes + 128 : 0),
 				 SET(MEMORY, 8 * KB * nodes), SET(SIZE, 4 * KB),
 				 SET(RECORD_LIMIT, 256),
 				 SET(MESSAGE_QUEUE, 16384),
@@ -530,6 +536,7 @@ static const char *run_seed(u64 seed)
 	aftermath(run);
 
 	totals.writes += run->ledger.writes - 1;
+	totals.sent_now += scene_counter(scene, ERCNET_C_SENT_NOW);
 	totals.looks += run->ledger.looks;
 	totals.strandings += !!run->ledger.strandings;
 	scene_free(scene);
@@ -544,11 +551,12 @@ static bool totals_print(void)
 	       totals.looks, totals.syncs, totals.signals);
 	printf("# %llu repairs, %llu fetches; in %llu runs one lost all its sources\n",
 	       totals.repairs, totals.fetches, totals.strandings);
+	printf("# data left out of turn %llu times\n", totals.sent_now);
 	printf("# equal at most %llu ms after the last fault\n",
 	       totals.settle_ns / MS);
 	return totals.plain && totals.interrupted && totals.looks &&
 	       totals.syncs && totals.signals && totals.repairs &&
-	       totals.fetches;
+	       totals.fetches && totals.sent_now;
 }
 
 int campaign_main(int argc, char **argv, unsigned long first,

@@ -4,6 +4,7 @@ $(call test-sources,selftests/sim/test_campaign,selftests/sim/campaign.c selftes
 $(call test-sources,selftests/sim/soak_campaign,selftests/sim/campaign.c selftests/sim/storm.c)
 $(call test-sources,selftests/sim/test_bad_,selftests/sim/ask.c selftests/sim/forge.c)
 $(call test-sources,selftests/sim/test_board,selftests/sim/ask.c selftests/sim/boards.c)
+$(call test-sources,selftests/sim/test_now,selftests/sim/ask.c selftests/sim/boards.c)
 $(call test-sources,selftests/sim/test_causes,selftests/sim/stage.c)
 board-campaign := $(addprefix selftests/sim/,board_campaign.c ledger.c storm.c)
 $(call test-sources,selftests/sim/test_board_campaign,$(board-campaign))

@@ -19,6 +19,7 @@
 struct run {
 	struct scene *scene;
 	u64 cycle_ns;
+	bool hurried; /* programs send out of turn */
 	u32 serial[NODES_MAX];
 	u32 last_event[NODES_MAX][NODES_MAX + 1];
 	u32 last_message[NODES_MAX][NODES_MAX + 1];
@@ -26,7 +27,7 @@ struct run {
 };
 
 struct totals {
-	u64 records, events, messages, recoveries, settle_ns;
+	u64 records, events, messages, recoveries, sent_now, settle_ns;
 };
 
 static struct totals totals;
@@ -79,6 +80,11 @@ static void send_traffic(struct run *run)
 	ercnet_sim_send_event(from, &event);
 	ercnet_sim_send_message(from, ercnet_sim_node(storm_anyone(run->scene)),
 				0, body, 8 + (u32)roll(run, sizeof(body) - 8));
+	if (!run->hurried || !ercnet_sim_core(from))
+		return;
+	if (roll(run, 4))
+		scene_records_write(run->scene, ercnet_sim_index(from));
+	ercnet_sim_send_now(from);
 }
 
 /* The last region is nobody's, so a store there must stay where it is. */
@@ -108,6 +114,10 @@ static void storm(struct run *run)
 		else
 			upset_station(run);
 		send_traffic(run);
+		for (u64 more = run->hurried ? roll(run, 8) : 0; more; more--) {
+			ercnet_sim_run(scene->sim, roll(run, MS));
+			send_traffic(run);
+		}
 		ercnet_sim_run(scene->sim, roll(run, pause_ns));
 	}
 	storm_calm(scene);
@@ -178,6 +188,11 @@ static const char *aftermath(struct run *run)
 	return NULL;
 }
 
+static bool is_hurried(u64 seed)
+{
+	return seed % 5 == 2;
+}
+
 static struct scene *scene_for(u64 seed, u64 *cycle_ns)
 {
 	struct ercnet_sim *dice = ercnet_sim_create(~seed);
@@ -214,6 +229,7 @@ static struct scene *scene_for(u64 seed, u64 *cycle_ns)
 			SET(ACCESS, tdma),
 			SET(STAR, tdma ? stars[node] : 0),
 			SET(ALLOW, 0x7f),
+			SET(OUT_OF_TURN, is_hurried(seed) && !tdma ? 2400 : 0),
 			SET(OFFSET, (node - 1) * REGION),
 			SET(FAST, 128 + ercnet_sim_random(dice, 2000)),
 			SET(SLOW, ercnet_sim_random(dice, 1700)),
@@ -232,7 +248,7 @@ static struct scene *scene_for(u64 seed, u64 *cycle_ns)
 /* Returns what went wrong, or NULL. */
 static const char *run_seed(u64 seed)
 {
-	struct run run = { 0 };
+	struct run run = { .hurried = is_hurried(seed) };
 	struct scene *scene = scene_for(seed, &run.cycle_ns);
 	const char *wrong;
 
@@ -256,6 +272,7 @@ static const char *run_seed(u64 seed)
 		wrong = "a record was torn";
 	totals.records += scene->checked;
 	totals.recoveries += scene_counter(scene, ERCNET_C_TOKENS_RECOVERED);
+	totals.sent_now += scene_counter(scene, ERCNET_C_SENT_NOW);
 	scene_free(scene);
 	return wrong;
 }
@@ -265,10 +282,11 @@ static bool totals_print(void)
 	printf("# %llu records, %llu events, %llu messages, %llu tokens recovered\n",
 	       totals.records, totals.events, totals.messages,
 	       totals.recoveries);
+	printf("# data left out of turn %llu times\n", totals.sent_now);
 	printf("# steady at most %llu ms after the last fault began\n",
 	       totals.settle_ns / MS);
 	return totals.records && totals.events && totals.messages &&
-	       totals.recoveries;
+	       totals.recoveries && totals.sent_now;
 }
 
 int campaign_main(int argc, char **argv, unsigned long first,

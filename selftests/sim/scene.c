@@ -17,7 +17,7 @@ static u64 record_word(u64 number, unsigned int node, u32 place)
 	return number ? number << 24 | (u64)node << 16 | place : 0;
 }
 
-static void records_write(struct scene *scene, unsigned int index)
+void scene_records_write(struct scene *scene, unsigned int index)
 {
 	struct ercnet_sim_station *station = scene->at[index];
 	unsigned int node = ercnet_sim_node(station), kind;
@@ -71,7 +71,7 @@ static void on_wake(void *context, struct ercnet_sim_station *station,
 
 	if (scene->plan.records) {
 		if (wake->reasons & ERCNET_WAKE_CYCLE)
-			records_write(scene, index);
+			scene_records_write(scene, index);
 		ercnet_for_each_node(node, wake->nodes) {
 			record_check(scene, index, node, ERCNET_AREA_FAST);
 			record_check(scene, index, node, ERCNET_AREA_SLOW);

@@ -83,6 +83,8 @@ void scene_unplug(struct ercnet_sim_station *station, bool out);
 void scene_spoil(struct scene *scene, unsigned int channel,
 		 const struct ercnet_sim_faults *faults);
 
+/* With the plan's "records": writes the next, as is done after each turn. */
+void scene_records_write(struct scene *scene, unsigned int index);
 /* Stores random bytes in each running station's areas, through the mapping. */
 void scene_scribble(struct scene *scene);
 /* Whether each running station has all the others' areas as they have them. */

@@ -178,4 +178,80 @@ TEST(a_dead_drivers_delayed_frames_do_not_undo_its_successors)
 	forge_free(f);
 }
 
+/* Sends 8 bytes of @fill as the last step of a change. True if they are shown. */
+static bool changes(struct forge *f, u32 version, u32 step, u8 fill)
+{
+	f->fill = fill;
+	FORGE_SECTION(f, CHANGE, ERCNET_CHANGE_F_LAST, 12 + 8, version, step,
+		      16);
+	FORGE_SEND(f, NOW);
+	return forge_region(f)[16] == fill;
+}
+
+TEST(a_change_holds_whole_words_of_the_fast_area)
+{
+	struct forge *f = FORGE_RING(2);
+
+	FORGE_DATA(f, CHANGE, ERCNET_CHANGE_F_LAST, 4, f->version);
+	EXPECT_EQ(1, COUNTED(f, MALFORMED));
+	FORGE_DATA(f, CHANGE, ERCNET_CHANGE_F_LAST, 12 + 4, f->version, 0, 0);
+	EXPECT_EQ(1, COUNTED(f, MALFORMED));
+	FORGE_DATA(f, CHANGE, ERCNET_CHANGE_F_LAST, 12 + 8, f->version, 0, 4);
+	EXPECT_EQ(1, COUNTED(f, REJECTED));
+	FORGE_DATA(f, CHANGE, ERCNET_CHANGE_F_LAST, 12 + 8, f->version, 0, 256);
+	EXPECT_EQ(1, COUNTED(f, REJECTED));
+	f->h.generation++;
+	EXPECT_FALSE(changes(f, f->version, 0, 7));
+	EXPECT_EQ(1, COUNTED(f, REJECTED));
+	f->h.generation--;
+	EXPECT_TRUE(changes(f, f->version, 0, 7));
+	forge_free(f);
+}
+
+TEST(a_change_is_taken_only_on_top_of_all_that_came_before)
+{
+	struct forge *f = FORGE_RING(2);
+
+	EXPECT_FALSE(changes(f, f->version - 2, 0, 7));
+	EXPECT_FALSE(changes(f, f->version, 1, 7));
+	EXPECT_TRUE(changes(f, f->version, 0, 7));
+
+	/* Half a change is not shown. */
+	f->fill = 8;
+	FORGE_DATA(f, CHANGE, 0, 12 + 8, f->version, 1, 64);
+	EXPECT_EQ(0, forge_region(f)[64]);
+	EXPECT_TRUE(changes(f, f->version, 2, 9));
+	EXPECT_EQ(8, forge_region(f)[64]);
+
+	/* Half the next version has spoilt the copy that it would be made in. */
+	forge_area(f, f->version + 2, 0, 128, 4);
+	FORGE_SEND(f, DATA);
+	EXPECT_FALSE(changes(f, f->version, 3, 10));
+	forge_free(f);
+}
+
+TEST(a_restarted_driver_does_not_go_back_behind_a_change)
+{
+	struct forge *f = FORGE_RING(2);
+
+	ercnet_sim_kill(f->from);
+	ASSERT_TRUE(changes(f, f->version, 0, 7));
+	ercnet_sim_start(f->to);
+	ercnet_sim_run(f->scene->sim, SECOND);
+	FORGE_SEND(f, NOTICE);
+	f->version -= 2;
+	EXPECT_FALSE(forge_update(f));
+	EXPECT_TRUE(forge_update(f));
+	forge_free(f);
+}
+
+TEST(tdma_takes_nothing_out_of_turn)
+{
+	struct forge *f = FORGE_SUBNET(3, 1, 2);
+
+	EXPECT_FALSE(changes(f, f->version, 0, 7));
+	EXPECT_EQ(1, COUNTED(f, REJECTED));
+	forge_free(f);
+}
+
 TEST_HARNESS_MAIN

@@ -334,24 +334,24 @@ static void expect_digest(struct __test_metadata *_metadata, u64 expected,
 
 TEST(token_ring)
 {
-	expect_digest(_metadata, 0x29470768a7f5beb6,
+	expect_digest(_metadata, 0xe75cdf49de4b5a8f,
 		      (struct scene_setting){ 0 });
 }
 
 TEST(token_ring_with_reds)
 {
-	expect_digest(_metadata, 0x3718de69578e6f46, (struct scene_setting)RED);
+	expect_digest(_metadata, 0x7290fb6d629f915f, (struct scene_setting)RED);
 }
 
 TEST(token_on_switches)
 {
-	expect_digest(_metadata, 0xafa633b61111fb1d,
+	expect_digest(_metadata, 0xe3c4438bdd170662,
 		      (struct scene_setting)ON_A_BUS);
 }
 
 TEST(tdma)
 {
-	expect_digest(_metadata, 0x9a560f1868f3f4e4,
+	expect_digest(_metadata, 0x508fc57fc5f7487a,
 		      (struct scene_setting)SET(ACCESS, ERCNET_ACCESS_TDMA));
 }
 

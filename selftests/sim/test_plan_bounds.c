@@ -2,9 +2,10 @@
 /*
  * The plan against the simulator, on random plants with no faults. Nothing may
  * exceed its bound, and the planned round must be within 5 % of the worst seen.
- * Then come plants with a blackboard, whose throughput must be within a fifth.
+ * Then come plants with a blackboard, whose throughput must be within a fifth,
+ * and plants whose nodes send out of turn all that they may.
  *
- *	test_plan_bounds [FIRST_SEED [COUNT [BLACKBOARDS]]]
+ *	test_plan_bounds [FIRST_SEED [COUNT [BLACKBOARDS [ALLOWANCES]]]]
  */
 #include <stdlib.h>
 
@@ -15,6 +16,7 @@
 
 #define PLANTS 1000
 #define BLACKBOARDS 50
+#define ALLOWANCES 60
 /* A flood is so many of the longest writes, unless that takes too many hops. */
 #define FLOOD_WRITES 16.5
 #define FLOOD_HOPS_MAX 100000
@@ -27,7 +29,7 @@ static struct ercnet_plan plan;
 static char text[32768];
 static unsigned short dice[3];
 static unsigned int exceeded, loose, equalled;
-static u64 flooded_bytes;
+static u64 flooded_bytes, sent_now;
 static unsigned int admitted[ERCNET_ADMIT_REFUSE + 1];
 static struct ercnet_range round_ppm, filled_ppm, write_ppm, flood_ppm;
 
@@ -197,6 +199,7 @@ static u64 run(u64 seed, struct ercnet_trial *trial,
 					 ring->turn[node - 1].write_ns);
 	}
 	flooded_bytes = seen->board_bytes;
+	sent_now += seen->sent_now;
 	return seen->stats.round_ns.max;
 }
 
@@ -407,16 +410,40 @@ static void try_blackboard(u64 seed)
 	try_flood(seed);
 }
 
-/* Returns whether the plant fits. */
-static bool choose_plant(u64 seed, bool blackboard, bool show)
+/* With none unset, the plan's bounds hold whatever the nodes do. */
+static void add_allowances(void)
+{
+	unsigned int node;
+
+	budgeted_us();
+	ercnet_for_each_node(node, plan.plant.nodes)
+		add_key(node, "out_of_turn", roll(4) ? 127 + scale(13) : 0);
+}
+
+static void try_allowances(u64 seed)
+{
+	struct ercnet_trial_load load = {
+		.duration_ns = 20 * plan.ring.period_ns,
+		.hurrying = plan.ring.nodes,
+	};
+	struct ercnet_trial *trial = start(seed);
+
+	run(seed, trial, load);
+	load.bulk = true;
+	run(seed, trial, load);
+	ercnet_trial_end(trial);
+}
+
+/* Returns whether the plant fits. @add_more may be NULL. */
+static bool choose_plant(u64 seed, void (*add_more)(void), bool show)
 {
 	u64 mixed = seed * 0x9e3779b97f4a7c15;
 
 	for (size_t i = 0; i < ARRAY_SIZE(dice); i++)
 		dice[i] = (unsigned short)(mixed >> (16 * i + 16));
 	make_plant(seed % 16 == 0);
-	if (blackboard)
-		add_blackboard();
+	if (add_more)
+		add_more();
 	choose_cycle(seed % 16 == 0);
 	if (show)
 		fputs(text, stderr);
@@ -448,21 +475,31 @@ int main(int argc, char **argv)
 	u64 boards = argc > 3 ? strtoull(argv[3], NULL, 0) :
 		     argc > 1 ? 0 :
 				BLACKBOARDS;
+	u64 hurried = argc > 4 ? strtoull(argv[4], NULL, 0) :
+		      argc > 1 ? 0 :
+				 ALLOWANCES;
 
 	ksft_print_header();
 	/* The manual's figures are of the default plants. */
 	ksft_set_plan(argc > 1 ? 3 : 4);
 	for (; round_ppm.count < plants; seed++) {
-		if (choose_plant(seed, false, plants == 1))
+		if (choose_plant(seed, NULL, plants == 1))
 			try_plant(seed);
 		admitted[plan.ring.admission]++;
 	}
 	for (u64 done = 0; done < boards; seed++) {
-		if (!choose_plant(seed, true, boards == 1))
+		if (!choose_plant(seed, add_blackboard, boards == 1))
 			continue;
 		try_blackboard(seed);
 		done++;
 	}
+	for (u64 done = 0; done < hurried; seed++) {
+		if (!choose_plant(seed, add_allowances, hurried == 1))
+			continue;
+		try_allowances(seed);
+		done++;
+	}
+	ksft_print_msg("data left out of turn %llu times\n", sent_now);
 	ksft_print_msg(
 		"admitted: %u whole, %u without bulk, %u without soft; %u refused\n",
 		admitted[0], admitted[1], admitted[2], admitted[3]);
@@ -475,8 +512,9 @@ int main(int argc, char **argv)
 		"%llu writers took %.0f %% of their bound on average, %.1f %% at most\n",
 		write_ppm.count, mean_percent(&write_ppm),
 		(double)write_ppm.max / 1e4);
-	ksft_test_result(!exceeded, "no bound is exceeded in %llu plants\n",
-			 plants + boards);
+	ksft_test_result(!exceeded && sent_now >= hurried,
+			 "no bound is exceeded in %llu plants\n",
+			 plants + boards + hurried);
 	ksft_test_result(
 		flood_ppm.max <= 200000 && flood_ppm.count >= boards / 4,
 		"%llu throughputs are planned within a fifth: %.1f %% off on average, %.1f %% at most\n",

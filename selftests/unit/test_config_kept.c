@@ -28,7 +28,8 @@ static const char every_key[] =
 
 /* TDMA has none, so these need a file of their own. */
 static const char blackboard_keys[] =
-	"[ring]\nblackboard = 3MB\n[node 3]\nblackboard_reserve = 2kB\n";
+	"[ring]\nblackboard = 3MB\n[node 3]\nblackboard_reserve = 2kB\n"
+	"out_of_turn = 1kB\n";
 
 /* For node 3: from the files above, and from an empty one. */
 static const struct {
@@ -82,6 +83,7 @@ static const struct {
 	KEPT(IMPORT_SLOW, 1ULL << 40, 0),
 	KEPT(BLACKBOARD, 3145728, 0),
 	KEPT(BLACKBOARD_RESERVE, 2048, 0),
+	KEPT(OUT_OF_TURN, 1024, 0),
 };
 
 static struct ercnet_plant plant;
@@ -110,8 +112,7 @@ TEST(each_key_and_default_keeps_its_meaning)
 	for (size_t i = 0; i < ARRAY_SIZE(kept); i++) {
 		unsigned int id = kept[i].id;
 
-		if (id == ERCNET_S_BLACKBOARD ||
-		    id == ERCNET_S_BLACKBOARD_RESERVE)
+		if (id >= ERCNET_S_BLACKBOARD && id <= ERCNET_S_OUT_OF_TURN)
 			given.value[id] = board.value[id];
 		EXPECT_TRUE(given.value[id] == kept[i].given &&
 			    unsaid.value[id] == kept[i].unsaid)

@@ -25,7 +25,8 @@ static const char subnet_text[] =
 
 static const char board_text[] =
 	"[ring]\ncycle=5ms\nwatchdog=100ms\nblackboard=1MB\n"
-	"[node 1-4]\nfast=128\n[node 2]\nblackboard_reserve=512";
+	"[node 1-4]\nfast=128\n[node 2]\nblackboard_reserve=512\n"
+	"[node 1]\nout_of_turn=512";
 
 static struct ercnet_plant plant;
 static struct ercnet_sim *sim;
@@ -232,13 +233,15 @@ static void lose_from_node_1(u32 ppm)
 		ercnet_sim_out(node(1), port)->loss_ppm = ppm;
 }
 
-/* A write and its event, a loss, a node that catches up, and a wrong size. */
+/* Writes and their event out of turn, a loss, a node that catches up, and a wrong size. */
 static void blackboard(void)
 {
 	static const u8 block[32768] = { 1 };
 
 	ercnet_sim_board_write(node(1), 0x1003, "valve", 5);
 	ercnet_sim_send_event(node(1), &(struct ercnet_event){ .id = 7 });
+	ercnet_sim_write(node(1), 0, "pressure", 8);
+	ercnet_sim_send_now(node(1));
 	run_ms(20);
 	lose_from_node_1(500000);
 	ercnet_sim_board_write(node(1), 0x8000, block, sizeof(block));

@@ -106,8 +106,9 @@ def every_kind():
     for packet, frame in zip(read(path), frames(path), strict=True):
         kind = [(section["type"], len(section.get("entries", [])))
                 for section in frame.get("sections", [])]
-        kinds.setdefault((frame.get("notice", {}).get("refusal"), *kind),
-                         packet)
+        notice = frame.get("notice", {})
+        kinds.setdefault((notice.get("refusal"), "out_of_turn" in notice,
+                          *kind), packet)
     return write("every-kind.pcap", read(SAMPLE) + list(kinds.values()))
 
 
@@ -132,6 +133,7 @@ def the_flags_that_filters_name_are_kept():
         "notice.flags": "bus switch blackboard",
         "blackboard_list.flags": "current asking whole",
         "blackboard_list.state": "whole waiting",
+        "change.flags": "last",
         "red.flags": "defer",
     }
     masks = {columns[2]: columns[6] for columns in declarations()}

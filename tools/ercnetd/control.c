@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <fcntl.h>
+#include <sys/eventfd.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
 #include <unistd.h>
@@ -11,15 +12,17 @@
 /* Connections past the limit that are kept until they can be told so. */
 #define CONTROL_SURPLUS 16
 #define CONTROL_SLOTS (CONTROL_CLIENTS + CONTROL_SURPLUS)
-#define CONTROL_DESCRIPTORS (2 * CONTROL_SLOTS + 64)
+#define CONTROL_DESCRIPTORS (3 * CONTROL_SLOTS + 64)
 #define CONTROL_PIPE_BYTES 4096
 
 struct client {
 	struct ercnet_client core; /* with no rights, the slot is free */
 	struct event request;
 	struct event drained;
+	struct event rung;
 	int fd;
 	int wake_fd;
+	int bell_fd; /* a write there stands for ERCNET_CMD_SEND_NOW */
 	u32 unsent; /* wake-ups that wait for room in the pipe */
 };
 
@@ -43,6 +46,7 @@ static void client_drop(struct client *client)
 	ercnet_core_release(control.core, &client->core);
 	event_close(&client->fd);
 	event_close(&client->wake_fd);
+	event_close(&client->bell_fd);
 	client->core.rights = 0;
 	while (control.used && !clients[control.used - 1].core.rights)
 		control.used--;
@@ -89,6 +93,21 @@ static int client_open_pipe(struct client *client, struct ercnet_error *error,
 	return 0;
 }
 
+static void client_rung(struct event *event)
+{
+	ercnet_core_send_now(control.core);
+}
+
+/* Edge-triggered, so that it needs no read(). A client can do without it. */
+static void client_open_bell(struct client *client, int *theirs)
+{
+	client->bell_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+	if (!event_watch(client->bell_fd, EPOLLIN | EPOLLET, &client->rung))
+		*theirs = fcntl(client->bell_fd, F_DUPFD_CLOEXEC, 0);
+	if (*theirs < 0)
+		event_close(&client->bell_fd);
+}
+
 static int client_serve(struct client *client, struct ercnet_request *request,
 			int *passed)
 {
@@ -121,6 +140,8 @@ static int client_serve(struct client *client, struct ercnet_request *request,
 	err = ercnet_core_control(control.core, request, os_now_ns());
 	if (!err && request->cmd == ERCNET_CMD_SUBSCRIBE && client->wake_fd < 0)
 		err = client_open_pipe(client, error, passed);
+	if (!err && request->cmd == ERCNET_CMD_SEND_NOW && client->bell_fd < 0)
+		client_open_bell(client, passed);
 	return err;
 }
 
@@ -192,8 +213,10 @@ static void control_accept(struct event *event)
 		.core.rights = peer_rights(fd),
 		.request.ready = client_request,
 		.drained.ready = client_drained,
+		.rung.ready = client_rung,
 		.fd = fd,
 		.wake_fd = -1,
+		.bell_fd = -1,
 	};
 	control.used = (unsigned int)ercnet_max(control.used, slot + 1);
 }

@@ -7,7 +7,7 @@ local ercnet = Proto("ercnet", "ERCNet")
 
 local ETHERTYPE, MAGIC, VERSION = 0x88b5, 0x4552, 1
 local HEADER_LEN, FRAME_MAX, NODES = 24, 1500, 64
-local DATA, NOTICE, RED, BEACON = 1, 2, 3, 4
+local DATA, NOTICE, RED, BEACON, NOW = 1, 2, 3, 4, 5
 local RED_KICK, RED_ANSWER = 1, 2
 
 local function words(first, text)
@@ -19,11 +19,11 @@ local function words(first, text)
 	return list
 end
 
-local FRAMES = words(1, "data notice red beacon")
+local FRAMES = words(1, "data notice red beacon now")
 local CHANNELS = words(0, "a b")
 local SECTIONS = words(1, [[area token events event_acks message message_acks
 	packet blackboard_list blackboard_data blackboard_repair blackboard_fetch
-	blackboard_piece blackboard_fence]])
+	blackboard_piece blackboard_fence change]])
 local OPS = words(0, [[hello ping fault_node reborn_node refuse leave loopback
 	channel_switch error_position forget]])
 local REFUSALS = words(0, [[none duplicate overlap version ring_id cell memory
@@ -183,18 +183,28 @@ local PACKET = layout("ercnet.packet", {
 	{ "offset", 2, "Offset" },
 })
 
--- A section of the blackboard has an argument, a head, and then entries or data.
-local BLACKBOARD = {}
+-- Each of these sections has an argument, a head, and then entries or data.
+local REGULAR = {}
 
-local function blackboard(name, parts)
-	name = "blackboard_" .. name
+local function regular(name, parts)
 	for _, items in pairs(parts) do
 		layout("ercnet." .. name, items)
 	end
-	BLACKBOARD[name] = parts
+	REGULAR[name] = parts
 end
 
-blackboard("list", {
+regular("change", {
+	argument = { { "flags", 1, "Flags", bits = {
+		{ "last", 0x01, "The area is whole again" },
+	} } },
+	head = {
+		{ "version", 4, "Version that it follows" },
+		{ "step", 4, "Step" },
+		{ "offset", 4, "Offset in the fast area" },
+	},
+})
+
+regular("blackboard_list", {
 	argument = { { "flags", 1, "Flags", bits = {
 		{ "current", 0x01, "The sender is current" },
 		{ "asking", 0x02, "Asks for whole lists" },
@@ -221,7 +231,7 @@ blackboard("list", {
 	},
 })
 
-blackboard("data", {
+regular("blackboard_data", {
 	argument = { { "writer", 1, "Writer" } },
 	head = {
 		{ "incarnation", 4, "The writer's incarnation", hex = true },
@@ -229,7 +239,7 @@ blackboard("data", {
 	},
 })
 
-blackboard("repair", {
+regular("blackboard_repair", {
 	argument = { { "to", 1, "Node that is asked" } },
 	head = {
 		{ "writer", 1, "Writer" },
@@ -242,7 +252,7 @@ blackboard("repair", {
 	},
 })
 
-blackboard("fetch", {
+regular("blackboard_fetch", {
 	argument = { { "to", 1, "Node that is asked" } },
 	head = {
 		{ "serial", 2, "Serial" },
@@ -255,7 +265,7 @@ blackboard("fetch", {
 	},
 })
 
-blackboard("piece", {
+regular("blackboard_piece", {
 	argument = { { "to", 1, "Node that has asked" } },
 	head = {
 		{ "item", 4, "Item" },
@@ -267,7 +277,7 @@ blackboard("piece", {
 	},
 })
 
-blackboard("fence", {
+regular("blackboard_fence", {
 	argument = {},
 	head = { { "position", 8, "Position in the sender's stream" } },
 })
@@ -360,10 +370,10 @@ local NOTICE_TAIL = layout("ercnet.notice", {
 		{ "switch", 0x02, "Forwards into a switch" },
 		{ "blackboard", 0x04, "Its release knows of blackboards" },
 	} },
+	{ "out_of_turn", 2, "Allowance out of turn, if it is set" },
 })
 
 local NOTICE_BLACKBOARD = layout("ercnet.notice", {
-	{ false, 2 },
 	{ "blackboard", 4, "Blackboard size" },
 	{ "blackboard_reserve", 4, "Blackboard bytes reserved in a turn" },
 })
@@ -432,7 +442,7 @@ local RED_BODIES = {
 
 local DATA_FIELDS = {}
 for _, name in ipairs({ "area", "events", "message", "packet",
-	"blackboard_data", "blackboard_piece" }) do
+	"blackboard_data", "blackboard_piece", "change" }) do
 	DATA_FIELDS[name] = keep(ProtoField.bytes("ercnet." .. name .. ".data",
 		"Data"))
 end
@@ -546,7 +556,7 @@ function show_section.packet(tree, tvb, at, stop)
 	show_data(tree, tvb, show(tree, tvb, at, stop, PACKET), stop, "packet")
 end
 
-for name, parts in pairs(BLACKBOARD) do
+for name, parts in pairs(REGULAR) do
 	show_section[name] = function(tree, tvb, at, stop)
 		show(tree, tvb, at - 3, stop, parts.argument)
 		at = show(tree, tvb, at, stop, parts.head)
@@ -579,6 +589,8 @@ show_body[DATA] = function(tree, tvb, len)
 	end
 	return table.concat(summary, ", ")
 end
+
+show_body[NOW] = show_body[DATA]
 
 show_body[NOTICE] = function(tree, tvb, len)
 	local at = show(tree, tvb, HEADER_LEN, len, NOTICE_HEAD)

@@ -96,6 +96,12 @@ enum ercnet_cmd {
 	 * ercnet_blackboard_shared.scans has reached that.
 	 */
 	ERCNET_CMD_BLACKBOARD_SCAN,
+	/*
+	 * device. Sends what is new without waiting for the turn. For the next time
+	 * the daemon passes an eventfd, to which a write does the same; the module
+	 * has ERCNET_IOC_SEND_NOW.
+	 */
+	ERCNET_CMD_SEND_NOW,
 
 	__ERCNET_CMD_MAX,
 	ERCNET_CMD_MAX = __ERCNET_CMD_MAX - 1
@@ -182,6 +188,7 @@ enum ercnet_setting_id {
 	ERCNET_S_IMPORT_SLOW,
 	ERCNET_S_BLACKBOARD,
 	ERCNET_S_BLACKBOARD_RESERVE,
+	ERCNET_S_OUT_OF_TURN,
 
 	__ERCNET_S_MAX,
 	ERCNET_S_MAX = __ERCNET_S_MAX - 1
@@ -452,6 +459,8 @@ struct ercnet_status {
 	struct ercnet_fault refusal; /* while ERCNET_STATE_REFUSED */
 	__u64 forgotten; /* nodes that are no longer missed */
 	__u64 link_speed; /* in bit/s: the setting, or what the links allow */
+	__u32 allowance; /* wire bytes that it may send out of turn in a round */
+	__u32 reserved;
 };
 
 struct ercnet_node_info {
@@ -508,6 +517,8 @@ enum ercnet_counter {
 	ERCNET_C_SLOTS_MISSED, /* the node woke too late, and kept silent */
 	ERCNET_C_BEACONS_MISSED,
 	ERCNET_C_RELAY_DROPPED, /* too late, or more than its sender may send */
+	ERCNET_C_SENT_NOW, /* times that data left out of turn */
+	ERCNET_C_NOW_DEFERRED, /* and that some had to wait for the turn */
 
 	ERCNET_COUNTERS
 };
@@ -520,7 +531,8 @@ enum ercnet_counter {
 #define ERCNET_WAKE_BLACKBOARD 0x20 /* bytes in the RANGE were written */
 #define ERCNET_WAKE_BLACKBOARD_STATE \
 	0x40 /* a word of the driver's has changed */
-#define ERCNET_WAKE_ALL 0x7f
+#define ERCNET_WAKE_AHEAD 0x80 /* the turn is near; only libercnet reports it */
+#define ERCNET_WAKE_ALL 0xff
 
 struct ercnet_blackboard_range {
 	__u32 offset;
@@ -597,5 +609,7 @@ struct ercnet_call {
 };
 
 #define ERCNET_IOC_CALL _IOWR(0xEC, 0x40, struct ercnet_call)
+/* ERCNET_CMD_SEND_NOW at less cost. It has no argument, and gives no reason. */
+#define ERCNET_IOC_SEND_NOW _IO(0xEC, 0x41)
 
 #endif /* _UAPI_LINUX_ERCNET_H */

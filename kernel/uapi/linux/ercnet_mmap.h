@@ -63,6 +63,15 @@ enum ercnet_area_kind {
 	ERCNET_AREA_KINDS,
 };
 
+/* What a request to send out of turn would come to. */
+enum ercnet_now_state {
+	ERCNET_NOW_UNKNOWN, /* release 1.0 cannot do it */
+	ERCNET_NOW_READY,
+	ERCNET_NOW_ASKED, /* the driver is going to look, so none is needed */
+	ERCNET_NOW_NO_ALLOWANCE,
+	ERCNET_NOW_SLOTS_ONLY, /* TDMA */
+};
+
 struct ercnet_area_meta {
 	__u32 offset;
 	__u32 size; /* 0: there is no such area */
@@ -102,15 +111,17 @@ struct ercnet_shared {
 	__u8 state; /* enum ercnet_state */
 	__u8 node;
 	__u8 manager;
-	__u8 reserved;
+	__u8 now_state; /* enum ercnet_now_state */
 	__u32 region_offset;
 	__u32 region_size;
 	__u32 event_head; /* number of the next event to be stored */
 	__u32 lane_epoch;
 	__u32 clock_seq; /* clock[clock_seq & 1] is stable */
-	__u32 reserved2[3];
+	__u32 cycle_us; /* 0: the token runs free, or release 1.0 */
+	__u32 reserved2[2];
 	struct ercnet_clock clock[2];
-	__u64 reserved3[2];
+	__u64 turn_ns; /* when this node's last turn began */
+	__u64 next_turn_ns; /* and when the next is expected */
 	__u8 owner[ERCNET_MAX_NODES]; /* enum ercnet_owner of node n at n - 1 */
 	__u64 reserved4[8];
 

@@ -182,6 +182,21 @@ bool ercnet_board_send(struct ercnet_core *core)
 	       ercnet_pieces_send(core) || ercnet_streams_send(core);
 }
 
+/* Sends new writes out of turn. False if some must wait. */
+bool ercnet_board_send_now(struct ercnet_core *core)
+{
+	struct ercnet_board *board = core->board;
+	bool drained;
+
+	if (!board)
+		return true;
+	board->slice = ERCNET_SLICE;
+	drained = ercnet_board_drain(core);
+	while (board->nodes && ercnet_streams_send(core))
+		;
+	return drained && (!board->nodes || board->sent == board->own.applied);
+}
+
 /* Takes any section that is not the data floor's. */
 int ercnet_board_receive(struct ercnet_core *core,
 			 const struct ercnet_header *h,

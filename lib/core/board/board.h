@@ -219,6 +219,7 @@ void ercnet_board_stop(struct ercnet_core *core);
 void ercnet_board_turn(struct ercnet_core *core);
 bool ercnet_board_first(struct ercnet_core *core);
 bool ercnet_board_send(struct ercnet_core *core);
+bool ercnet_board_send_now(struct ercnet_core *core);
 int ercnet_board_receive(struct ercnet_core *core,
 			 const struct ercnet_header *h,
 			 const struct ercnet_section *s);

@@ -37,6 +37,42 @@ void ercnet_area_begin_fast(struct ercnet_core *core)
 	/* With no fast area, versions that are never sent would count as lost. */
 	if (tx->end)
 		version_next(tx);
+	core->area.kept[ERCNET_AREA_FAST] = false;
+	core->area.keeping = ercnet_now_possible(core->shared.now_state);
+}
+
+static u8 *slow_snapshot(const struct ercnet_core *core)
+{
+	return core->area.snapshot +
+	       ercnet_own_load(core)->area[ERCNET_AREA_FAST];
+}
+
+static const u8 *slow_memory(const struct ercnet_core *core)
+{
+	const struct ercnet_load *load = ercnet_own_load(core);
+
+	return core->map.memory + load->offset + load->area[ERCNET_AREA_FAST];
+}
+
+/* Whether our slow area is as it was in the last version that went out whole. */
+bool ercnet_area_slow_sent(const struct ercnet_core *core)
+{
+	u32 size = ercnet_own_load(core)->area[ERCNET_AREA_SLOW];
+
+	return !size ||
+	       (core->area.kept[ERCNET_AREA_SLOW] &&
+		ercnet_words_differ(slow_snapshot(core), slow_memory(core), 0,
+				    size) == size);
+}
+
+static void slow_take(struct ercnet_core *core, u32 size)
+{
+	bool *kept = &core->area.kept[ERCNET_AREA_SLOW];
+
+	*kept = core->area.keeping && ercnet_area_slow_sent(core);
+	if (!*kept)
+		ercnet_copy_words(slow_snapshot(core), slow_memory(core), size);
+	ercnet_shared_sent(core, ERCNET_AREA_SLOW);
 }
 
 /* Sets this turn's share of the slow area, or with @whole all of it afresh. */
@@ -49,11 +85,7 @@ void ercnet_area_begin_slow(struct ercnet_core *core, bool whole)
 	if (!size)
 		return;
 	if (whole || !tx->step) {
-		ercnet_copy_words(core->area.snapshot,
-				  core->map.memory + load->offset +
-					  load->area[ERCNET_AREA_FAST],
-				  size);
-		ercnet_shared_sent(core, ERCNET_AREA_SLOW);
+		slow_take(core, size);
 		version_next(tx);
 		tx->end = 0;
 	}
@@ -74,26 +106,6 @@ void ercnet_area_abandon(struct ercnet_core *core, unsigned int kind)
 	core->area.tx[kind].step = 0;
 }
 
-/* The mapping's words are read whole, wherever they land in the frame. */
-static inline void read_word(u8 *to, const u8 *from)
-{
-	u64 word = ercnet_read_once((const u64 *)(const void *)from);
-
-	memcpy(to, &word, sizeof(word));
-}
-
-static void read_words(u8 *to, const u8 *from, u32 len)
-{
-	for (; len >= 32; len -= 32, to += 32, from += 32) {
-		read_word(to, from);
-		read_word(to + 8, from + 8);
-		read_word(to + 16, from + 16);
-		read_word(to + 24, from + 24);
-	}
-	for (; len; len -= 8, to += 8, from += 8)
-		read_word(to, from);
-}
-
 static bool area_send(struct ercnet_core *core, unsigned int kind,
 		      const u8 *source)
 {
@@ -112,10 +124,16 @@ static bool area_send(struct ercnet_core *core, unsigned int kind,
 				     ERCNET_AREA_HEAD + len);
 	ercnet_put32(body, tx->version);
 	ercnet_put32(body + 4, tx->pos);
-	read_words(body + AREA_FIELDS, source + tx->pos, len);
+	ercnet_read_words(body + AREA_FIELDS, source + tx->pos, len);
+	if (kind == ERCNET_AREA_FAST && core->area.keeping)
+		memcpy(core->area.snapshot + tx->pos, body + AREA_FIELDS, len);
 	tx->pos += len;
-	if (tx->pos == ercnet_own_load(core)->area[kind])
-		tx->whole = tx->version;
+	if (tx->pos < ercnet_own_load(core)->area[kind])
+		return true;
+	tx->whole = tx->version;
+	core->area.kept[kind] = core->area.keeping;
+	if (kind == ERCNET_AREA_FAST)
+		core->area.step = 0;
 	return true;
 }
 
@@ -123,7 +141,7 @@ bool ercnet_area_send(struct ercnet_core *core)
 {
 	return area_send(core, ERCNET_AREA_FAST,
 			 core->map.memory + ercnet_own_load(core)->offset) ||
-	       area_send(core, ERCNET_AREA_SLOW, core->area.snapshot);
+	       area_send(core, ERCNET_AREA_SLOW, slow_snapshot(core));
 }
 
 /*
@@ -143,7 +161,7 @@ static bool superseded(const struct ercnet_core *core, unsigned int index,
 }
 
 static void area_publish(struct ercnet_core *core, unsigned int node,
-			 unsigned int kind)
+			 unsigned int kind, u32 size)
 {
 	struct ercnet_area_rx *rx = &core->area.rx[node - 1][kind];
 	u32 steps = ((rx->version & ~1U) - (rx->whole & ~1U)) / 2;
@@ -154,11 +172,10 @@ static void area_publish(struct ercnet_core *core, unsigned int node,
 	rx->whole = rx->version;
 	rx->received = 0;
 	rx->any = true;
-	ercnet_shared_arrived(core, node, kind, rx->version);
-
-	core->counter[ERCNET_C_UPDATES]++;
-	core->wake.reasons |= ERCNET_WAKE_UPDATE;
-	core->wake.nodes |= ercnet_bit(node);
+	if (kind == ERCNET_AREA_FAST)
+		core->area.changes[node - 1] =
+			(struct ercnet_changes_rx){ .based = true };
+	ercnet_shared_arrived(core, node, kind, rx->version, 0, size);
 }
 
 int ercnet_area_receive(struct ercnet_core *core, const struct ercnet_header *h,
@@ -191,12 +208,14 @@ int ercnet_area_receive(struct ercnet_core *core, const struct ercnet_header *h,
 		rx->received = 0;
 	}
 
+	if (s->arg == ERCNET_AREA_FAST)
+		core->area.changes[h->source - 1].based = false;
 	/* No frame gets here twice, so counting bytes tells when all came. */
 	memcpy(core->map.shadow + meta->offset + pos, s->body + AREA_FIELDS,
 	       len);
 	rx->received += len;
 	if (rx->received == meta->size)
-		area_publish(core, h->source, s->arg);
+		area_publish(core, h->source, s->arg, meta->size);
 	return 0;
 }
 
@@ -206,14 +225,17 @@ void ercnet_area_moved(struct ercnet_core *core, unsigned int node)
 	unsigned int kind;
 
 	for (kind = 0; kind < ERCNET_AREA_KINDS; kind++) {
-		if (node == core->node)
+		if (node == core->node) {
 			ercnet_area_abandon(core, kind);
-		else
-			core->area.rx[node - 1][kind].received = 0;
+			core->area.kept[kind] = false;
+		}
+		core->area.rx[node - 1][kind].received = 0;
 	}
+	core->area.changes[node - 1].based = false;
 }
 
 void ercnet_area_reset(struct ercnet_core *core, unsigned int node)
 {
 	memset(core->area.rx[node - 1], 0, sizeof(core->area.rx[0]));
+	core->area.changes[node - 1].based = false;
 }

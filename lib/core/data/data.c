@@ -25,6 +25,8 @@ int ercnet_section_receive(struct ercnet_core *core,
 	switch (s->type) {
 	case ERCNET_SECTION_AREA:
 		return ercnet_area_receive(core, h, s);
+	case ERCNET_SECTION_CHANGE:
+		return ercnet_change_receive(core, h, s);
 	case ERCNET_SECTION_EVENTS:
 		return ercnet_events_receive(core, h, s);
 	case ERCNET_SECTION_EVENT_ACKS:

@@ -56,12 +56,22 @@ void ercnet_app_reset(struct ercnet_core *core, unsigned int node);
 void ercnet_area_start(struct ercnet_core *core, u32 first, u8 *snapshot);
 void ercnet_area_begin_fast(struct ercnet_core *core);
 void ercnet_area_begin_slow(struct ercnet_core *core, bool whole);
+bool ercnet_area_slow_sent(const struct ercnet_core *core);
 void ercnet_area_abandon(struct ercnet_core *core, unsigned int kind);
 bool ercnet_area_send(struct ercnet_core *core);
 int ercnet_area_receive(struct ercnet_core *core, const struct ercnet_header *h,
 			const struct ercnet_section *s);
 void ercnet_area_moved(struct ercnet_core *core, unsigned int node);
 void ercnet_area_reset(struct ercnet_core *core, unsigned int node);
+
+/* change.c: the fast area between two turns. */
+bool ercnet_changes_send(struct ercnet_core *core);
+void ercnet_changes_confirm(struct ercnet_core *core);
+bool ercnet_changes_confirmed(const struct ercnet_core *core,
+			      const struct ercnet_header *h);
+int ercnet_change_receive(struct ercnet_core *core,
+			  const struct ercnet_header *h,
+			  const struct ercnet_section *s);
 
 /* event.c: the urgent class. */
 void ercnet_events_start(struct ercnet_core *core, u32 first);
@@ -125,6 +135,7 @@ bool ercnet_turn_continue(struct ercnet_core *core);
 void ercnet_turn_end(struct ercnet_core *core,
 		     const struct ercnet_token *token);
 void ercnet_turn_drop(struct ercnet_core *core);
+u32 ercnet_turn_between(struct ercnet_core *core, u32 limit);
 
 /* data.c: all of the above at once, for the floors that need not tell them apart. */
 size_t ercnet_data_size(const struct ercnet_config *config);

@@ -154,7 +154,10 @@ void ercnet_events_reset(struct ercnet_core *core, unsigned int node)
 	core->events.peers[node - 1] = (struct ercnet_event_peer){ 0 };
 }
 
-/* Notes which versions of our areas must arrive ahead of each new event. */
+/*
+ * Notes which versions of our areas must arrive ahead of each new event, when a turn
+ * brings it. In a turn, that turn's fast area has been begun.
+ */
 void ercnet_events_stamp(struct ercnet_core *core)
 {
 	struct ercnet_events *events = &core->events;
@@ -165,7 +168,8 @@ void ercnet_events_stamp(struct ercnet_core *core)
 		ercnet_fence_passed(core,
 				    &queued(core, events->stamped)->fence);
 		needs[ERCNET_AREA_FAST] =
-			core->area.tx[ERCNET_AREA_FAST].version;
+			core->area.tx[ERCNET_AREA_FAST].version +
+			core->output.now;
 		needs[ERCNET_AREA_SLOW] =
 			core->area.tx[ERCNET_AREA_SLOW].version + 1;
 	}
@@ -230,11 +234,16 @@ static u8 *event_encode(u8 *at, const struct ercnet_event *event)
 	return at + span;
 }
 
+/* Out of turn, the caller has seen to it that the areas as they now are have left. */
 bool ercnet_events_send(struct ercnet_core *core)
 {
+	bool now = core->output.now;
+	u32 head = (now ? ERCNET_CHANGE_HEAD : 0) + ercnet_fence_len(core) +
+		   ERCNET_EVENTS_HEAD;
 	struct ercnet_events *events = &core->events;
 	const struct ercnet_queued_event *last = NULL;
 	u32 room = 0, len = 0, end;
+	unsigned int kind;
 	u64 fence = 0;
 	u8 *at;
 
@@ -242,14 +251,11 @@ bool ercnet_events_send(struct ercnet_core *core)
 		struct ercnet_queued_event *entry = queued(core, end);
 		u32 span = event_span(entry->event.len);
 
-		if (!slow_sent(core, entry) ||
+		if ((!now && !slow_sent(core, entry)) ||
 		    !ercnet_fence_passed(core, &entry->fence))
 			break;
 		if (!last)
-			room = ercnet_output_room(core,
-						  ercnet_fence_len(core) +
-							  ERCNET_EVENTS_HEAD,
-						  span);
+			room = ercnet_output_room(core, head, span);
 		if (len + span > room)
 			break;
 		len += span;
@@ -259,13 +265,18 @@ bool ercnet_events_send(struct ercnet_core *core)
 	if (!last)
 		return false;
 
+	ercnet_output_together(core, head + len);
+	if (now)
+		ercnet_changes_confirm(core);
 	ercnet_fence_send(core, fence, ERCNET_EVENTS_HEAD + len);
 	at = ercnet_output_section(core, ERCNET_SECTION_EVENTS, 0,
 				   ERCNET_EVENTS_HEAD + len);
 	ercnet_put32(at, events->cursor);
 	ercnet_put32(at + 4, events->oldest);
-	ercnet_put32(at + 8, last->needs[ERCNET_AREA_FAST]);
-	ercnet_put32(at + 12, last->needs[ERCNET_AREA_SLOW]);
+	for (kind = 0; kind < ERCNET_AREA_KINDS; kind++)
+		ercnet_put32(at + 8 + 4ULL * kind,
+			     now ? core->area.tx[kind].whole :
+				   last->needs[kind]);
 	for (at += EVENTS_FIELDS; events->cursor != end; events->cursor++)
 		at = event_encode(at, &queued(core, events->cursor)->event);
 	return true;
@@ -305,7 +316,8 @@ static bool areas_arrived(const struct ercnet_core *core,
 	const struct ercnet_area_rx *rx = core->area.rx[h->source - 1];
 	unsigned int kind;
 
-	if (!ercnet_layout_known(core, h))
+	if (!ercnet_layout_known(core, h) ||
+	    (h->type == ERCNET_FRAME_NOW && !ercnet_changes_confirmed(core, h)))
 		return false;
 	for (kind = 0; kind < ERCNET_AREA_KINDS; kind++, needs += 4)
 		if (core->loads[h->source - 1].area[kind] &&

@@ -78,6 +78,21 @@ static void period_count(struct ercnet_core *core)
 	core->turn.began_ns = core->now_ns;
 }
 
+/*
+ * Tells programs when the next turn is likely. Turns are late for many reasons and
+ * early for none, so an early one is believed at once, and late ones by degrees.
+ */
+static void next_expect(struct ercnet_core *core)
+{
+	u64 cycle_ns = core->rules.cycle_us * ERCNET_US;
+	u64 late_ns = ercnet_excess(core->now_ns, core->shared.next_turn_ns);
+
+	late_ns = core->shared.turn_ns && late_ns < cycle_ns ? late_ns : 0;
+	ercnet_publish(core, turn_ns, core->now_ns);
+	ercnet_publish(core, next_turn_ns,
+		       core->now_ns - (late_ns - (late_ns >> 4)) + cycle_ns);
+}
+
 /* Whether the slow area is to go out whole, so that events need not wait. */
 static bool slow_ahead(struct ercnet_core *core)
 {
@@ -124,6 +139,7 @@ static void turn_open(struct ercnet_core *core, u32 spare, u32 quota,
 			    turn->reserve + turn->spare);
 
 	period_count(core);
+	next_expect(core);
 	ercnet_app_check(core);
 	ercnet_lanes_drain(core);
 	ercnet_shared_sent(core, ERCNET_AREA_FAST);
@@ -202,4 +218,34 @@ void ercnet_turn_drop(struct ercnet_core *core)
 	ercnet_area_abandon(core, ERCNET_AREA_SLOW);
 	ercnet_output_discard(core);
 	ercnet_turn_end(core, NULL);
+}
+
+/*
+ * Sends what is new between two turns, in up to @limit wire bytes, and returns how
+ * many it took. Events stay behind anything that has to wait for the turn.
+ */
+u32 ercnet_turn_between(struct ercnet_core *core, u32 limit)
+{
+	const struct ercnet_events *events = &core->events;
+	bool areas, writes;
+	u32 bytes;
+
+	ercnet_output_begin_now(core, limit);
+	ercnet_app_check(core);
+	ercnet_lanes_drain(core);
+	areas = ercnet_changes_send(core);
+	writes = ercnet_board_send_now(core);
+	if (events->cursor != events->next && areas &&
+	    ercnet_area_slow_sent(core)) {
+		ercnet_events_stamp(core);
+		while (ercnet_events_send(core))
+			;
+	}
+	bytes = core->output.used ? core->output.bytes : 0;
+	ercnet_output_end(core, NULL);
+
+	core->counter[ERCNET_C_SENT_NOW] += !!bytes;
+	core->counter[ERCNET_C_NOW_DEFERRED] += !areas || !writes ||
+						events->cursor != events->next;
+	return bytes;
 }

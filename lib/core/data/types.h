@@ -31,8 +31,26 @@ struct ercnet_area_rx {
 	bool any;
 };
 
+/* A fast area's changes, which follow its last whole version in steps. */
+struct ercnet_changes_rx {
+	bool based; /* the shadow has that version, and all steps so far */
+	bool whole; /* the last step ended a change; it came in this frame: */
+	u32 seq;
+	u32 step; /* the next */
+	u32 from, to; /* the bytes that are yet to be published */
+};
+
 struct ercnet_area_traffic {
-	u8 *snapshot; /* of the slow area, while it goes out */
+	/*
+	 * Of our areas, as they lie in the region: the slow one while it goes out,
+	 * and with an allowance the fast one as the others have it.
+	 */
+	u8 *snapshot;
+	bool kept
+		[ERCNET_AREA_KINDS]; /* it equals the version "whole", and its steps */
+	bool keeping; /* the fast one is being put there as it goes out */
+	u32 step; /* the next of our fast area's changes */
+	struct ercnet_changes_rx changes[ERCNET_MAX_NODES];
 	struct ercnet_area_tx tx[ERCNET_AREA_KINDS];
 	struct ercnet_area_rx rx[ERCNET_MAX_NODES][ERCNET_AREA_KINDS];
 };

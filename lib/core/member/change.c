@@ -3,8 +3,9 @@
 #include "member.h"
 #include "proto/text.h"
 
-#define LOAD_SETTINGS \
-	((2ULL << ERCNET_S_EVENT_SIZE) - (1ULL << ERCNET_S_OFFSET))
+#define LOAD_SETTINGS                                                  \
+	(((2ULL << ERCNET_S_EVENT_SIZE) - (1ULL << ERCNET_S_OFFSET)) | \
+	 1ULL << ERCNET_S_OUT_OF_TURN)
 
 /* Lays the request's settings over @config; *@asked says which they were. */
 static int change_read(const struct ercnet_core *core,

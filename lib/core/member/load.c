@@ -16,6 +16,7 @@ void ercnet_load_rebudget(struct ercnet_core *core)
 					    core->model.cell, senders,
 					    drop_soft);
 	core->timeout_ns = ercnet_token_timeout_ns(&core->rules);
+	ercnet_publish(core, cycle_us, core->rules.cycle_us);
 }
 
 static bool load_sound(const struct ercnet_core *core,

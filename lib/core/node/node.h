@@ -64,6 +64,11 @@ static inline u64 ercnet_watchdog_ns(const struct ercnet_core *core)
 	return core->rules.watchdog_us * ERCNET_US;
 }
 
+/* words.c: lengths and places in the mapping are multiples of 8. */
+void ercnet_copy_words(u8 *to, const u8 *from, u32 len);
+void ercnet_read_words(u8 *to, const u8 *from, u32 len);
+u32 ercnet_words_differ(const u8 *ours, const u8 *theirs, u32 at, u32 end);
+
 /* query.c: what is known of a node. */
 unsigned int ercnet_peer_owner(const struct ercnet_core *core,
 			       unsigned int node);
@@ -82,7 +87,6 @@ void ercnet_log_fault(struct ercnet_core *core, unsigned int kind,
 #define ercnet_publish(core, field, value)            \
 	ercnet_write_once(&(core)->map.shared->field, \
 			  ((core)->shared.field = (value)))
-void ercnet_copy_words(u8 *to, const u8 *from, u32 len);
 void ercnet_shared_start(struct ercnet_core *core, void *map);
 void ercnet_shared_members(struct ercnet_core *core);
 void ercnet_shared_clock(struct ercnet_core *core);
@@ -95,7 +99,7 @@ void ercnet_latch_close(struct ercnet_core *core, unsigned int index);
 void ercnet_shared_place(struct ercnet_core *core, unsigned int node,
 			 const struct ercnet_load *load);
 void ercnet_shared_arrived(struct ercnet_core *core, unsigned int node,
-			   unsigned int kind, u32 version);
+			   unsigned int kind, u32 version, u32 from, u32 to);
 void ercnet_shared_sent(struct ercnet_core *core, unsigned int kind);
 
 /* lane.c: records from local writers. */

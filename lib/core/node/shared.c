@@ -8,22 +8,6 @@
 #define DRIVER_WORDS offsetof(struct ercnet_shared, ticket)
 #define MAPPING_WARNING_NS (60 * ERCNET_SECOND)
 
-/* Copies between aligned places so that no aligned word of 8 bytes tears. */
-void ercnet_copy_words(u8 *to, const u8 *from, u32 len)
-{
-	const u64 *source = (const void *)from;
-	u64 *target = (void *)to;
-
-	for (; len >= 32; len -= 32, source += 4, target += 4) {
-		ercnet_write_once(&target[0], ercnet_read_once(&source[0]));
-		ercnet_write_once(&target[1], ercnet_read_once(&source[1]));
-		ercnet_write_once(&target[2], ercnet_read_once(&source[2]));
-		ercnet_write_once(&target[3], ercnet_read_once(&source[3]));
-	}
-	for (; len; len -= 8, source++, target++)
-		ercnet_write_once(target, ercnet_read_once(source));
-}
-
 static u8 *layout_place(const struct ercnet_core *core)
 {
 	return core->map.memory + core->map.layout.total_size -
@@ -212,9 +196,12 @@ void ercnet_shared_place(struct ercnet_core *core, unsigned int node,
 		  load->area[ERCNET_AREA_SLOW]);
 }
 
-/* Publishes @version of @node's area, which is whole in the shadow. */
+/*
+ * Publishes @version of @node's area, which is whole in the shadow. The memory lacks
+ * its bytes from @from up to @to.
+ */
 void ercnet_shared_arrived(struct ercnet_core *core, unsigned int node,
-			   unsigned int kind, u32 version)
+			   unsigned int kind, u32 version, u32 from, u32 to)
 {
 	u32 incarnation = ercnet_peer(core, node)->incarnation;
 	unsigned int index = ercnet_area_index(node, kind);
@@ -231,9 +218,13 @@ void ercnet_shared_arrived(struct ercnet_core *core, unsigned int node,
 	area->incarnation = incarnation;
 	area->version = version;
 	ercnet_latch_open(core, index, &meta);
-	ercnet_copy_words(core->map.memory + meta.offset,
-			  core->map.shadow + meta.offset, meta.size);
+	ercnet_copy_words(core->map.memory + meta.offset + from,
+			  core->map.shadow + meta.offset + from, to - from);
 	ercnet_latch_close(core, index);
+
+	core->counter[ERCNET_C_UPDATES]++;
+	core->wake.reasons |= ERCNET_WAKE_UPDATE;
+	core->wake.nodes |= ercnet_bit(node);
 }
 
 /* An own area counts as refreshed when it is taken for sending. */

@@ -87,6 +87,17 @@ void ercnet_output_begin(struct ercnet_core *core, unsigned int channels,
 	out->used = 0;
 }
 
+/* The same for frames out of turn. They leave the last turn's wants as they are. */
+void ercnet_output_begin_now(struct ercnet_core *core, u32 limit)
+{
+	struct ercnet_output *out = &core->output;
+
+	out->now = true;
+	out->channels = core->view.channels;
+	out->limit = limit;
+	out->bytes = ERCNET_NOW_COST;
+}
+
 void ercnet_output_limit(struct ercnet_core *core, u32 limit)
 {
 	core->output.limit = limit;
@@ -97,7 +108,8 @@ static void output_frame(struct ercnet_core *core, u8 flags)
 	struct ercnet_output *out = &core->output;
 
 	ercnet_output(core, out->frame, ERCNET_HEADER_LEN + out->used,
-		      ERCNET_FRAME_DATA, flags | out->flags,
+		      out->now ? ERCNET_FRAME_NOW : ERCNET_FRAME_DATA,
+		      flags | out->flags,
 		      core->fallback ? ERCNET_BOTH_CHANNELS : out->channels);
 	out->used = 0;
 }
@@ -119,7 +131,7 @@ u32 ercnet_output_room(struct ercnet_core *core, u32 head, u32 least)
 	left = (u32)ercnet_min(left, budget) & ~3U;
 	if (left >= head + least)
 		return left - head;
-	out->hungry = true;
+	out->hungry |= !out->now;
 	return 0;
 }
 
@@ -167,6 +179,7 @@ void ercnet_output_end(struct ercnet_core *core,
 	}
 	if (out->used)
 		output_frame(core, token ? ERCNET_F_TOKEN : 0);
+	out->now = false;
 }
 
 /* Sends @token in a frame of its own, between two turns. */

@@ -16,6 +16,7 @@ void ercnet_output(struct ercnet_core *core, u8 *frame, u32 len, u8 type,
 		   u8 flags, unsigned int channels);
 void ercnet_output_begin(struct ercnet_core *core, unsigned int channels,
 			 u8 flags, u32 limit);
+void ercnet_output_begin_now(struct ercnet_core *core, u32 limit);
 void ercnet_output_limit(struct ercnet_core *core, u32 limit);
 u32 ercnet_output_room(struct ercnet_core *core, u32 head, u32 least);
 void ercnet_output_together(struct ercnet_core *core, u32 len);

@@ -6,6 +6,7 @@
 #include "proto/red.h"
 
 struct ercnet_output {
+	bool now; /* the open frame goes out of turn */
 	u32 seq; /* of our next frame */
 	u32 sent[ERCNET_CHANNELS]; /* frames that began here */
 	bool announce; /* a notice is to go out in the next turn */

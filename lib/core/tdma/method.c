@@ -24,6 +24,7 @@ static void tdma_start(struct ercnet_core *core, u8 *memory)
 
 	ercnet_relay_start(core, memory);
 	core->paused = true;
+	ercnet_publish(core, now_state, ERCNET_NOW_SLOTS_ONLY);
 	/* The host has had ercnet_core_check() say that it fits. */
 	if (ercnet_tdma_coordinates(core))
 		ercnet_schedule_make(&core->tdma.next_schedule, &core->config,

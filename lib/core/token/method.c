@@ -14,8 +14,14 @@ static u64 token_run(struct ercnet_core *core)
 		ercnet_lanes_drain(core);
 		ercnet_load_own(core);
 	}
-	if (ercnet_running(core))
-		return ercnet_token_run(core);
+	if (ercnet_running(core)) {
+		u64 due_ns = ercnet_token_run(core);
+
+		/* A turn that is due goes first, and makes the rest needless. */
+		return due_ns <= core->now_ns ?
+			       due_ns :
+			       ercnet_min(due_ns, ercnet_now_run(core));
+	}
 
 	if (core->now_ns >= core->join.until_ns) {
 		if (core->state != ERCNET_STATE_REFUSED) {
@@ -69,7 +75,7 @@ static bool token_receive(struct ercnet_core *core,
 			  const struct ercnet_arrival *arrival)
 {
 	/* Notices go all the way round, which shows that a channel is whole. */
-	if (arrival->h.type != ERCNET_FRAME_DATA)
+	if (!ercnet_has_sections(arrival->h.type))
 		return arrival->h.type != ERCNET_FRAME_BEACON;
 	return !arrival->bound ||
 	       !(copies_met(core, arrival) ||
@@ -150,6 +156,18 @@ static int token_may_change(const struct ercnet_core *core,
 	return 0;
 }
 
+static void token_rebudget(struct ercnet_core *core)
+{
+	ercnet_round_rebudget(core);
+	ercnet_now_rebudget(core);
+}
+
+static void token_status(const struct ercnet_core *core,
+			 struct ercnet_status *status)
+{
+	status->allowance = ercnet_now_allowance(core);
+}
+
 const struct ercnet_access_ops ercnet_token_access = {
 	.sweep_steps = ERCNET_SWEEP_STEPS,
 	.timed_notices = true,
@@ -159,9 +177,11 @@ const struct ercnet_access_ops ercnet_token_access = {
 	.notice = token_notice,
 	.prevails = we_prevail,
 	.fits = cycle_holds,
-	.rebudget = ercnet_round_rebudget,
+	.rebudget = token_rebudget,
 	.may_change = token_may_change,
+	.send_now = ercnet_now_ask,
 	.stop = token_stop,
+	.status = token_status,
 	.late = ercnet_token_late,
 	.data = ercnet_token_data,
 };

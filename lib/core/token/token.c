@@ -180,6 +180,7 @@ static void turn_take(struct ercnet_core *core)
 	if (rank && (core->output.announce ||
 		     token->sweep == rank % ERCNET_SWEEP_STEPS + 1))
 		ercnet_absent_send(core);
+	ercnet_now_renew(core);
 	ercnet_turn_begin(core, token->spare, quota,
 			  token->flags & ERCNET_TOKEN_F_DROP_SOFT);
 }

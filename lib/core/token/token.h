@@ -28,6 +28,13 @@ u64 ercnet_round_due(const struct ercnet_core *core);
 void ercnet_round_begin(struct ercnet_core *core);
 void ercnet_round_rebudget(struct ercnet_core *core);
 
+/* now.c: sending out of turn. */
+u32 ercnet_now_allowance(const struct ercnet_core *core);
+void ercnet_now_rebudget(struct ercnet_core *core);
+void ercnet_now_ask(struct ercnet_core *core);
+void ercnet_now_renew(struct ercnet_core *core);
+u64 ercnet_now_run(struct ercnet_core *core);
+
 /* token.c: following, passing and recovering the token. */
 int ercnet_token_data(struct ercnet_core *core, const struct ercnet_header *h,
 		      const struct ercnet_section *s, u32 end);

@@ -34,6 +34,15 @@ struct ercnet_rounds {
 	bool overrun;
 };
 
+/* Sending out of turn. */
+struct ercnet_now {
+	bool known; /* allowance and reds hold, until our next turn */
+	bool reds; /* some member has one */
+	u32 allowance;
+	u32 spent; /* since our last turn */
+	u64 free_ns; /* when all sends so far would have had their gaps */
+};
+
 struct ercnet_channels {
 	bool polled; /* Error_Position went out for the present break */
 	u8 standby; /* the channel that standby prefers */

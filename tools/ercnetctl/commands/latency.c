@@ -24,7 +24,7 @@ struct session {
 	const struct ctl_call *call;
 	struct ctl_view view;
 	unsigned int peer;
-	bool board;
+	bool board, now, spin;
 	u64 size;
 	size_t own_address, peer_address;
 	u64 count;
@@ -127,15 +127,22 @@ static int put(const struct session *s, const u8 *bytes)
 {
 	struct ercnet *ring = s->call->ring;
 
-	return s->board ? ercnet_blackboard_write(ring, s->own_address, bytes,
-						  s->size) :
-			  ercnet_write(ring, s->own_address, bytes, s->size);
+	if (s->board ? ercnet_blackboard_write(ring, s->own_address, bytes,
+					       s->size) :
+		       ercnet_write(ring, s->own_address, bytes, s->size))
+		return -1;
+	return s->now ? ercnet_send_now(ring) : 0;
 }
 
 static int subscribe(const struct session *s)
 {
 	struct ercnet *ring = s->call->ring;
 
+	/* Where this node cannot, say so before the other waits for it. */
+	if (s->now && ercnet_send_now(ring))
+		return -1;
+	if (s->spin)
+		return 0;
 	if (!s->board)
 		return ercnet_subscribe(ring, ERCNET_WAKE_UPDATE,
 					ercnet_bit(s->peer));
@@ -165,15 +172,16 @@ static int claim_bytes(struct session *s)
 }
 
 /*
- * Sleeps until the peer's bytes are refreshed, or for a while, and reads its
- * probe. *@number is 0 if there is none.
+ * Sleeps until the peer's bytes are refreshed, or for a while, unless it spins, and
+ * reads its probe. *@number is 0 if there is none.
  */
 static int await_probe(struct session *s, u64 deadline_ns, u64 *number)
 {
 	struct ercnet *ring = s->call->ring;
 	struct probe probe;
 
-	if (ercnet_wait(ring, ctl_slice_ns(deadline_ns)) < 0 && errno != EINTR)
+	if (!s->spin && ercnet_wait(ring, ctl_slice_ns(deadline_ns)) < 0 &&
+	    errno != EINTR)
 		return ctl_ring_error();
 	if (get(s, s->peer_address, s->record) < 0)
 		return ctl_ring_error();
@@ -236,10 +244,10 @@ static int round_trip(struct session *s, u64 number, u64 *trip_ns)
 	if (seen == number || !ctl_going(ERCNET_NEVER))
 		return CTL_GOOD;
 	return ctl_error(
-		"no echo from %s within %s; there, run \"ercnetctl latency %u%s --echo --offset N\" with N matching this side's",
+		"no echo from %s within %s; there, run \"ercnetctl latency %u%s%s --echo --offset N\" with N matching this side's",
 		ctl_node_text(&s->view, s->peer).text,
 		ctl_duration(s->timeout_ns).text, s->view.status.node,
-		s->board ? " --blackboard" : "");
+		s->board ? " --blackboard" : "", s->now ? " --now" : "");
 }
 
 static void report(const struct session *s, u64 *trips_ns, size_t count)
@@ -319,6 +327,8 @@ static int run_latency(const struct ctl_call *call)
 
 	s->call = call;
 	s->board = ctl_option(call, "blackboard");
+	s->now = ctl_option(call, "now");
+	s->spin = ctl_option(call, "spin");
 	ret = run_session(s);
 	free(s);
 	return ret;
@@ -330,6 +340,8 @@ static const struct ctl_option options[] = {
 	{ "peer-offset", 0, "N", "NODE's --offset (default: the same)" },
 	{ "size", 0, "N", "use N bytes, 16 to 32768 (default: 128)" },
 	{ "echo", 0, NULL, "be the far end, until the measurement is over" },
+	{ "now", 0, NULL, "send out of turn; give it at both ends" },
+	{ "spin", 0, NULL, "keep reading the memory instead of sleeping" },
 	{ "count", 'n', "N", "make N round trips (default: 1000)" },
 	{ "pause", 0, "TIME",
 	  "wait up to this long, at random, before each (default: one cycle)" },

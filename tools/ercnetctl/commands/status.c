@@ -53,6 +53,7 @@ static void print_json(const struct ctl_call *call, const struct ctl_view *view)
 	ctl_json_set(out, "cycle_is_deadline",
 		     json_boolean(status->cycle_is_deadline));
 	ctl_json_set(out, "link_speed", ctl_json_u64(status->link_speed));
+	ctl_json_set(out, "allowance", ctl_json_u64(status->allowance));
 	ctl_json_set(out, "period_us", ctl_json_period(status));
 	ctl_json_set(out, "ring_time_ns", ctl_json_u64(status->ring_time_ns));
 	ctl_json_set(out, "uptime_us", ctl_json_us(status->uptime_ns));
@@ -116,6 +117,9 @@ static void print_summary(const struct ctl_call *call,
 	if (status->link_speed != value[ERCNET_S_LINK_SPEED])
 		ctl_say("  link speed  %s, going by the links",
 			ctl_speed_text(status->link_speed).text);
+	if (status->allowance)
+		ctl_say("  allowance   %u bytes a round out of turn",
+			status->allowance);
 	if (status->admission != ERCNET_ADMIT_ALL)
 		ctl_say("  admission   %s",
 			ercnet_admission_word(status->admission));

@@ -18,6 +18,7 @@ static json_t *node_json(const struct ercnet_plan *plan, unsigned int node)
 			  "hold_us", ctl_json_us(turn->hold_ns), "start_us",
 			  ctl_json_us(turn->start_ns));
 
+	ctl_json_set(json, "allowance", ctl_json_u64(turn->allowance));
 	ctl_json_promises(json, turn->worst_ns);
 	if (plan->ring.model.blackboard)
 		ctl_json_set(json, "blackboard",
@@ -54,6 +55,8 @@ void ctl_ring_json(const struct ercnet_plan *plan, json_t *json)
 	if (ring->tdma) {
 		ctl_superframe_json(ring, json);
 	} else {
+		ctl_json_set(json, "out_of_turn_us",
+			     ctl_json_us(ring->unset_ns));
 		ctl_json_set(json, "silence_us", ctl_json_us(ring->silence_ns));
 		ctl_json_set(
 			json, "token_timeout_us",
@@ -151,6 +154,9 @@ static void print_rounds(const struct ercnet_ring_plan *ring)
 			100 * headroom_us(ring) / ring->rules.cycle_us);
 	else
 		ctl_say("Cycle           none; the token runs free");
+	if (ring->unset_ns)
+		ctl_say("Out of turn     can add %s to a round, since \"out_of_turn\" is not set",
+			ercnet_time_text(ring->unset_ns).text);
 	ctl_say("Admission       %s", ercnet_admission_word(ring->admission));
 	if (ring->model.blackboard)
 		ctl_say("Blackboard      about %llu bytes/s for a lone writer of large blocks",

@@ -27,6 +27,7 @@ static int take_options(const struct ctl_sim *sim,
 	u64 manager = ercnet_bit(sim->plan->ring.manager), drift = 0,
 	    events = 0;
 	const struct ctl_call *call = sim->call;
+	unsigned int node;
 	double loss = 0;
 
 	load->duration_ns = sim->duration_ns;
@@ -35,6 +36,7 @@ static int take_options(const struct ctl_sim *sim,
 	    option_nodes(sim, "cut", &load->cut) ||
 	    option_nodes(sim, "kill", &load->killed) ||
 	    option_nodes(sim, "flood", &load->flooding) ||
+	    option_nodes(sim, "now", &load->hurrying) ||
 	    ctl_option_time(call, "at", &load->fault_ns) ||
 	    ctl_option_number(call, "drift", 0, DRIFT_MAX_PPM, &drift) ||
 	    ctl_option_real(call, "loss", 0, 100, &loss) ||
@@ -52,6 +54,11 @@ static int take_options(const struct ctl_sim *sim,
 	if (load->flooding && !sim->plan->ring.model.blackboard)
 		return ctl_error("--flood needs a \"blackboard\" in %s",
 				 call->argv[0]);
+	ercnet_for_each_node(node, load->hurrying)
+		if (!sim->plan->ring.turn[node - 1].allowance)
+			return ctl_error(
+				"--now: node %u may send nothing out of turn; that takes the token, and under a \"cycle\" the setting \"out_of_turn\"",
+				node);
 	load->events = events;
 	load->bulk = ctl_option(call, "bulk");
 	load->loss_ppm = (u32)(loss * 1e4 + 0.5);
@@ -87,6 +94,7 @@ static void result_json(const struct ercnet_trial_result *result, json_t *json)
 			       ctl_json_u64(result->events_acked), "failed",
 			       ctl_json_u64(result->events_failed)));
 	ctl_json_set(json, "bulk_bytes", ctl_json_u64(result->bulk_bytes));
+	ctl_json_set(json, "sent_now", ctl_json_u64(result->sent_now));
 	ctl_json_set(json, "tokens_repeated",
 		     ctl_json_u64(result->tokens_repeated));
 	if (stats->slot_checks)
@@ -122,7 +130,9 @@ static void print_result(const struct ctl_sim *sim, bool bulk,
 	ctl_say("%s", ercnet_ring_summary(ring).text);
 	putchar('\n');
 	row(table, "round", &stats->round_ns,
-	    bulk || ring->model.blackboard ? ring->filled_ns : ring->round_ns);
+	    (bulk || ring->model.blackboard ? ring->filled_ns :
+					      ring->round_ns) +
+		    (result->sent_now ? ring->unset_ns : 0));
 	row(table, "period", &stats->period_ns, ring->period_ns);
 	for (unsigned int p = 0; p < ERCNET_PROMISES; p++)
 		if (ring->worst_ns[p])
@@ -152,6 +162,9 @@ static void print_result(const struct ctl_sim *sim, bool bulk,
 		ctl_say("Bulk            %.1f Mbit/s",
 			(double)result->bulk_bytes * 8e3 /
 				(double)sim->duration_ns);
+	if (result->sent_now)
+		ctl_say("Out of turn     data left %llu times",
+			result->sent_now);
 	if (ring->model.blackboard)
 		ctl_say("Blackboard      %llu bytes/s; a lone writer is planned to get %llu",
 			board_rate(sim, result), ring->board.throughput);

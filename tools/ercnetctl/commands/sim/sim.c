@@ -7,7 +7,7 @@
 
 /* The ring's options come first, then from CAN_OPTIONS on the bus's. */
 #define RING_OPTIONS 2
-#define CAN_OPTIONS 11
+#define CAN_OPTIONS 12
 
 static const struct ctl_option options[] = {
 	{ "seconds", 0, "S", "virtual time to measure for (default 1)" },
@@ -17,6 +17,8 @@ static const struct ctl_option options[] = {
 	{ "bulk", 0, NULL, "keep every node's queue of messages full" },
 	{ "flood", 0, "NODES",
 	  "these nodes write to the blackboard as fast as they can" },
+	{ "now", 0, "NODES",
+	  "these nodes send out of turn as much as they may" },
 	{ "manager", 0, "NODE",
 	  "the manager (default: the one with the worst round)" },
 	{ "loss", 0, "PERCENT",
