@@ -17,13 +17,39 @@ from fixture import exit_on_signals, wait_for  # noqa: E402, F401
 from meter import BenchError  # noqa: E402
 
 ERRORS = (Failure, LabError, OSError)
-WIRINGS = {"one channel": "single", "parallel": "ring"}
+WIRINGS = {"parallel": "ring", "one channel": "single"}
+# Two on any machine, so that its figures compare with another's.
+CPUS = sorted(os.sched_getaffinity(0))[:2]
 # A veth has no speed. At 100 Mbit/s, admission and pacing would model a wire.
 VETH = ("--link-speed", "10Gbit/s", "--turnaround", "1us",
         "--forward-delay", "1us")
 SETTLE_S = 0.7
 DDS_CONFIG = ('<General><Interfaces><NetworkInterface name="eth0"/>'
               "</Interfaces></General>")
+
+
+_pinning = False
+
+
+@contextlib.contextmanager
+def pinned():
+    """In this block, all that a node runs stays on one CPU, in turns."""
+    global _pinning
+    _pinning = True
+    try:
+        yield
+    finally:
+        _pinning = False
+
+
+def _place(node, pid):
+    if not _pinning:
+        return
+    # The first thread first, since those that it starts later take after it.
+    cpu = {CPUS[(node.number - 1) % len(CPUS)]}
+    os.sched_setaffinity(pid, cpu)
+    for thread in os.listdir(f"/proc/{pid}/task"):
+        os.sched_setaffinity(int(thread), cpu)
 
 
 def cabled(nodes, wiring, **options):
@@ -33,11 +59,16 @@ def cabled(nodes, wiring, **options):
 
 @contextlib.contextmanager
 def ercnet(nodes, size, cycle_us, wiring="single", options=(), driver="daemon"):
-    common = (*VETH, "--size", size, "--cycle", f"{cycle_us}us", *options)
+    """A cycle_us of None is the default cycle, which is no deadline."""
+    cycle = () if cycle_us is None else ("--cycle", f"{cycle_us}us")
+    common = (*VETH, "--size", size, *cycle, *options)
     with cabled(nodes, wiring, options=common, driver=driver) as ring:
         for node in ring:
             node.options += ["--offset", (node.number - 1) * size]
         ring.start_all()
+        for node in ring:
+            if node.driver == "daemon":
+                _place(node, node.process.pid)
         ring.wait_formed()
         ring.exchange()
         # The first notices tell each node where a frame's last hop is.
@@ -56,8 +87,11 @@ def rounds(ring):
 
 @contextlib.contextmanager
 def running(host, *command, **options):
-    with host.spawn(command, text=True, **options) as process:
+    # A session of its own, as a daemon has: the scheduler may group by them.
+    with host.spawn(command, text=True, start_new_session=True,
+                    **options) as process:
         try:
+            _place(host, process.pid)
             yield process
         finally:
             process.kill()
@@ -98,6 +132,13 @@ def dds(*commands):
         yield started, logs
 
 
-def dds_samples_per_s(log):
-    """What a subscriber got in its last whole second."""
-    return int(re.findall(r" delta (\d+) ", log.read_text())[-1])
+@contextlib.contextmanager
+def dds_mesh(nodes, size, cycle_us):
+    """Each publishes to all the others, best effort. Gives their pids."""
+    rate = 10**6 // cycle_us
+    with dds(*[f"-u -k1 pub {rate}Hz size {size} sub"] * nodes) as (pids, logs):
+        yield pids
+        for log in logs:
+            last_second = re.findall(r" delta (\d+) ", log.read_text())[-1]
+            if int(last_second) < 0.9 * (nodes - 1) * rate:
+                raise BenchError("ddsperf lost over a tenth of its samples")
