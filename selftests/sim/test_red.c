@@ -3,6 +3,7 @@
 #include "sim/red.h"
 
 #include "kselftest_harness.h"
+#include "scene.h"
 
 #define BOTH_PORTS 3
 
@@ -116,6 +117,36 @@ TEST_F(ring, a_turn_may_grow_at_any_moment)
 	}
 	EXPECT_TRUE(ercnet_sim_formed(self->sim));
 	EXPECT_EQ(total(self->sim, ERCNET_RED_C_BABBLE_TRIPS), 0);
+}
+
+TEST(the_reserves_that_others_leave_trip_nothing)
+{
+	struct scene *scene = SCENE_NEW(.nodes = 2, .set = { RED, TINY });
+	const struct ercnet_event event = { .len = ERCNET_EVENT_DATA_MAX };
+	static u8 message[256 << 10];
+	struct ercnet_sim_station *last;
+
+	for (unsigned int node = 3; node < 10; node++)
+		scene_add(scene, node,
+			  WITH(SET(EVENTS, 280), SET(EVENT_SIZE, 32)));
+	last = scene_add(scene, 10, WITH(TINY));
+	ASSERT_TRUE(scene_start(scene, scene->count));
+	ercnet_sim_run(scene->sim, SECOND);
+
+	ASSERT_EQ(0, ercnet_sim_send_message(last, 1, 0, message,
+					     sizeof(message)));
+	ercnet_sim_run(scene->sim, SECOND);
+	EXPECT_EQ(0, total(scene->sim, ERCNET_RED_C_BABBLE_TRIPS));
+	EXPECT_EQ(sizeof(message),
+		  ercnet_sim_take_message(scene->at[0], 0, message,
+					  sizeof(message)));
+
+	for (int i = 0; i < 1000; i++)
+		ASSERT_EQ(0, ercnet_sim_send_event(last, &event));
+	ercnet_sim_run(scene->sim, SECOND);
+	EXPECT_EQ(0, total(scene->sim, ERCNET_RED_C_BABBLE_TRIPS));
+	EXPECT_EQ(1000, ercnet_sim_counter(last, ERCNET_C_EVENTS_SENT));
+	scene_free(scene);
 }
 
 TEST_HARNESS_MAIN

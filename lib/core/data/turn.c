@@ -132,11 +132,12 @@ static void turn_open(struct ercnet_core *core, u32 spare, u32 quota,
 	turn->last_stage = flags & ERCNET_F_SLOT ? STAGE_AREAS : STAGE_BULK;
 	turn->reserve = core->reserve[drop_soft];
 	turn->spare = (u32)ercnet_min(spare, 1U << 30);
-	turn->quota = (u32)ercnet_min(quota, turn->spare);
+	spare = (u32)ercnet_min(turn->spare, ercnet_link_spare_max(core));
+	turn->quota = (u32)ercnet_min(quota, spare);
 	turn->burst_end = ERCNET_BURST;
 	turn->resume_ns = core->now_ns;
 	ercnet_output_begin(core, core->view.channels, flags,
-			    turn->reserve + turn->spare);
+			    turn->reserve + spare);
 
 	period_count(core);
 	next_expect(core);

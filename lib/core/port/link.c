@@ -251,6 +251,18 @@ void ercnet_link_red_answer(struct ercnet_core *core,
 			   &arrival->h, core->now_ns);
 }
 
+/*
+ * The most that a turn may add to its reserve. A RED allows twice the turn that we
+ * announce, and the token may bring more: all that others have left of their reserves.
+ */
+u32 ercnet_link_spare_max(const struct ercnet_core *core)
+{
+	if (!core->link[ERCNET_PORT_A].red.present &&
+	    !core->link[ERCNET_PORT_B].red.present)
+		return ~0U;
+	return core->reserve[0] + 2 * core->budget.spare;
+}
+
 static void red_run(struct ercnet_core *core, unsigned int port,
 		    bool after_turn)
 {

@@ -49,6 +49,7 @@ void ercnet_link_late(struct ercnet_core *core, u64 late_ns);
 void ercnet_link_tick(struct ercnet_core *core);
 void ercnet_link_red_answer(struct ercnet_core *core,
 			    const struct ercnet_arrival *arrival);
+u32 ercnet_link_spare_max(const struct ercnet_core *core);
 void ercnet_link_run_reds(struct ercnet_core *core, bool after_turn);
 u64 ercnet_link_reds_due(const struct ercnet_core *core);
 

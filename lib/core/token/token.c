@@ -170,8 +170,8 @@ static void turn_take(struct ercnet_core *core)
 
 	/*
 	 * The token also brings what others have left of their reserves, which for a
-	 * blackboard may be large. Neither our RED's limit on a turn allows for that,
-	 * nor a budget with no spare time, whose hops are those of short frames.
+	 * blackboard may be large. A budget with no spare time does not allow for that,
+	 * since its hops are those of short frames.
 	 */
 	if (core->board)
 		quota = (u32)ercnet_min(quota, core->budget.spare);
