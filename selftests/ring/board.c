@@ -5,6 +5,7 @@
  *	board NAME send calls|stored-data|stored-flag COUNT
  *	board NAME check calls|mapping
  *	board NAME stall early|late
+ *	board NAME starve
  *	board NAME cost
  *
  * "send" passes data, then its flag, to one checker of each kind, until it has
@@ -39,7 +40,7 @@ struct layout {
 	u64 data[SLOTS][WORDS];
 };
 
-static struct ercnet *ring;
+static struct ercnet *ring, *rival;
 static struct layout *mapped;
 static u8 *source;
 static bool stall_early;
@@ -176,6 +177,42 @@ static int stall(void)
 	return 0;
 }
 
+/* Each pass over the target faults in both its pages, and we then write the bytes. */
+static void on_read(int signal, siginfo_t *info, void *context)
+{
+	bool second = (u8 *)info->si_addr >= source + BLOCK;
+	static u64 pair[2];
+
+	mprotect(source, BLOCK, second ? PROT_NONE : PROT_READ | PROT_WRITE);
+	mprotect(source + BLOCK, BLOCK,
+		 second ? PROT_READ | PROT_WRITE : PROT_NONE);
+	pair[1] = ++pair[0];
+	ercnet_blackboard_try_write(rival, BLOCK - sizeof(u64), pair,
+				    sizeof(pair));
+}
+
+/* Reads two words that a writer changes during every read that lets it. */
+static int starve(const char *name)
+{
+	struct sigaction action = { .sa_sigaction = on_read,
+				    .sa_flags = SA_SIGINFO };
+	u64 *pair;
+
+	rival = ercnet_open(name);
+	need(!rival);
+	source = mmap(NULL, 2UL * BLOCK, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS,
+		      -1, 0);
+	pair = (u64 *)(source + BLOCK) - 1;
+	sigaction(SIGSEGV, &action, NULL);
+	need(ercnet_blackboard_read(ring, BLOCK - sizeof(u64), pair,
+				    2 * sizeof(u64)));
+	mprotect(source, 2UL * BLOCK, PROT_READ);
+	printf("%llu %llu\n", (unsigned long long)pair[0],
+	       (unsigned long long)pair[1]);
+	ercnet_close(rival);
+	return 0;
+}
+
 /* Prints the best time of a write, then dies if the calls need the kernel. */
 static int cost(void)
 {
@@ -232,6 +269,8 @@ int main(int argc, char **argv)
 		status = check_all(!strcmp(how, "calls"));
 	else if (!strcmp(job, "stall"))
 		status = stall();
+	else if (!strcmp(job, "starve"))
+		status = starve(argv[1]);
 	else if (!strcmp(job, "cost"))
 		status = cost();
 	ercnet_close(ring);

@@ -158,6 +158,15 @@ def threads_and_children_see_whole_writes():
         equal(two.get(3 * MB, 5), b"child", "the child's write")
 
 
+@case
+def a_writer_that_never_pauses_does_not_starve_a_read():
+    node = three()[1]
+    done = node.run(BUILD / PROGRAM, node.name, "starve")
+    first, second = done.stdout.split()
+    equal(first, second, "the second word of one write")
+    check(int(first) > 1, "the writer has not disturbed the read")
+
+
 def stalled(node, when):
     return running(node, PROGRAM, node.name, "stall", when)
 

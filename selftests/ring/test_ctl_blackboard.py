@@ -5,11 +5,16 @@
 The cases share a ring, and each has bytes of its own there.
 """
 
+import csv
+import json
 import os
 import re
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from ctypes import byref, c_double, c_size_t
 from errno import EXDEV
 
+from board import BLOCK, Board
 from ctl import Background, is_pinned, refused, scratch, without
 from fixture import (BUILD, DEADLINE_S, LIGHT, Ring, case, check, contains,
                      equal, main, shared_ring, wait_for)
@@ -48,6 +53,12 @@ def put(node, address, *values):
 
 def get(node, address, count):
     return node.ctl("read", "-b", "-q", address, count).stdout.strip()
+
+
+def sheet(node, *words):
+    """The first row of a CSV log, without its time."""
+    text = node.ctl("watch", "--csv", "-n", 1, *words).stdout
+    return list(csv.reader(text.splitlines()))[1][1:]
 
 
 @case
@@ -119,6 +130,10 @@ def any_node_writes_a_point_and_nothing_beside_it():
     values = ring[1].json("read", "-p", path, "*")["values"]
     equal([(each["value"], each["blackboard"]) for each in values],
           [(3, True), (1, True), (-1.5, True), (0, False)])
+    equal(sheet(ring[1], "-p", path, "recipe.*"),
+          ["3", "1", "-1.5", "", "alive"])
+    *_, speed, age, _ = sheet(ring[2], "-p", path, "*")
+    check(speed == "0" and float(age) >= 0, "no age is given beside an area")
     refused(ring[1], ["read", "-b", "-p", path, "*"], "fan.speed is not on")
     header = ring[1].ctl("points", "-p", path, "--header").stdout
     contains(header, "#define POINT_RECIPE_HEAT_BLACKBOARD 0x300000 ")
@@ -168,6 +183,56 @@ def an_image_is_saved_with_holes_and_loaded_where_it_differs():
     refused(ring[1], ["blackboard", "load", "/dev/zero"], "more than")
     refused(ring[1], ["blackboard", "load", "/dev/null"], "has 0 bytes")
     equal(state(ring[1])["pages"], after["pages"], "pages after the refusals")
+
+
+@case
+def a_save_during_writes_warns_and_has_whole_blocks():
+    ring = board()
+    path, enough = scratch("busy.img"), threading.Event()
+
+    def spoil(writer):
+        while not enough.is_set():
+            for value in range(1, 256):
+                writer.put(3 * BLOCK, bytes([value]) * PAGE * 2)
+
+    def warns():
+        done = ring[1].ctl("blackboard", "save", path, "--force", "--json",
+                           *PATIENCE)
+        data = path.read_bytes()[3 * BLOCK:][:PAGE * 2]
+        equal(data.count(data[0]), len(data), "bytes of one write")
+        steady = json.loads(done.stdout)["steady"]
+        equal("changed meanwhile" in done.stderr, not steady, "a warning")
+        return not steady
+
+    with Board(ring[2]) as writer, ThreadPoolExecutor() as pool:
+        job = pool.submit(spoil, writer)
+        try:
+            wait_for(warns, "a save that meets a write")
+        finally:
+            enough.set()
+        job.result()
+        writer.sync()
+
+
+@case(drivers=["daemon"])
+def a_copy_that_is_catching_up_is_shown_as_behind():
+    options = (*LIGHT, "--blackboard", "4MB", "--watchdog", "60s")
+    with Ring(3, options=options) as ring:
+        put(ring[1], 0, "2a")
+        # A node is not current until it has heard what each member has.
+        ring.stop(2)
+        ring.kill(3)
+        ring.start(3)
+        node = ring[3]
+        wait_for(lambda: node.json("status")["state"] == "running", "node 3")
+        done = node.ctl("read", "-b", 0, check=False)
+        equal(done.returncode, 1, "status")
+        contains(done.stdout, "blackboard, behind")
+        contains(done.stderr, "may lack writes")
+        equal(sheet(node, "-b", 0, "-t", "u8")[-1], "blackboard behind")
+        ring.resume(2)
+        wait_for(lambda: state(node)["current"], "node 3 to be current")
+        equal(get(node, 0, 1), "2a")
 
 
 @case
