@@ -13,7 +13,7 @@
 #include <net/rtnetlink.h>
 
 #line 1 "PROBE_LOCK_OPS" /* 6.15 */
-#if !__has_include(<net/netdev_lock.h>)
+#if !__has_include("net/netdev_lock.h")
 #error "missing"
 #endif
 

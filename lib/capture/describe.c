@@ -216,7 +216,7 @@ static const struct section_kind {
 	void (*describe)(json_t *out, const struct ercnet_section *section,
 			 struct rest *rest);
 } section_kinds[] = {
-	[0] = { "unknown" },
+	[0] = { .word = "unknown" },
 	[ERCNET_SECTION_AREA] = { "area", .describe = describe_area },
 	[ERCNET_SECTION_TOKEN] = { "token", .describe = describe_token },
 	[ERCNET_SECTION_EVENTS] = { "events", .describe = describe_events },
