@@ -26,7 +26,7 @@ def nodes_that_forward_into_a_switch_are_named_and_raise_no_storm():
     with Ring(4, wiring="bus", options=options) as ring:
         ring.wait_faults(1, *(needs(n, "bus") for n in range(1, 5)), only=True)
 
-        # The others cannot tell the frames of a twin apart by their numbers.
+        # With a duplicate number, frames cannot be told apart by their source.
         ring.leave(4)
         ring.start(4, "--node", 1)
         ring.wait_faults(2, {"kind": "refused", "node": 1})

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-"""Frames that come back, come late, come damaged or come from strangers."""
+"""Frames that come back, come late, come damaged or are foreign."""
 
 import os
 import random
@@ -152,8 +152,8 @@ def frames_of_a_vlan_or_another_protocol_are_counted_and_change_nothing():
     with spliced_ring(wiring="single", options=options) as (ring, splice):
         before = ring.counter("foreign", [2])
         for _ in range(20):
-            stranger = b"\xff" * 6 + b"\x02" * 6 + b"\x88\xb5\x00"
-            splice.send("a", stranger + os.urandom(100))
+            foreign = b"\xff" * 6 + b"\x02" * 6 + b"\x88\xb5\x00"
+            splice.send("a", foreign + os.urandom(100))
         wait_for(lambda: ring.counter("foreign", [2]) == before + 20, "20 more")
         ring.exchange()
 
