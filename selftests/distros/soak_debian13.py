@@ -48,7 +48,17 @@ def make_demo_passes():
 
 @case(limit_s=TEST_LIMIT_S)
 def make_test_passes_with_no_skip():
-    note(inside("CI=true make test").splitlines()[-1])
+    # All that it says is shown, since its logs go with the system.
+    command = HERE / "fresh", "run", SYSTEM, "cd /ercnet; CI=true make test"
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, text=True,
+                          stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+                          errors="replace") as make:
+        try:
+            for line in make.stdout:
+                note(line)
+            equal(make.wait(), 0, "the status of make test")
+        finally:
+            make.kill()
 
 
 @case

@@ -13,10 +13,11 @@
 
 static void *resize(void *memory, size_t size)
 {
-	memory = realloc(memory, size);
-	if (!memory)
+	void *resized = realloc(memory, size);
+
+	if (!resized)
 		err(EXIT_FAILURE, "bench");
-	return memory;
+	return resized;
 }
 
 u32 bench_random(struct bench *bench, u32 below)

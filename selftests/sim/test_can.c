@@ -211,7 +211,8 @@ static struct response close_loop(bool unscheduled)
 	ercnet_superheater_record(&loop, csv);
 	run(12, (struct ercnet_can_trial){ .unscheduled = unscheduled,
 					   .probe = &loop.probe });
-	rewind(csv);
+	if (fseek(csv, 0, SEEK_SET))
+		abort();
 	while (fgets(line, sizeof(line), csv)) {
 		if (sscanf(line, "%lf,%*f,%*f,%lf,%lf", &time_s, &u,
 			   &response.last) != 3)

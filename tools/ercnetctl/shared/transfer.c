@@ -169,12 +169,19 @@ int ctl_target_store(const struct ctl_target *target, const void *data,
 	return err ? cannot_write(target->path, err) : CTL_GOOD;
 }
 
+static FILE *open_stdout(void)
+{
+	int fd = dup(STDOUT_FILENO);
+
+	return fd < 0 ? NULL : fdopen(fd, "w");
+}
+
 FILE *ctl_target_open(const struct ctl_target *target)
 {
 	const char *mode = target->replace || target->in_place ? "we" : "wxe";
 	FILE *file = strcmp(target->path, "-") != 0 ?
 			     fopen(target->path, mode) :
-			     fdopen(dup(STDOUT_FILENO), "w");
+			     open_stdout();
 
 	if (!file)
 		cannot_write(target->path, errno);
