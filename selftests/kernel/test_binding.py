@@ -77,6 +77,8 @@ def bad_nodes_are_not():
     found = complaints(compiled("bad", BOARD % "".join(
         f'{name} {{ compatible = "ercnet,node"; {body} }};'
         for name, body in (bad | {"rx-and-tx": good}).items())))
+    # Newer versions put the node's "compatible" after its name.
+    found = found.replace(" (ercnet,node): ", ": ")
     for name in bad:
         contains(found, f": {name}: ")
     check("rx-and-tx" not in found, found)
