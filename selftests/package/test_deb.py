@@ -78,6 +78,7 @@ def make_deb_gives_four_packages():
 
 @case
 def lintian_finds_no_error():
+    check(debs(), "there is no package")
     note(run("lintian", "--allow-root", "--fail-on", "error", *debs()))
 
 
