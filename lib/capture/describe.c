@@ -379,6 +379,7 @@ static json_t *describe_notice(struct ercnet_notice *notice)
 	put_text(out, "name", notice->label, sizeof(notice->label));
 	if (notice->blackboard) {
 		NUMBER(out, notice, blackboard);
+		NUMBER(out, notice, card_id);
 		put_number(out, "blackboard_reserve", notice->load.blackboard);
 	}
 	return out;

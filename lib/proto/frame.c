@@ -353,6 +353,8 @@ void ercnet_notice_encode(u8 *frame, const struct ercnet_notice *notice)
 		return;
 	ercnet_put32(frame + ERCNET_NOTICE_LEN, notice->blackboard);
 	ercnet_put32(frame + ERCNET_NOTICE_LEN + 4, notice->load.blackboard);
+	/* The reserve needs only three bytes of its word. */
+	frame[ERCNET_NOTICE_LEN + 4] = notice->card_id;
 }
 
 int ercnet_notice_decode(struct ercnet_notice *notice, const u8 *frame, u32 len)
@@ -366,8 +368,9 @@ int ercnet_notice_decode(struct ercnet_notice *notice, const u8 *frame, u32 len)
 		      ARRAY_SIZE(notice_fields));
 	if (len >= ERCNET_NOTICE_MAX) {
 		notice->blackboard = ercnet_get32(frame + ERCNET_NOTICE_LEN);
+		notice->card_id = frame[ERCNET_NOTICE_LEN + 4];
 		notice->load.blackboard =
-			ercnet_get32(frame + ERCNET_NOTICE_LEN + 4);
+			ercnet_get32(frame + ERCNET_NOTICE_LEN + 4) & 0xffffff;
 	}
 
 	if (notice->target > ERCNET_MAX_NODES ||

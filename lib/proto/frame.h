@@ -234,6 +234,7 @@ void ercnet_modes_unpack(u8 modes, struct ercnet_link_mode *rx,
 #define ERCNET_NOTICE_F_BUS 0x01 /* the sender does not forward */
 #define ERCNET_NOTICE_F_SWITCH 0x02 /* it does, and finds itself on a switch */
 #define ERCNET_NOTICE_F_BLACKBOARD 0x04 /* its release knows of blackboards */
+#define ERCNET_NOTICE_F_CARD_ID 0x08 /* without it, that is the node's number */
 
 struct ercnet_notice {
 	u8 op;
@@ -248,6 +249,7 @@ struct ercnet_notice {
 	u8 active; /* how many nodes take turns on the sender's ring */
 	u8 access;
 	u8 flags;
+	u8 card_id;
 	u32 epoch;
 	u32 round;
 	u32 uptime_s;
@@ -270,6 +272,13 @@ struct ercnet_notice {
 static inline u32 ercnet_notice_len(const struct ercnet_notice *notice)
 {
 	return notice->blackboard ? ERCNET_NOTICE_MAX : ERCNET_NOTICE_LEN;
+}
+
+static inline u8 ercnet_notice_card_id(const struct ercnet_notice *notice,
+				       unsigned int node)
+{
+	return notice->flags & ERCNET_NOTICE_F_CARD_ID ? notice->card_id :
+							 (u8)node;
 }
 
 /* Whether a notice shows that its sender has lately heard one of @nodes. */

@@ -199,6 +199,7 @@ int ercnet_config_resolve(struct ercnet_config *config, unsigned int ports,
 	if (err)
 		return err;
 
+	config_default(config, ERCNET_S_CARD_ID, v[ERCNET_S_NODE]);
 	config_default(config, ERCNET_S_RECORD_LIMIT,
 		       ercnet_min(ercnet_max(v[ERCNET_S_SIZE],
 					     RECORD_LIMIT_LOW),

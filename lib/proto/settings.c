@@ -205,6 +205,9 @@ const struct ercnet_setting ercnet_settings[__ERCNET_S_MAX] = {
 		"node", "out_of_turn", ERCNET_UNIT_BYTES, LIVE | AUTO,
 		0, 0, ERCNET_ALLOWANCE_MAX, NULL,
 		"wire bytes that the node may send out of turn in a round; by default none if the cycle is a deadline" },
+	[ERCNET_S_CARD_ID] = {
+		"node", "card_id", ERCNET_UNIT_COUNT, AUTO, 0, 0, 255, NULL,
+		"the node id that programs on librfm2g see; by default the node's number" },
 };
 
 /* clang-format on */

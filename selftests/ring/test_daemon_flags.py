@@ -23,6 +23,7 @@ PINS = {
         first-round= coordinator= allow= operating= joining= guard= slot1=
         slot2= slot3= slot4= slot5= slot6= margin= growth= star= import-ring=
         import-fast= import-slow= blackboard= blackboard-reserve= out-of-turn=
+        card-id=
     """,
     "ercnet-can": """
         c,config= d,device= i,interface= k,kick s,status j,json h,help V,version

@@ -88,7 +88,15 @@ static u32 known_len(const struct ercnet_attr_view *attr)
 		return offsetof(struct ercnet_node_info, rx_mode);
 	if (attr->type == ERCNET_A_STATUS)
 		return offsetof(struct ercnet_status, link_speed);
+	if (attr->type == ERCNET_A_SETTINGS)
+		return ERCNET_S_OUT_OF_TURN * (sizeof(u32) + sizeof(u64));
 	return attr->len;
+}
+
+static void note_shared(struct play *play, struct ercnet_shared shared)
+{
+	memset(shared.card_id, 0, sizeof(shared.card_id));
+	note(play, &shared, sizeof(shared));
 }
 
 static void note_reply(struct play *play, const struct ercnet_request *request)
@@ -125,7 +133,7 @@ static void note_answers(struct play *play, struct ercnet_sim_station *station)
 		note_at(play, station, ercnet_sim_call(station, &request));
 		note_reply(play, &request);
 	}
-	note(play, map->shared, sizeof(*map->shared));
+	note_shared(play, *map->shared);
 	note(play, map->areas, ERCNET_AREAS * sizeof(*map->areas));
 	while (ercnet_sim_next_event(station, &event))
 		note(play, &event, sizeof(event));

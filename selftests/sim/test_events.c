@@ -153,4 +153,20 @@ TEST(memory_written_before_an_event_is_there_when_it_arrives)
 	}
 }
 
+TEST(every_node_learns_the_card_ids)
+{
+	struct scene *scene = SCENE_NEW(.nodes = 1,
+					.set = { TINY, SET(BLACKBOARD, 4096) });
+	static const u8 ids[] = { 1, 0, 255 };
+
+	scene_add(scene, 2, WITH(SET(CARD_ID, 0)));
+	scene_add(scene, 3, WITH(SET(CARD_ID, 255)));
+	ASSERT_TRUE(scene_start(scene, 3));
+	for (unsigned int at = 0; at < 3; at++)
+		EXPECT_EQ(0,
+			  memcmp(ercnet_sim_map(scene->at[at])->shared->card_id,
+				 ids, sizeof(ids)));
+	scene_free(scene);
+}
+
 TEST_HARNESS_MAIN

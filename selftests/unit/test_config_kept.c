@@ -22,7 +22,7 @@ static const char every_key[] =
 	"fast = 100\nslow = 640\nslow_every = 3\nevents = 4\nevent_size = 16\n"
 	"groups = 1,32\napp_watchdog = 0.5s\nwriters = 6\nrecord_limit = 2kB\n"
 	"message_queue = 2MB\nstar = 2\nimport_ring = 8\nimport_fast = 40\n"
-	"import_slow = 41\n[node 40-41]\nstar = 3\nslow = 64\n";
+	"import_slow = 41\ncard_id = 200\n[node 40-41]\nstar = 3\nslow = 64\n";
 
 #define KEPT(id, given, unsaid) { ERCNET_S_##id, given, unsaid }
 
@@ -84,6 +84,7 @@ static const struct {
 	KEPT(BLACKBOARD, 3145728, 0),
 	KEPT(BLACKBOARD_RESERVE, 2048, 0),
 	KEPT(OUT_OF_TURN, 1024, 0),
+	KEPT(CARD_ID, 200, 3),
 };
 
 static struct ercnet_plant plant;

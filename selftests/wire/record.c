@@ -26,7 +26,7 @@ static const char subnet_text[] =
 static const char board_text[] =
 	"[ring]\ncycle=5ms\nwatchdog=100ms\nblackboard=1MB\n"
 	"[node 1-4]\nfast=128\n[node 2]\nblackboard_reserve=512\n"
-	"[node 1]\nout_of_turn=512";
+	"[node 1]\nout_of_turn=512\ncard_id=0x12";
 
 static struct ercnet_plant plant;
 static struct ercnet_sim *sim;

@@ -369,13 +369,15 @@ local NOTICE_TAIL = layout("ercnet.notice", {
 		{ "bus", 0x01, "Does not forward" },
 		{ "switch", 0x02, "Forwards into a switch" },
 		{ "blackboard", 0x04, "Its release knows of blackboards" },
+		{ "card", 0x08, "It has a card id of its own" },
 	} },
 	{ "out_of_turn", 2, "Allowance out of turn, if it is set" },
 })
 
 local NOTICE_BLACKBOARD = layout("ercnet.notice", {
 	{ "blackboard", 4, "Blackboard size" },
-	{ "blackboard_reserve", 4, "Blackboard bytes reserved in a turn" },
+	{ "card_id", 1, "Card id" },
+	{ "blackboard_reserve", 3, "Blackboard bytes reserved in a turn" },
 })
 
 local SLOTS = 6

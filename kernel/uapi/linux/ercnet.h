@@ -189,6 +189,7 @@ enum ercnet_setting_id {
 	ERCNET_S_BLACKBOARD,
 	ERCNET_S_BLACKBOARD_RESERVE,
 	ERCNET_S_OUT_OF_TURN,
+	ERCNET_S_CARD_ID,
 
 	__ERCNET_S_MAX,
 	ERCNET_S_MAX = __ERCNET_S_MAX - 1
@@ -480,6 +481,8 @@ struct ercnet_node_info {
 	/* Of each port's interfaces. Only a relay knows of its lower ports. */
 	struct ercnet_link_mode rx_mode[ERCNET_PORTS];
 	struct ercnet_link_mode tx_mode[ERCNET_PORTS];
+	__u8 card_id;
+	__u8 reserved[7];
 };
 
 enum ercnet_counter {

@@ -161,6 +161,8 @@ void ercnet_peer_describe(struct ercnet_core *core,
 	peer->notice_seq = h->seq;
 	peer->generation = h->generation;
 	peer->described = true;
+	ercnet_shared_card_id(core, h->source,
+			      ercnet_notice_card_id(notice, h->source));
 
 	ercnet_text_clean(peer->notice.label, sizeof(notice->label));
 	for (channel = 0; channel < ERCNET_CHANNELS; channel++) {

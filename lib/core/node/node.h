@@ -89,6 +89,7 @@ void ercnet_log_fault(struct ercnet_core *core, unsigned int kind,
 			  ((core)->shared.field = (value)))
 void ercnet_shared_start(struct ercnet_core *core, void *map);
 void ercnet_shared_members(struct ercnet_core *core);
+void ercnet_shared_card_id(struct ercnet_core *core, unsigned int node, u8 id);
 void ercnet_shared_clock(struct ercnet_core *core);
 void ercnet_shared_event(struct ercnet_core *core,
 			 const struct ercnet_event *event);

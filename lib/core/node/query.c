@@ -69,6 +69,7 @@ bool ercnet_node_info(const struct ercnet_core *core, unsigned int node,
 	memset(info, 0, sizeof(*info));
 	info->node = (u8)node;
 	info->owner = (u8)ercnet_peer_owner(core, node);
+	info->card_id = core->shared.card_id[node - 1];
 	info->offset = load->offset;
 	info->size = load->size;
 	info->slow_every = load->slow_every;

@@ -66,6 +66,8 @@ void ercnet_shared_start(struct ercnet_core *core, void *map)
 	core->shared.clock_seq = ercnet_read_once(&core->map.shared->clock_seq);
 	core->shared.incarnation = core->incarnation;
 	core->shared.node = core->node;
+	core->shared.card_id[core->node - 1] =
+		(u8)core->config.value[ERCNET_S_CARD_ID];
 	shared_restore(core);
 }
 
@@ -80,6 +82,11 @@ void ercnet_shared_members(struct ercnet_core *core)
 	ercnet_publish(core, manager,
 		       ercnet_running(core) ? core->view.manager : 0);
 	ercnet_publish(core, state, core->state);
+}
+
+void ercnet_shared_card_id(struct ercnet_core *core, unsigned int node, u8 id)
+{
+	ercnet_publish(core, card_id[node - 1], id);
 }
 
 void ercnet_shared_clock(struct ercnet_core *core)

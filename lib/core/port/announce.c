@@ -74,6 +74,11 @@ void ercnet_notice_fill(const struct ercnet_core *core,
 		.load = *ercnet_own_load(core),
 		.rules = core->rules,
 	};
+	if (notice->blackboard &&
+	    core->config.value[ERCNET_S_CARD_ID] != core->node) {
+		notice->flags |= ERCNET_NOTICE_F_CARD_ID;
+		notice->card_id = (u8)core->config.value[ERCNET_S_CARD_ID];
+	}
 	if (target)
 		notice->target_incarnation =
 			ercnet_peer(core, target)->incarnation;

@@ -125,6 +125,7 @@ static json_t *node_json(const struct ctl_view *view, unsigned int node)
 	ctl_json_set(out, "heard_ago_us", ctl_json_us(info->heard_ago_ns));
 	ctl_json_set(out, "events", json_integer(info->events));
 	ctl_json_set(out, "groups", ctl_json_nodes(info->groups));
+	ctl_json_set(out, "card_id", json_integer(info->card_id));
 	ctl_json_set(out, "mac",
 		     json_sprintf("%02x:%02x:%02x:%02x:%02x:%02x", mac[0],
 				  mac[1], mac[2], mac[3], mac[4], mac[5]));
