@@ -98,6 +98,16 @@ TEST(each_time_that_it_misses_its_turn_is_counted)
 	scene_free(p.scene);
 }
 
+TEST(it_is_not_late_for_a_turn_that_it_was_not_woken_for)
+{
+	struct program p;
+
+	start(&p, ERCNET_ACCESS_TOKEN, 100 * US);
+	work_done(&p);
+	EXPECT_EQ(0, p.ahead.late);
+	scene_free(p.scene);
+}
+
 TEST(one_late_turn_hardly_moves_the_next_wake_ups)
 {
 	struct program p;

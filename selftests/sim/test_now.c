@@ -251,6 +251,27 @@ TEST(an_event_leaves_at_once_and_arrives_once)
 	scene_free(scene);
 }
 
+TEST(an_event_alone_leaves_at_once_and_refreshes_no_area)
+{
+	for (u64 fast = 0; fast <= 128; fast += 128) {
+		struct scene *scene =
+			SCENE(.nodes = 2,
+			      .set = { SET(FAST, fast), SET(SLOW, 128) });
+		u64 updates;
+
+		ercnet_sim_run(scene->sim, SECOND);
+		after_turn(scene, 0, 2 * MS);
+		updates = ercnet_sim_counter(scene->at[1], ERCNET_C_UPDATES);
+		ASSERT_EQ(0, send_event(scene, 7));
+		ASSERT_EQ(0, ercnet_sim_send_now(scene->at[0]));
+		ercnet_sim_run(scene->sim, 100 * US);
+		EXPECT_TRUE(has_event(scene, 1, 7));
+		EXPECT_EQ(updates,
+			  ercnet_sim_counter(scene->at[1], ERCNET_C_UPDATES));
+		scene_free(scene);
+	}
+}
+
 TEST(an_event_stays_behind_a_changed_slow_area)
 {
 	struct scene *scene = SCENE(.nodes = 2, .set = { TINY, SLOW_9 });
