@@ -22,6 +22,7 @@
  *
  *	RTNL			the list of instances, and their NICs
  *	ercnet_memory_mutex	the devices in /dev, and who has them open
+ *	ercnet_dev.caller_lock	a program that sends from its system call
  *	ercnet_dev.lock		the core, and all that it calls back
  *
  * Frames, the timer and open files reach an instance under RCU.
@@ -142,6 +143,9 @@ struct ercnet_dev {
 	struct sk_buff_head outbox;
 	bool sending; /* somebody is emptying the outbox */
 	struct list_head users;
+
+	spinlock_t caller_lock; /* held by the caller, and by the timer */
+	struct task_struct *caller;
 
 	struct hrtimer timer;
 	struct net_device *netdev;

@@ -113,11 +113,18 @@ static void ercnet_send_unlock(struct ercnet_dev *edev) __releases(&edev->lock)
 
 /*
  * Under PREEMPT_RT a program could be preempted as the sender, and with the
- * lock released nothing would lend it priority while the ring waits.
+ * lock released nothing would lend it priority while the ring waits. So it sends
+ * only as edev->caller. Others then leave their frames to the timer, which lends
+ * its priority by waiting for caller_lock.
  */
-static bool ercnet_may_send(void)
+static bool ercnet_may_send(const struct ercnet_dev *edev)
 {
-	return !IS_ENABLED(CONFIG_PREEMPT_RT) || in_serving_softirq();
+	const struct task_struct *caller;
+
+	if (!IS_ENABLED(CONFIG_PREEMPT_RT))
+		return true;
+	caller = READ_ONCE(edev->caller);
+	return caller ? caller == current : in_serving_softirq();
 }
 
 static void ercnet_wake_users(struct ercnet_dev *edev)
@@ -156,7 +163,7 @@ static void ercnet_step_unlock(struct ercnet_dev *edev, u64 now_ns)
 	__releases(&edev->lock)
 {
 	u64 deadline_ns = ercnet_core_run(edev->core, now_ns);
-	bool may_send = ercnet_may_send();
+	bool may_send = ercnet_may_send(edev);
 
 	if (!may_send && !skb_queue_empty(&edev->outbox))
 		deadline_ns = now_ns;
@@ -189,10 +196,12 @@ static enum hrtimer_restart ercnet_timer_fired(struct hrtimer *timer)
 {
 	struct ercnet_dev *edev = container_of(timer, struct ercnet_dev, timer);
 
+	spin_lock(&edev->caller_lock);
 	if (ercnet_engine_lock(edev)) {
 		edev->timer_ns = ERCNET_NEVER;
 		ercnet_engine_run_unlock(edev);
 	}
+	spin_unlock(&edev->caller_lock);
 	return HRTIMER_NORESTART;
 }
 
@@ -360,13 +369,18 @@ int ercnet_engine_control(struct ercnet_dev *edev,
 
 int ercnet_engine_send_now(struct ercnet_dev *edev)
 {
-	struct ercnet_core *core = ercnet_engine_lock(edev);
+	struct ercnet_core *core;
 
-	if (!core)
-		return -ENODEV;
-	ercnet_core_send_now(core);
-	ercnet_engine_run_unlock(edev);
-	return 0;
+	spin_lock_bh(&edev->caller_lock);
+	core = ercnet_engine_lock(edev);
+	if (core) {
+		WRITE_ONCE(edev->caller, current);
+		ercnet_core_send_now(core);
+		ercnet_engine_run_unlock(edev);
+		WRITE_ONCE(edev->caller, NULL);
+	}
+	spin_unlock_bh(&edev->caller_lock);
+	return core ? 0 : -ENODEV;
 }
 
 void ercnet_engine_status(struct ercnet_dev *edev, struct ercnet_status *status)
@@ -398,6 +412,7 @@ u64 ercnet_engine_leave(struct ercnet_dev *edev)
 void ercnet_engine_init(struct ercnet_dev *edev)
 {
 	spin_lock_init(&edev->lock);
+	spin_lock_init(&edev->caller_lock);
 	__skb_queue_head_init(&edev->outbox);
 	INIT_LIST_HEAD(&edev->users);
 	hrtimer_setup(&edev->timer, ercnet_timer_fired, CLOCK_MONOTONIC,
