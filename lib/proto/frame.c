@@ -118,9 +118,12 @@ static const struct field beacon_fields[] = {
 	BEACON(joining),
 };
 
-static void fields_encode(u8 *wire, const void *object,
-			  const struct field *field, size_t count)
+/* Unrolled, a table turns into plain loads and stores. Each turn has a token. */
+static __always_inline void fields_encode(u8 *wire, const void *object,
+					  const struct field *field,
+					  size_t count)
 {
+#pragma GCC unroll 64
 	for (; count--; wire += field->size, field++) {
 		const void *member = (const u8 *)object + field->at;
 
@@ -135,9 +138,11 @@ static void fields_encode(u8 *wire, const void *object,
 	}
 }
 
-static void fields_decode(void *object, const u8 *wire,
-			  const struct field *field, size_t count)
+static __always_inline void fields_decode(void *object, const u8 *wire,
+					  const struct field *field,
+					  size_t count)
 {
+#pragma GCC unroll 64
 	for (; count--; wire += field->size, field++) {
 		void *member = (u8 *)object + field->at;
 
@@ -152,17 +157,20 @@ static void fields_decode(void *object, const u8 *wire,
 	}
 }
 
+/* A sum of words, and the sum of what that was after each. */
 struct sums {
-	u64 all, all_weighted;
-	u64 high, high_weighted;
+	u64 plain, weighted;
 };
 
 static inline void sums_add(struct sums *sums, u64 word)
 {
-	sums->all += word;
-	sums->all_weighted += sums->all;
-	sums->high += word >> 32;
-	sums->high_weighted += sums->high;
+	sums->plain += word;
+	sums->weighted += sums->plain;
+}
+
+static inline u32 get_le32(const u8 *p)
+{
+	return p[0] | (u32)p[1] << 8 | (u32)p[2] << 16 | (u32)p[3] << 24;
 }
 
 static inline u64 get_le64(const u8 *p)
@@ -172,6 +180,12 @@ static inline u64 get_le64(const u8 *p)
 	       (u64)p[7] << 56;
 }
 
+static inline void word_add(struct sums *all, struct sums *high, u64 word)
+{
+	sums_add(all, word);
+	sums_add(high, word >> 32);
+}
+
 /*
  * Each software hop makes a new FCS, which would bless whatever its PC did to
  * the frame. This check runs from end to end, for a few additions a word.
@@ -179,31 +193,28 @@ static inline u64 get_le64(const u8 *p)
 static u32 frame_check(const u8 *frame, u32 len)
 {
 	const u64 odd = 0x9e3779b97f4a7c15ULL;
-	struct sums sums = { 0 };
+	const u8 *end = frame + (len & ~7U);
+	struct sums all = { 0 }, high = { 0 };
 	u8 tail[8] = { 0 };
 	u64 mix;
 
 	/* Hops and channel change on the way, and the check is not its own. */
-	sums_add(&sums, get_le64(frame) & 0xffff0000ffffffffULL);
-	sums_add(&sums, get_le64(frame + 8));
-	sums_add(&sums, get_le64(frame + 16) & 0xffffffff);
+	word_add(&all, &high, get_le64(frame) & 0xffff0000ffffffffULL);
+	word_add(&all, &high, get_le64(frame + 8));
+	word_add(&all, &high, get_le64(frame + 16) & 0xffffffff);
 	frame += ERCNET_HEADER_LEN;
-	len -= ERCNET_HEADER_LEN;
-	for (; len >= 32; len -= 32, frame += 32) {
-		sums_add(&sums, get_le64(frame));
-		sums_add(&sums, get_le64(frame + 8));
-		sums_add(&sums, get_le64(frame + 16));
-		sums_add(&sums, get_le64(frame + 24));
+#pragma GCC unroll 8
+	for (; frame < end; frame += 8) {
+		sums_add(&all, get_le64(frame));
+		sums_add(&high, get_le32(frame + 4));
 	}
-	for (; len >= 8; len -= 8, frame += 8)
-		sums_add(&sums, get_le64(frame));
-	memcpy(tail, frame, len);
-	sums_add(&sums, get_le64(tail));
+	memcpy(tail, end, len & 7);
+	word_add(&all, &high, get_le64(tail));
 
-	mix = sums.all * odd;
-	mix = ((mix ^ mix >> 32) + sums.all_weighted) * odd;
-	mix = ((mix ^ mix >> 32) + sums.high) * odd;
-	mix = ((mix ^ mix >> 32) + sums.high_weighted) * odd;
+	mix = all.plain * odd;
+	mix = ((mix ^ mix >> 32) + all.weighted) * odd;
+	mix = ((mix ^ mix >> 32) + high.plain) * odd;
+	mix = ((mix ^ mix >> 32) + high.weighted) * odd;
 	return (u32)(mix >> 32);
 }
 

@@ -94,11 +94,6 @@ u32 ercnet_red_poll(struct ercnet_red *red, u8 *frame,
 	return ERCNET_RED_KICK_LEN;
 }
 
-u64 ercnet_red_deadline(const struct ercnet_red *red)
-{
-	return red->latest_ns;
-}
-
 /* A RED counts a hop in every such frame that it takes from the ring. */
 static bool is_own_answer(const struct ercnet_red *red, const u8 *frame,
 			  const struct ercnet_header *h)

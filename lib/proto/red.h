@@ -64,7 +64,17 @@ u32 ercnet_red_poll(struct ercnet_red *red, u8 *frame,
 		    const struct ercnet_header *self,
 		    const struct ercnet_red_wish *wish, bool after_turn,
 		    u64 now_ns);
-u64 ercnet_red_deadline(const struct ercnet_red *red);
+
+static inline u64 ercnet_red_deadline(const struct ercnet_red *red)
+{
+	return red->latest_ns;
+}
+
+/* Whether there is no RED, and it is too soon to look for one again. */
+static inline bool ercnet_red_absent(const struct ercnet_red *red, u64 now_ns)
+{
+	return !red->present && now_ns < red->soon_ns;
+}
 
 /*
  * Takes every ERCNET_FRAME_RED frame whose header decodes. Answers carry the

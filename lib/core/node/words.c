@@ -5,37 +5,25 @@
 /* Copies between aligned places so that no aligned word of 8 bytes tears. */
 void ercnet_copy_words(u8 *to, const u8 *from, u32 len)
 {
-	const u64 *source = (const void *)from;
+	const u64 *source = (const void *)from, *end = source + len / 8;
 	u64 *target = (void *)to;
 
-	for (; len >= 32; len -= 32, source += 4, target += 4) {
-		ercnet_write_once(&target[0], ercnet_read_once(&source[0]));
-		ercnet_write_once(&target[1], ercnet_read_once(&source[1]));
-		ercnet_write_once(&target[2], ercnet_read_once(&source[2]));
-		ercnet_write_once(&target[3], ercnet_read_once(&source[3]));
-	}
-	for (; len; len -= 8, source++, target++)
+#pragma GCC unroll 8
+	for (; source < end; source++, target++)
 		ercnet_write_once(target, ercnet_read_once(source));
 }
 
 /* The mapping's words are read whole, wherever they land in the frame. */
-static inline void read_word(u8 *to, const u8 *from)
-{
-	u64 word = ercnet_read_once((const u64 *)(const void *)from);
-
-	memcpy(to, &word, sizeof(word));
-}
-
 void ercnet_read_words(u8 *to, const u8 *from, u32 len)
 {
-	for (; len >= 32; len -= 32, to += 32, from += 32) {
-		read_word(to, from);
-		read_word(to + 8, from + 8);
-		read_word(to + 16, from + 16);
-		read_word(to + 24, from + 24);
+	const u64 *source = (const void *)from, *end = source + len / 8;
+
+#pragma GCC unroll 8
+	for (; source < end; source++, to += 8) {
+		u64 word = ercnet_read_once(source);
+
+		memcpy(to, &word, sizeof(word));
 	}
-	for (; len; len -= 8, to += 8, from += 8)
-		read_word(to, from);
 }
 
 static inline u64 word_difference(const u64 *ours, const u64 *theirs)

@@ -297,7 +297,8 @@ void ercnet_link_run_reds(struct ercnet_core *core, bool after_turn)
 		struct ercnet_link *link = &core->link[port];
 		u8 flags;
 
-		if (!may_have_red(core, port))
+		if (ercnet_red_absent(&link->red, core->now_ns) ||
+		    !may_have_red(core, port))
 			continue;
 		red_run(core, port, after_turn);
 		flags = ercnet_red_flags(&link->red, core->now_ns);
