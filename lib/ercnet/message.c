@@ -66,10 +66,11 @@ static int create(const struct erc_transfer *transfer, struct erc_link *link,
 	    erc_link_subscribe(link, ERCNET_WAKE_MESSAGE, ERCNET_ALL_NODES))
 		return -1;
 	while (call_with(link, ERCNET_CMD_MSG_CREATE, info)) {
-		u64 now_ns = os_now_ns();
+		u64 now_ns;
 
 		if (errno != ENOBUFS)
 			return -1;
+		now_ns = os_now_ns();
 		if (now_ns >= transfer->deadline_ns)
 			return erc_fail(ETIMEDOUT, "%s", ercnet_last_error());
 		if (erc_poll(-1, ercnet_min(transfer->deadline_ns,

@@ -199,6 +199,7 @@ static void write_timer(void *context)
 {
 	struct pc *pc = context;
 	struct ercnet_trial *trial = pc->trial;
+	/* NOLINTNEXTLINE(*.NullDereference): each writer is a cabled node. */
 	u64 now_ns = ercnet_sim_now(trial->sim), due_ns;
 
 	if (!ercnet_sim_core(pc->station))
