@@ -60,7 +60,7 @@ TEST_RED(every_size_back_to_back)
 	}
 	EXPECT_FIGURES("docs/red.md", "| ring to ring | # to # ns", least_ns,
 		       most_ns);
-	EXPECT_FIGURES("docs/red.md", "frame for the first # ns", most_ns);
+	EXPECT_FIGURES("docs/red.md", "# ns, so they are repeated", most_ns);
 	EXPECT_FIGURES("docs/red.md", "| ring to host | up to # ns",
 		       to_host_ns);
 	EXPECT_LE(most_ns, REPEAT_LIMIT_NS);
