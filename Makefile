@@ -63,6 +63,7 @@ make              the programs in $(B)/bin, the library in $(B)/lib
 make module       $(B)/module/ercnet.ko; KDIR=... names the kernel
 make install      into $$DESTDIR$$PREFIX (/usr/local); undo with uninstall
 make install-dkms the module's source, for DKMS; undo with uninstall-dkms
+make install-rfm2g librfm2g, where programs for the 5565 cards look for it
 make clean        remove $(B)
 
 These first install the Debian packages that they lack:

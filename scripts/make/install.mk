@@ -14,6 +14,8 @@ WIRESHARKDIR ?= $(LIBDIR)/wireshark/plugins
 LDCONFIG ?= ldconfig
 # dkms looks nowhere else, whatever the prefix.
 DKMSDIR ?= /usr/src/ercnet-$(VERSION)
+# Where the build files of programs for the 5565 cards look.
+RFM2GDIR ?= /usr/lib$(filter 64,$(shell getconf LONG_BIT))/rfm2g
 
 PROGRAMS = $(filter $(B)/bin/%,$(ALL))
 LIBRARY_FILES = $(foreach name,$(PUBLIC_LIBRARIES), \
@@ -28,6 +30,7 @@ $(foreach name,$(PUBLIC_LIBRARIES),$(foreach link,so so.$(SOVERSION), \
 $(call $1-templates,$(LIBDIR)/pkgconfig,$(wildcard dist/*.pc.in))
 $(call $1-files,$(INCLUDEDIR),$(wildcard $(PUBLIC_LIBRARIES:%=lib/*/%.h)))
 $(call $1-files,$(INCLUDEDIR)/linux,$(wildcard kernel/uapi/linux/*.h))
+$(call $1-files,$(INCLUDEDIR)/rfm2g,$(RFM2G_HEADERS))
 $(call $1-templates,$(UNITDIR),$(wildcard dist/*.service.in))
 $(call $1-files,$(UDEVDIR),dist/60-ercnet.rules)
 $(call $1-files,$(PREFIX)/lib/sysusers.d,dist/sysusers/ercnet.conf)
@@ -71,7 +74,7 @@ remove-empty = $(Q)[ ! -d '$(DESTDIR)$1' ] || \
 	find '$(DESTDIR)$1' -type d -empty -delete
 
 .PHONY: install uninstall install-dkms uninstall-dkms deb
-install: $$(PROGRAMS) $$(LIBRARY_FILES)
+install: $$(PROGRAMS) $$(LIBRARY_FILES) $(RFM2G_HEADERS)
 	$(call manifest,install)
 	$(refresh-linker)
 	@echo 'Installed in $(DESTDIR)$(PREFIX); docs/install.md has the next steps.'
@@ -79,6 +82,7 @@ install: $$(PROGRAMS) $$(LIBRARY_FILES)
 uninstall:
 	$(call manifest,uninstall)
 	$(call remove-empty,$(DOCDIR))
+	$(call remove-empty,$(INCLUDEDIR)/rfm2g)
 	$(refresh-linker)
 
 install-dkms:
@@ -87,6 +91,21 @@ install-dkms:
 uninstall-dkms:
 	$(call dkms-manifest,uninstall)
 	$(call remove-empty,$(DKMSDIR))
+
+# The cards' own software may be there, under the same names.
+refuse-theirs = $(Q)header='$(DESTDIR)$(RFM2GDIR)/rfm2g_api.h'; \
+	[ ! -e "$$header" ] || grep -q ERCNet "$$header" || { echo \
+	"$$header is not ERCNet's; move that folder away, or set RFM2GDIR" >&2; exit 1; }
+
+.PHONY: install-rfm2g uninstall-rfm2g
+install-rfm2g: $(RFM2G_FILES)
+	$(refuse-theirs)
+	$(call install-files,$(RFM2GDIR),$(RFM2G_FILES))
+
+uninstall-rfm2g:
+	$(refuse-theirs)
+	$(call uninstall-files,$(RFM2GDIR),$(RFM2G_FILES))
+	$(call remove-empty,$(RFM2GDIR))
 
 # dpkg-buildpackage writes in and above its folder, so it is given a copy.
 DEB_SOURCE = $(B)/deb/ercnet-$(VERSION)

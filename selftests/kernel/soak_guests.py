@@ -43,6 +43,7 @@ main([
         env=["ERCNET_EVERY_SIZE=1"]),
     x86("module", "6.12-rt", *ring("module", *sorted(ALL - PLAIN)), slow=2),
     x86("blackboard", "6.1", "module ring/soak_blackboard.py", slow=2),
+    x86("rfm2g", "6.1", "module ring/soak_rfm2g.py", slow=2),
     x86("mixed", "6.12-rt",
         *ring("mixed", "faults", "live", "services", "tdma three_levels cross"),
         "mixed fpga/test_drivers.py", "mixed kernel/can_gateway.py", slow=2),

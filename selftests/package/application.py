@@ -7,7 +7,7 @@ from pathlib import Path
 from unittest import mock
 
 from shell import run, scratch
-from fixture import Ring, equal
+from fixture import Ring, contains, equal
 
 HERE = Path(__file__).resolve().parent
 
@@ -22,6 +22,14 @@ def build(source, package, prefix, static=False):
     run("cc", "-Wall", "-Wextra", "-Werror", source, *flags,
         *["-static"] * static, "-o", "program", cwd=folder)
     return folder / "program"
+
+
+def build_for_a_card(folder):
+    """With no pkg-config, as such programs' build files do."""
+    program = scratch() / "program"
+    run("cc", "-DRFM2G_LINUX", f"-I{folder}", HERE / "card.c", f"-L{folder}",
+        "-lrfm2g", "-lpthread", "-o", program)
+    contains(run(program, "/dev/rfm2g9", status=1), "no instance ercnet9")
 
 
 def share_memory(program, prefix):

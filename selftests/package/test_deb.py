@@ -36,7 +36,8 @@ from fixture import ROOT, case, check, contains, equal, main, note
 import application
 
 WORK = scratch()
-PACKAGES = ["ercnet-dkms", "ercnet-tools", "libercnet-dev", "libercnet1"]
+PACKAGES = ["ercnet-dkms", "ercnet-tools", "libercnet-dev", "libercnet1",
+            "librfm2g-dev", "librfm2g1"]
 
 # DKMS strips the modules, and nobody keeps these packages or looks up their
 # manual pages.
@@ -71,7 +72,7 @@ def check_module(kernel):
 
 
 @case(limit_s=BUILD_LIMIT_S)
-def make_deb_gives_four_packages():
+def make_deb_gives_every_package():
     run("make", "deb", f"B={WORK}", cwd=ROOT)
     equal([path.name.split("_")[0] for path in debs()], PACKAGES)
 
@@ -110,6 +111,12 @@ def an_application_shares_memory():
 
 
 @case
+def a_program_for_the_cards_builds():
+    application.build("card.c", "rfm2g", "/usr")
+    application.build_for_a_card("/usr/lib64/rfm2g")
+
+
+@case
 def the_units_verify_and_the_daemon_is_confined():
     units = [path.name.replace("@", "@ercnet0")
              for path in Path("/lib/systemd/system").glob("ercnet*@.service")]
@@ -133,7 +140,7 @@ def both_units_run_under_systemd_in_a_guest():
 @case
 def purging_leaves_no_file():
     files = [Path(name) for name in run("dpkg", "-L", *PACKAGES).split("\n")
-             if "ercnet" in name]
+             if "ercnet" in name or "rfm2g" in name]
     run("dpkg", "--purge", *PACKAGES)
     equal([path for path in files if os.path.lexists(path)], [])
     equal(built_modules(), [])

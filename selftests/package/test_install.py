@@ -55,7 +55,7 @@ def a_clone_builds_with_no_kernel_and_stays_clean():
 def destdir_stages_and_uninstall_leaves_no_file():
     stage = WORK / "stage with space"
     places = f"DESTDIR={stage}", "PREFIX=/opt/plant"
-    make("install", "install-dkms", *places)
+    make("install", "install-dkms", "install-rfm2g", *places)
     equal(sorted(path.name for path in stage.iterdir()), ["opt", "usr"])
     top = stage / "opt/plant"
     contains((top / "lib/systemd/system/ercnetd@.service").read_text(),
@@ -65,8 +65,20 @@ def destdir_stages_and_uninstall_leaves_no_file():
     for program in (top / "bin").iterdir():
         check(list(top.glob(f"share/man/man?/{program.name}.?")),
               f"{program.name} has no manual page")
-    make("uninstall", "uninstall-dkms", *places)
+    application.build_for_a_card(stage / "usr/lib64/rfm2g")
+    make("uninstall", "uninstall-dkms", "uninstall-rfm2g", *places)
     equal(files_in(stage), [])
+
+
+@case
+def the_cards_own_files_are_left_alone():
+    header = scratch() / "rfm2g_api.h"
+    header.write_text("theirs")
+    for target in "install-rfm2g", "uninstall-rfm2g":
+        contains(run("make", "CFLAGS=-O0", target, f"RFM2GDIR={header.parent}",
+                     cwd=CLONE, status=None), "is not ERCNet's")
+    equal((files_in(header.parent), header.read_text()),
+          (["rfm2g_api.h"], "theirs"))
 
 
 @case
@@ -93,6 +105,14 @@ def the_points_library_links_both_ways():
         equal(run(program, points, "boiler.pressure",
                   env={"LD_LIBRARY_PATH": PREFIX / "lib"}),
               "node 3 offset 8\n")
+
+
+@case
+def librfm2g_links_both_ways():
+    for static in False, True:
+        program = application.build("card.c", "rfm2g", PREFIX, static)
+        contains(run(program, "/dev/rfm2g9", status=1,
+                     env={"LD_LIBRARY_PATH": PREFIX / "lib"}), "ercnet9")
 
 
 @case
