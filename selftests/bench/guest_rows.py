@@ -38,6 +38,12 @@ def guest_trip():
 
 
 @row(emulated=True)
+def guest_card():
+    """a poke and an event, there and back"""
+    yield from against_first(trips.card("module", 1), "us", {"librfm2g": 1.2})
+
+
+@row(emulated=True)
 def guest_cpu():
     """CPU per node and cycle, 8 x 2,176 B every 4 ms"""
     def cost(cycles):

@@ -31,6 +31,12 @@ def trip():
     }, pool=of_batches), "us", {"areas": 2, "blackboard": 2})
 
 
+@row(placed=True)
+def card():
+    """a poke and an event, there and back"""
+    yield from against_first(trips.card(), "us", {"librfm2g": 1.2})
+
+
 @row
 def rest():
     """CPU of an idle node with 8 kB and a blackboard"""

@@ -8,8 +8,10 @@ import json
 import re
 import subprocess
 import time
+from functools import partial
 
 import loads
+from contest import contest
 from meter import BenchError, Spread
 
 PER_S = 200
@@ -41,3 +43,28 @@ def ercnet(seconds, *options, driver="daemon"):
             raise BenchError(f"ercnetctl latency has failed: {said}")
     us = json.loads(said)["round_trip_us"]
     return [Spread(us["median"], us["p99"], us["max"])]
+
+
+def card(driver="daemon", passes=3):
+    """A word and an event instead, in us by each library."""
+    def trips(library):
+        def program(node):
+            return loads.running(node, loads.BUILD / "selftests/bench/card",
+                                 library, node.number, PER_S,
+                                 stdout=subprocess.PIPE)
+
+        with program(ring[2]) as echo:
+            echo.stdout.readline()
+            with program(ring[1]) as caller:
+                samples = caller.stdout.read().split()[1:]
+                if caller.wait():
+                    raise BenchError(f"the trips on {library} have failed")
+        return list(map(float, samples))
+
+    with loads.ercnet(2, 128, None, "ring", ("--blackboard", "1MB"),
+                      driver) as ring:
+        return contest({
+            "libercnet, sent together": partial(trips, "libercnet"),
+            "libercnet, each sent at once": partial(trips, "libercnet-each"),
+            "librfm2g": partial(trips, "librfm2g"),
+        }, passes)
