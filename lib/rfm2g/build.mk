@@ -3,6 +3,7 @@
 $(call public-library,rfm2g,$(wildcard lib/rfm2g/*.c),ercnet, \
 	lib/rfm2g/librfm2g.map)
 $(B)/lib/librfm2g.so.$(VERSION): private ALL_LDFLAGS += -Wl,-z,nodelete
+$(call cflags,selftests/package/card.c,-Ilib/rfm2g)
 
 # Those build files expect one folder with the headers, the static library and
 # seven objects, which some link in its place. The first has all of it.

@@ -179,7 +179,8 @@ static inline RFM2G_STATUS rfm_check_type(const struct rfm_call *call,
 
 /* config.c */
 
-RFM2G_STATUS rfm_config_refresh(struct rfm_card *card, RFM2GCONFIG *config);
+RFM2G_STATUS rfm_config_refresh(struct rfm_card *card,
+				struct rfm2g_config *config);
 
 /* wait.c */
 

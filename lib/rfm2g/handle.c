@@ -13,17 +13,18 @@
 
 static struct rfm_handle *handles;
 
-#define for_each_handle(handle)                                              \
-	for ((handle) = __atomic_load_n(&handles, __ATOMIC_ACQUIRE); handle; \
-	     (handle) = (handle)->next)
+static struct rfm_handle *first_handle(void)
+{
+	return __atomic_load_n(&handles, __ATOMIC_ACQUIRE);
+}
 
 static struct rfm_handle *take_unused(void)
 {
 	struct rfm_handle *handle;
 
-	for_each_handle(handle) if (
-		!__atomic_test_and_set(&handle->taken,
-				       __ATOMIC_ACQUIRE)) return handle;
+	for (handle = first_handle(); handle; handle = handle->next)
+		if (!__atomic_test_and_set(&handle->taken, __ATOMIC_ACQUIRE))
+			return handle;
 
 	handle = erc_alloc(sizeof(*handle));
 	if (!handle)
@@ -67,9 +68,9 @@ RFM2GHANDLE rfm_handle_of(int fd)
 {
 	struct rfm_handle *handle;
 
-	for_each_handle(handle) if (rfm_handle_is_open(handle) &&
-				    handle->public.fd ==
-					    fd) return &handle->public;
+	for (handle = first_handle(); handle; handle = handle->next)
+		if (rfm_handle_is_open(handle) && handle->public.fd == fd)
+			return &handle->public;
 	return NULL;
 }
 
@@ -98,8 +99,7 @@ struct rfm_call rfm_enter(RFM2GHANDLE rh)
 						RFM2G_NULL_DESCRIPTOR };
 	struct rfm_handle *handle;
 
-	for_each_handle(handle)
-	{
+	for (handle = first_handle(); handle; handle = handle->next) {
 		if (&handle->public != rh || !hold(handle))
 			continue;
 		pthread_setcancelstate(PTHREAD_CANCEL_DISABLE,

@@ -16,26 +16,26 @@
 
 #include "card.h"
 
-/* By their symbols, since the C library's headers rename and wrap these. */
-#define IN_PLACE_OF(name) __asm__(name) __attribute__((weak))
+#define WEAK __attribute__((weak))
 
-ssize_t rfm_pread64(int fd, void *data, size_t size, off_t offset)
-	IN_PLACE_OF("pread64");
-ssize_t rfm_pwrite64(int fd, const void *data, size_t size, off_t offset)
-	IN_PLACE_OF("pwrite64");
-ssize_t rfm_pread(int fd, void *data, size_t size, long offset)
-	IN_PLACE_OF("pread");
-ssize_t rfm_pwrite(int fd, const void *data, size_t size, long offset)
-	IN_PLACE_OF("pwrite");
+/* By their symbols, since the C library's headers rename and wrap these. */
+WEAK ssize_t rfm_pread64(int fd, void *data, size_t size,
+			 off_t offset) __asm__("pread64");
+WEAK ssize_t rfm_pwrite64(int fd, const void *data, size_t size,
+			  off_t offset) __asm__("pwrite64");
+WEAK ssize_t rfm_pread(int fd, void *data, size_t size,
+		       long offset) __asm__("pread");
+WEAK ssize_t rfm_pwrite(int fd, const void *data, size_t size,
+			long offset) __asm__("pwrite");
 /* What _FORTIFY_SOURCE makes of pread(). */
-ssize_t rfm_pread64_chk(int fd, void *data, size_t size, off_t offset,
-			size_t room) IN_PLACE_OF("__pread64_chk");
-ssize_t rfm_pread_chk(int fd, void *data, size_t size, long offset, size_t room)
-	IN_PLACE_OF("__pread_chk");
-int rfm_sigprocmask(int how, const sigset_t *set, sigset_t *old)
-	IN_PLACE_OF("sigprocmask");
-int rfm_pthread_sigmask(int how, const sigset_t *set, sigset_t *old)
-	IN_PLACE_OF("pthread_sigmask");
+WEAK ssize_t rfm_pread64_chk(int fd, void *data, size_t size, off_t offset,
+			     size_t room) __asm__("__pread64_chk");
+WEAK ssize_t rfm_pread_chk(int fd, void *data, size_t size, long offset,
+			   size_t room) __asm__("__pread_chk");
+WEAK int rfm_sigprocmask(int how, const sigset_t *set,
+			 sigset_t *old) __asm__("sigprocmask");
+WEAK int rfm_pthread_sigmask(int how, const sigset_t *set,
+			     sigset_t *old) __asm__("pthread_sigmask");
 
 static ssize_t transfer(int fd, struct iovec part, off_t offset, bool writing)
 {

@@ -79,7 +79,7 @@ static int file_open(const struct rfm_queues *queues)
 	if (fd >= 0) {
 		if (fchown(fd, geteuid() ? (uid_t)-1 : memory.st_uid,
 			   memory.st_gid))
-			memory.st_mode &= ~S_IRWXG;
+			memory.st_mode &= ~0070;
 		fchmod(fd, (memory.st_mode & 0666) | 0600);
 		return fd;
 	}
@@ -87,7 +87,7 @@ static int file_open(const struct rfm_queues *queues)
 	if (fd < 0 || fstat(fd, &file))
 		return -1;
 	if (file.st_uid == geteuid() || file.st_uid == memory.st_uid ||
-	    file.st_gid == memory.st_gid || memory.st_mode & S_IWOTH)
+	    file.st_gid == memory.st_gid || memory.st_mode & 0002)
 		return fd;
 	close(fd);
 	errno = EPERM;
@@ -190,8 +190,9 @@ static bool is_repeat(struct rfm_shared *shared,
 {
 	unsigned int index = (event->from - 1U) % ERCNET_MAX_NODES;
 
+	/* One from long before is of a sender that restarted too, on a new clock. */
 	if (shared->may_repeat >> index & 1 &&
-	    event->time_ns <= shared->latest[index].time_ns &&
+	    shared->latest[index].time_ns - event->time_ns < RFM_PATIENCE_NS &&
 	    !ercnet_after(event->serial, shared->latest[index].serial))
 		return true;
 	shared->may_repeat &= ~(1ULL << index);

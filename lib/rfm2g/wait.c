@@ -196,8 +196,8 @@ struct start {
 
 static void *call_back(void *context)
 {
+	RFM_CALL(call, ((struct start *)context)->rh);
 	struct start *start = context;
-	RFM_CALL(call, start->rh);
 	RFM2G_EVENT_FUNCPTR function = start->function;
 	RFM2GEVENTINFO info = { .Event = start->type,
 				.Timeout = RFM2G_INFINITE_TIMEOUT };

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* Opens a card, in the oldest C and C++, with each header that programs name. */
-#include "rfm2g_osspec.h"
+/* Opens a card, in the oldest C and C++. */
 #include "rfm2g_api.h"
 #include <stdio.h>
 
-STDRFM2GCALL RFM2gNodeID(RFM2GHANDLE rh, RFM2G_NODE *node);
+STDRFM2GCALL RFM2gCheckRingCont(RFM2GHANDLE rh);
 
 int main(int argc, char **argv)
 {
