@@ -235,7 +235,8 @@ rx_handler_result_t ercnet_engine_receive(struct sk_buff **pskb)
 	struct ercnet_nic *nic = rcu_dereference(skb->dev->rx_handler_data);
 	struct ercnet_dev *edev = nic->edev;
 	struct ercnet_core *core;
-	u64 now_ns;
+	u64 now_ns, copies;
+	bool data;
 
 	if (skb->protocol != edev->ethertype)
 		return RX_HANDLER_PASS;
@@ -255,11 +256,19 @@ rx_handler_result_t ercnet_engine_receive(struct sk_buff **pskb)
 	if (unlikely(!core))
 		goto lost;
 	now_ns = ktime_get_ns();
+	copies = ercnet_core_counters(core)[ERCNET_C_DUPLICATES];
+	data = skb->len > ERCNET_H_TYPE &&
+	       ercnet_has_sections(skb->data[ERCNET_H_TYPE]);
 	if (!ercnet_core_receive(core, nic->port, skb->data, skb->len, now_ns))
 		consume_skb(skb);
 	else if (unlikely(!ercnet_forward(edev, nic->port, skb)))
 		ercnet_core_counters(core)[ERCNET_C_TX_ERRORS]++;
-	ercnet_step_unlock(edev, now_ns);
+	/* The second copy of data gives the core nothing to do. */
+	if (data && ercnet_core_counters(core)[ERCNET_C_DUPLICATES] != copies &&
+	    ercnet_may_send(edev))
+		ercnet_send_unlock(edev);
+	else
+		ercnet_step_unlock(edev, now_ns);
 	return RX_HANDLER_CONSUMED;
 
 lost:

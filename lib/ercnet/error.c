@@ -79,12 +79,17 @@ void erc_close(int *fd)
 
 int erc_poll(int fd, u64 deadline_ns)
 {
-	u64 left_ns = ercnet_min(ercnet_excess(deadline_ns, os_now_ns()),
-				 INT32_MAX * ERCNET_SECOND);
 	struct pollfd poller = { .fd = fd, .events = POLLIN };
-	struct timespec left = os_timespec(left_ns);
-	int ready = ppoll(&poller, 1,
-			  deadline_ns == ERCNET_NEVER ? NULL : &left, NULL);
+	struct timespec left;
+	int ready;
 
+	if (deadline_ns == ERCNET_NEVER) {
+		ready = poll(&poller, 1, -1);
+	} else {
+		left = os_timespec(ercnet_min(ercnet_excess(deadline_ns,
+							    os_now_ns()),
+					      INT32_MAX * ERCNET_SECOND));
+		ready = ppoll(&poller, 1, &left, NULL);
+	}
 	return ready < 0 ? erc_fail_errno("wait for", "the driver") : ready;
 }

@@ -30,6 +30,9 @@ struct erc_waiter {
 	int timer_fd; /* runs until the earlier of these: */
 	u64 look_ns; /* while there is no driver, or wake-ups are owed */
 	u64 ahead_ns; /* for ERCNET_WAKE_AHEAD */
+	u64 alarm_ns; /* not after sleeper_ns, but maybe an earlier wait's */
+	u64 sleeper_ns; /* the deadline of the one thread that goes by the timer */
+	bool polled; /* the program has epoll_fd */
 	struct ercnet_ahead ahead;
 	struct erc_link *link;
 	u32 wake;

@@ -64,7 +64,6 @@ static struct ercnet *handle_new(const char *name)
 	pthread_mutex_init(&ring->waiter.lock, NULL);
 	pthread_mutex_init(&ring->bell.lock, NULL);
 	ring->bell.fd = -1;
-	ring->waiter.ahead_ns = ERCNET_NEVER;
 	ring->waiter.epoll_fd = -1;
 	ring->waiter.timer_fd = -1;
 	ring->waiter.wake = ERCNET_WAKE_CYCLE;

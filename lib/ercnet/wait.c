@@ -7,6 +7,8 @@
 
 #include "handle.h"
 
+/* Well within what a time_t of 32 bits can hold. */
+#define ALARM_MAX_NS (3600 * ERCNET_SECOND)
 #define QUEUED_WAKES (ERCNET_WAKE_EVENT | ERCNET_WAKE_MESSAGE)
 
 int erc_listen(struct ercnet *ring, struct erc_link *link, u32 wake, u64 nodes)
@@ -47,7 +49,8 @@ int erc_await(struct ercnet *ring, struct erc_link *link, u32 wake,
 /* This also clears an expiry that was not read. */
 static void arm_timer(const struct erc_waiter *waiter)
 {
-	u64 at_ns = ercnet_min(waiter->look_ns, waiter->ahead_ns);
+	u64 at_ns = ercnet_min(ercnet_min(waiter->look_ns, waiter->ahead_ns),
+			       waiter->alarm_ns);
 	struct itimerspec timer = { 0 };
 
 	if (at_ns != ERCNET_NEVER)
@@ -88,6 +91,10 @@ int erc_waiter_open(struct erc_waiter *waiter)
 		erc_close(&waiter->epoll_fd);
 		return -1;
 	}
+	waiter->ahead.turn_ns = 0;
+	waiter->ahead_ns = ERCNET_NEVER;
+	waiter->alarm_ns = ERCNET_NEVER;
+	waiter->sleeper_ns = ERCNET_NEVER;
 	set_timer(waiter, 1);
 	return 0;
 }
@@ -301,32 +308,63 @@ int ercnet_get_fd(struct ercnet *ring)
 
 	pthread_mutex_lock(&waiter->lock);
 	result = prepare(ring) ? -1 : waiter->epoll_fd;
+	waiter->polled = true;
 	pthread_mutex_unlock(&waiter->lock);
 	return result;
+}
+
+/*
+ * Most waits end early, and a timer for each would be a tenth of a round trip. So the
+ * last one's may go on running, and is only moved once it has woken us in vain.
+ */
+static void alarm_keep(struct erc_waiter *waiter, u64 now_ns)
+{
+	if (waiter->alarm_ns > now_ns && waiter->alarm_ns <= waiter->sleeper_ns)
+		return;
+	waiter->alarm_ns = waiter->sleeper_ns;
+	arm_timer(waiter);
 }
 
 int ercnet_wait(struct ercnet *ring, int64_t timeout_ns)
 {
 	struct erc_waiter *waiter = &ring->waiter;
-	u64 deadline_ns = erc_deadline(timeout_ns);
+	u64 deadline_ns = erc_deadline(timeout_ns), now_ns = 0;
+	bool by_timer;
 	int result, fd;
 
 	pthread_mutex_lock(&waiter->lock);
 	if (waiter->ahead.working_ns)
 		ercnet_ahead_done(&waiter->ahead, &erc_view(ring)->map);
-	fd = prepare(ring) ? -1 : waiter->epoll_fd;
-	pthread_mutex_unlock(&waiter->lock);
-	if (fd < 0)
-		return -1;
-	do {
+	result = prepare(ring);
+	fd = waiter->epoll_fd;
+	by_timer = timeout_ns > 0 && (u64)timeout_ns < ALARM_MAX_NS &&
+		   !waiter->polled && waiter->sleeper_ns == ERCNET_NEVER;
+	if (by_timer)
+		waiter->sleeper_ns = deadline_ns;
+
+	while (!result) {
 		/* Mostly nothing is there yet, so sleeping first saves a system call. */
-		if (timeout_ns && erc_poll(fd, deadline_ns) < 0)
-			return -1;
-		pthread_mutex_lock(&waiter->lock);
-		result = collect(ring);
+		if (timeout_ns) {
+			alarm_keep(waiter, now_ns);
+			pthread_mutex_unlock(&waiter->lock);
+			result = erc_poll(fd, by_timer ? ERCNET_NEVER :
+							 deadline_ns);
+			pthread_mutex_lock(&waiter->lock);
+		}
+		if (result >= 0)
+			result = collect(ring);
 		if (result >= 0)
 			result |= collect_ahead(ring);
-		pthread_mutex_unlock(&waiter->lock);
-	} while (!result && os_now_ns() < deadline_ns);
+		if (!result)
+			now_ns = os_now_ns();
+		if (now_ns >= deadline_ns)
+			break;
+	}
+
+	if (by_timer)
+		waiter->sleeper_ns = ERCNET_NEVER;
+	if (fd >= 0)
+		alarm_keep(waiter, now_ns);
+	pthread_mutex_unlock(&waiter->lock);
 	return result;
 }

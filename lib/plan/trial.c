@@ -356,7 +356,6 @@ static void build(struct ercnet_trial *trial, const struct ercnet_plan *plan,
 		unsigned int node = plan->ring.cabling[i];
 		struct pc *pc = &trial->pc[node - 1];
 
-		pc->trial = trial;
 		pc->node = node;
 		pc->station = add(trial, plan, node);
 		pc->next = &trial->pc[plan->ring.cabling[(i + 1) % count] - 1];
@@ -431,6 +430,8 @@ struct ercnet_trial *ercnet_trial_start(const struct ercnet_plan *plan,
 		return NULL;
 	}
 	trial->ring = &plan->ring;
+	for (unsigned int i = 0; i < ERCNET_MAX_NODES; i++)
+		trial->pc[i].trial = trial;
 	trial->sim = ercnet_sim_create(setup->seed);
 	trial->load.events = ERCNET_EVENTS_NONE;
 	build(trial, plan, (int)setup->drift_ppm);

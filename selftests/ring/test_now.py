@@ -187,7 +187,8 @@ def a_program_is_woken_ahead_and_told_when_it_was_late():
 
 @case
 def the_control_loop_runs():
-    with Ring(3, options=("--fast", "128")) as ring, contextlib.ExitStack() as on:
+    options = "--fast", "128"
+    with Ring(3, options=options) as ring, contextlib.ExitStack() as on:
         *_, actuator = [
             on.enter_context(running(node, "examples/control-loop", node.name,
                                      role))

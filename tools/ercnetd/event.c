@@ -57,7 +57,7 @@ static void event_arm(u64 deadline_ns, u64 now_ns)
 	armed_ns = deadline_ns;
 }
 
-void event_wait(u64 deadline_ns)
+bool event_wait(u64 deadline_ns)
 {
 	struct epoll_event items[EVENT_BATCH];
 	u64 now_ns = os_now_ns();
@@ -73,4 +73,5 @@ void event_wait(u64 deadline_ns)
 		if (event)
 			event->ready(event);
 	}
+	return count > 0;
 }

@@ -58,8 +58,8 @@ int event_init(void);
 int event_watch(int fd, u32 epoll_events, struct event *event);
 /* Closes a watched descriptor, and sets it to -1. */
 void event_close(int *fd);
-/* Sleeps until @deadline_ns at most, and handles one batch of events. */
-void event_wait(u64 deadline_ns);
+/* Sleeps until @deadline_ns at most, and handles one batch of events: true if any. */
+bool event_wait(u64 deadline_ns);
 
 /* args.c: the daemon's command line. */
 struct args {

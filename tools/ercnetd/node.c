@@ -282,14 +282,17 @@ static u64 node_drain(void)
 	}
 }
 
-/* Returns true if a frame is there, or has come before @until_ns. */
+/* Returns true if a frame is there, or it or a request has come before @until_ns. */
 static bool node_poll(u64 until_ns)
 {
 	struct port_frame frame;
 
-	while (!node_oldest_frame(&frame))
+	while (!node_oldest_frame(&frame)) {
 		if (!until_ns || os_now_ns() >= until_ns)
 			return false;
+		if (event_wait(0))
+			break;
+	}
 	return true;
 }
 

@@ -123,8 +123,7 @@ struct ercnet_shared {
 	__u64 turn_ns; /* when this node's last turn began */
 	__u64 next_turn_ns; /* and when the next is expected */
 	__u8 owner[ERCNET_MAX_NODES]; /* enum ercnet_owner of node n at n - 1 */
-	__u8 card_id
-		[ERCNET_MAX_NODES]; /* likewise; 0 until the node is heard */
+	__u8 card_id[ERCNET_MAX_NODES]; /* likewise; 0 until it is heard */
 
 	/* Written by applications. */
 	__u32 ticket; /* orders records across lanes */

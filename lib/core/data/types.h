@@ -46,8 +46,8 @@ struct ercnet_area_traffic {
 	 * and with an allowance the fast one as the others have it.
 	 */
 	u8 *snapshot;
-	bool kept
-		[ERCNET_AREA_KINDS]; /* it equals the version "whole", and its steps */
+	/* Whether that equals the version "whole", with its steps. */
+	bool kept[ERCNET_AREA_KINDS];
 	bool keeping; /* the fast one is being put there as it goes out */
 	u32 step; /* the next of our fast area's changes */
 	struct ercnet_changes_rx changes[ERCNET_MAX_NODES];
