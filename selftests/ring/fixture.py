@@ -240,7 +240,14 @@ class Ring(Lab):
             return [want.items() <= fault.items() for want in wanted]
 
         def diagnosed():
-            seen.update(self[number].json("diagnose"))
+            try:
+                seen.update(self[number].json("diagnose"))
+            except LabError as error:
+                # On an emulated CPU, the module's nodes can starve a daemon.
+                if "does not answer" not in str(error):
+                    raise
+                note(error)
+                return False
             # A shared CPU can make any node late.
             table = [
                 matches(fault)
