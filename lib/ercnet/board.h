@@ -121,4 +121,7 @@ void erc_plain_forked(struct erc_board *board);
  */
 int erc_plain_settle(struct ercnet *ring, u64 deadline_ns);
 
+/* now.c: a caller that has just had the plain stores taken need not again. */
+int erc_send_now(struct ercnet *ring, bool with_stores);
+
 #endif

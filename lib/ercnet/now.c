@@ -47,7 +47,7 @@ static int bell_fetch(struct ercnet *ring, u64 driver)
 	return 0;
 }
 
-int ercnet_send_now(struct ercnet *ring)
+int erc_send_now(struct ercnet *ring, bool with_stores)
 {
 	u64 now_ns = os_clock_ns(CLOCK_MONOTONIC_COARSE);
 	struct erc_view *view = erc_view_at(ring, now_ns, true);
@@ -68,7 +68,7 @@ int ercnet_send_now(struct ercnet *ring)
 	if (result)
 		return erc_fail(-result, "%s: %s", ring->instance.name,
 				refusal.text);
-	if (erc_plain_settle(ring, 0))
+	if (with_stores && erc_plain_settle(ring, 0))
 		return -1;
 	state = ercnet_map_now_state(&view->map);
 	if (state == ERCNET_NOW_ASKED || bell_ring(&ring->bell, view))
@@ -78,4 +78,9 @@ int ercnet_send_now(struct ercnet *ring)
 	result = bell_fetch(ring, bell_driver(view));
 	pthread_mutex_unlock(&ring->bell.lock);
 	return result;
+}
+
+int ercnet_send_now(struct ercnet *ring)
+{
+	return erc_send_now(ring, true);
 }

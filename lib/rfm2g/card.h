@@ -9,7 +9,7 @@
 #ifndef RFM2G_CARD_H
 #define RFM2G_CARD_H
 
-#include "ercnet/handle.h"
+#include "ercnet/board.h"
 #include "rfm2g_api.h"
 
 #define RFM_TYPES RFM2GEVENT_LAST
@@ -103,13 +103,10 @@ RFM2G_STATUS rfm_card_check_range(struct rfm_card *card, u64 offset, u64 bytes);
 /* Has this program's sleeper on @type look again. Safe in a signal handler. */
 void rfm_card_kick(struct rfm_card *card, unsigned int type);
 
-/*
- * What cannot leave at once still goes in the turn. So this fails only if it was
- * the call that learnt of lost plain stores, which is told once.
- */
-static inline int rfm_hurry(struct ercnet *ring)
+/* After a write or an event. If this fails, they still go in the turn. */
+static inline void rfm_hurry(struct ercnet *ring)
 {
-	return ercnet_send_now(ring) && errno == EIO ? -1 : 0;
+	erc_send_now(ring, false);
 }
 
 static inline u8 rfm_card_id(const struct ercnet_shared *shared)

@@ -53,10 +53,10 @@ RFM2G_STATUS RFM2gSendEvent(RFM2GHANDLE rh, RFM2G_NODE to, RFM2GEVENTTYPE type,
 			return RFM2G_NODE_ID_SELF;
 		if (!ercnet_send_event(ring, destination(shared, to),
 				       RFM_EVENT_ID + type, &wire,
-				       sizeof(wire)))
-			return rfm_hurry(ring) ?
-				       rfm_explain(RFM2G_DRIVER_ERROR) :
-				       RFM2G_SUCCESS;
+				       sizeof(wire))) {
+			rfm_hurry(ring);
+			return RFM2G_SUCCESS;
+		}
 		/* A card does not know either whether anybody listens. */
 		if (errno == EHOSTUNREACH)
 			return RFM2G_SUCCESS;

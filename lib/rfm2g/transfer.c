@@ -80,9 +80,9 @@ static RFM2G_STATUS get(RFM2GHANDLE rh, struct transfer t)
 static RFM2G_STATUS publish(struct ercnet *ring, const struct transfer *t,
 			    const void *data)
 {
-	if (ercnet_blackboard_write(ring, t->offset, data, t->bytes) ||
-	    rfm_hurry(ring))
+	if (ercnet_blackboard_write(ring, t->offset, data, t->bytes))
 		return rfm_explain(RFM2G_WRITE_ERROR);
+	rfm_hurry(ring);
 	return RFM2G_SUCCESS;
 }
 

@@ -5,7 +5,7 @@
  *	idioms flags|interrupts|mapping PLACE SECONDS
  *
  * Three nodes run it, with PLACE from 0 to 2. Each makes steps at the idiom's rate,
- * for SECONDS' worth and until its input has ended, and checks every step of the
+ * for SECONDS and until its input has ended, and checks every step of the
  * others. At the end it prints its steps, those that it checked, and the time taken.
  */
 #include <poll.h>
@@ -282,13 +282,14 @@ static bool input_ended(void)
 	return poll(&input, 1, 0) > 0;
 }
 
-static void run(u32 least)
+static void run(u64 least_ns)
 {
 	u64 began_ns = os_now_ns(), period_ns = ERCNET_SECOND / idiom->hz;
 	bool making = place < idiom->paced;
 
 	while (!check_others() || making) {
-		if (making && made >= least && input_ended()) {
+		if (making && made && os_now_ns() - began_ns >= least_ns &&
+		    input_ended()) {
 			need(RFM2gPoke32(rh, AT(ended, place), made));
 			making = false;
 		} else if (making && has_room()) {
@@ -319,7 +320,7 @@ int main(int argc, char **argv)
 	fflush(stdout);
 	if (getchar() == EOF)
 		return 2;
-	run((u32)atoi(argv[3]) * idiom->hz);
+	run((u64)atoi(argv[3]) * ERCNET_SECOND);
 	need(RFM2gClose(&rh));
 	return 0;
 }

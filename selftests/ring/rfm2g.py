@@ -13,7 +13,8 @@ import time
 from unittest import mock
 
 from board import MB, OPTIONS
-from fixture import BUILD, DEADLINE_S, ROOT, Ring, equal, note, shared_ring
+from fixture import (BUILD, DEADLINE_S, PATIENT, ROOT, Ring, equal, note,
+                     shared_ring)
 from libercnet import running
 
 IDS = {1: 0, 2: 0x12, 3: 255}
@@ -131,7 +132,9 @@ def three():
 def run_idiom(idiom, seconds):
     """One cable is cut for the middle third of the time."""
     with contextlib.ExitStack() as stack:
-        ring = stack.enter_context(Ring(3, config=CONFIG, options=OPTIONS))
+        # A node that is evicted for a stall misses events.
+        options = *OPTIONS, *PATIENT
+        ring = stack.enter_context(Ring(3, config=CONFIG, options=options))
         programs = []
         for place, node in enumerate(ring):
             with mock.patch.dict(os.environ, ERCNET_DEVICE=node.name):
