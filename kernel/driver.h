@@ -136,6 +136,13 @@ struct ercnet_user {
 };
 
 /* An instance: the private part of its netdev. */
+/* Calls to send at once, in quick succession. */
+struct ercnet_burst {
+	u64 until_ns; /* a call before this continues the burst */
+	u64 cost_ns; /* of the last one that sent */
+	unsigned int calls;
+};
+
 struct ercnet_dev {
 	spinlock_t lock; /* guards from here to "users" */
 	struct ercnet_core *core; /* NULL unless it is running */
@@ -146,6 +153,7 @@ struct ercnet_dev {
 
 	spinlock_t caller_lock; /* held by the caller, and by the timer */
 	struct task_struct *caller;
+	struct ercnet_burst burst;
 
 	struct hrtimer timer;
 	struct net_device *netdev;

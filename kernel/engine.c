@@ -13,6 +13,9 @@
 
 /* A timer set for the past would run again without leaving the softirq. */
 #define TIMER_MIN_NS (2 * NSEC_PER_USEC)
+/* See ercnet_hurry_unlock(). */
+#define BURST_CALLS 4
+#define BURST_COST_MAX_NS NSEC_PER_MSEC
 
 /* Bounds what a flood can pile up behind a sender that was preempted. */
 #define OUTBOX_MAX 65536
@@ -376,6 +379,37 @@ int ercnet_engine_control(struct ercnet_dev *edev,
 	return err;
 }
 
+/*
+ * The core spaces out a burst of calls by the clock. That gathers nothing where a
+ * send takes longer than its gap, since the caller cannot write meanwhile. So
+ * calls that keep coming sooner than the last one took are left to the timer.
+ */
+static void ercnet_hurry_unlock(struct ercnet_dev *edev) __releases(&edev->lock)
+{
+	struct ercnet_burst *burst = &edev->burst;
+	u64 now_ns = ktime_get_ns(), due_ns = now_ns + burst->cost_ns;
+
+	if (now_ns >= burst->until_ns)
+		burst->calls = 0;
+	if (burst->calls < BURST_CALLS) {
+		burst->calls++;
+		ercnet_step_unlock(edev, now_ns);
+		due_ns = ktime_get_ns();
+		burst->cost_ns = min_t(u64, due_ns - now_ns, BURST_COST_MAX_NS);
+		burst->until_ns = due_ns + burst->cost_ns;
+		return;
+	}
+	if (due_ns < edev->timer_ns) {
+		edev->timer_ns = due_ns;
+		hrtimer_start(&edev->timer, ns_to_ktime(due_ns),
+			      HRTIMER_MODE_ABS_SOFT);
+	}
+	burst->until_ns = due_ns + 2 * burst->cost_ns;
+	/* One send that was held up must not slow a steady caller for good. */
+	burst->cost_ns -= burst->cost_ns >> 4;
+	ercnet_engine_unlock(edev);
+}
+
 int ercnet_engine_send_now(struct ercnet_dev *edev)
 {
 	struct ercnet_core *core;
@@ -385,7 +419,7 @@ int ercnet_engine_send_now(struct ercnet_dev *edev)
 	if (core) {
 		WRITE_ONCE(edev->caller, current);
 		ercnet_core_send_now(core);
-		ercnet_engine_run_unlock(edev);
+		ercnet_hurry_unlock(edev);
 		WRITE_ONCE(edev->caller, NULL);
 	}
 	spin_unlock_bh(&edev->caller_lock);
