@@ -3,8 +3,11 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
+from pathlib import Path
+from shutil import which
 
 import guest_rows  # noqa: F401
 import loads
@@ -20,7 +23,13 @@ def warm_up():
     with subprocess.Popen(["sh", "-c", "while :; do :; done"]) as spinner:
         try:
             os.sched_setscheduler(spinner.pid, os.SCHED_IDLE, os.sched_param(0))
-            with loads.cabled(2, "bus", driver="module") as ring:
+            # Whole, since a row may run code in them that nothing here does.
+            for program in loads.BUILD / "bin/ercnetctl", which("ddsperf"):
+                libraries = subprocess.check_output(["ldd", program], text=True)
+                for path in program, *re.findall(r"=> (/\S+)", libraries):
+                    Path(path).read_bytes()
+            with loads.cabled(2, "bus", driver="module",
+                              options=("--blackboard", "1MB")) as ring:
                 ring.start_all()
                 ring[1].json("status")
                 ring[1].json("cycle")

@@ -16,7 +16,7 @@ from fixture import BUILD, RUN_DIR, Failure, LabError, Ring  # noqa: E402
 from fixture import exit_on_signals, wait_for  # noqa: E402, F401
 from meter import BenchError  # noqa: E402
 
-ERRORS = (Failure, LabError, OSError)
+ERRORS = (Failure, LabError, OSError, subprocess.SubprocessError)
 WIRINGS = {"parallel": "ring", "one channel": "single"}
 # Two on any machine, so that its figures compare with another's.
 CPUS = sorted(os.sched_getaffinity(0))[:2]
