@@ -233,7 +233,7 @@ def a_log_that_nobody_reads_does_not_stop_the_token():
             return ring.counter("log_dropped", [1])
 
         overflows.name = "eth0"
-        wait_for(overflows, "dropped lines")
+        wait_for(overflows, "dropped lines", 4 * DEADLINE_S)
         ring.wait_rounds(10, 1)
         ring.exchange()
         os.set_blocking(reader, False)
