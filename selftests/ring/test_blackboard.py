@@ -241,6 +241,7 @@ def a_joiner_catches_up_and_a_sync_tells_of_the_restart():
     ring = three()
     with boards([ring[1], ring[3]]) as (one, joiner):
         mapping = joiner.map()
+        wait_for(joiner.blackboard_current, "the copy to be current")
         for end in ring.kill, ring.leave:
             joiner.put(5 * MB, b"unconfirmed")
             end(3)

@@ -180,22 +180,27 @@ def no_single_cut_loses_an_update():
 def standby_switches_and_reports_a_dead_spare():
     with Ring(4, options=LIGHT + ("--redundancy", "standby")) as ring:
 
+        def channels():
+            return ring[2].json("redundancy")["channels"]
+
         def wait_channels(wanted):
-            wait_for(
-                lambda: ring[2].json("redundancy")["channels"] == wanted,
-                f"the ring to send on {wanted}",
-            )
+            wait_for(lambda: channels() == wanted,
+                     f"the ring to send on {wanted}")
             ring.wait_formed()
             ring.exchange()
 
-        wait_channels(["a"])
-        ring.cut(3, 2, one_way=True)
-        ring.wait_faults(1, link("b", 3, 2), only=True)
-        wait_channels(["a"])
-        ring.heal(3, 2)
+        # Nodes that start far apart may leave the ring on B, where it stays.
+        ring.wait_healthy()
+        (used,) = wait_for(lambda: len(now := channels()) == 1 and now,
+                           "the ring to send on one channel")
+        spare, way = ("b", 1) if used == "a" else ("a", -1)
+        ring.cut(*(3, 2)[::way], one_way=True)
+        ring.wait_faults(1, link(spare, *(3, 2)[::way]), only=True)
+        wait_channels([used])
+        ring.heal(*(3, 2)[::way])
         ring.wait_healthy([1, 2, 3, 4])
-        ring.cut(3, 4, one_way=True)
-        wait_channels(["b"])
+        ring.cut(*(3, 4)[::way], one_way=True)
+        wait_channels([spare])
         ring.cut(3, 4)
         wait_channels(["a", "b"])
 
