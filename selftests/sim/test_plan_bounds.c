@@ -22,6 +22,7 @@
 #define FLOOD_HOPS_MAX 100000
 #define SLACK_PPM 50000
 #define SWEEPS_MAX 20
+#define STARTS_MAX 20
 /* Sweeps start this far apart, and their rounds are the longest. */
 #define SWEEP_NS (100 * ERCNET_MS)
 
@@ -261,9 +262,8 @@ static void forward_all(void *context, struct ercnet_sim_station *station,
  */
 static u64 run_with_equal_shares(u64 seed)
 {
-	struct ercnet_trial *trial;
 	unsigned int node;
-	u64 ppm;
+	u64 ppm = ~0ULL;
 
 	ercnet_for_each_node(node, plan.ring.nodes) {
 		const struct ercnet_load *load = &plan.ring.load[node - 1];
@@ -281,10 +281,15 @@ static u64 run_with_equal_shares(u64 seed)
 		plan.ring.turn[node - 1].worst_ns[ERCNET_PROMISE_SLOW] =
 			ERCNET_NEVER;
 	}
-	trial = start(seed);
-	ercnet_sim_hooks(ercnet_trial_sim(trial))->arrival = forward_all;
-	ppm = run_full(seed, trial);
-	ercnet_trial_end(trial);
+	/* Where turns cross, the worst round is rare. */
+	for (u64 i = 0; i < STARTS_MAX && ppm > SLACK_PPM; i++) {
+		struct ercnet_trial *trial = start(seed + i);
+		struct ercnet_sim *sim = ercnet_trial_sim(trial);
+
+		ercnet_sim_hooks(sim)->arrival = forward_all;
+		ppm = ercnet_min(ppm, run_full(seed, trial));
+		ercnet_trial_end(trial);
+	}
 	return ppm;
 }
 
