@@ -3,7 +3,7 @@
 #include "rfm2g_api.h"
 #include <stdio.h>
 
-STDRFM2GCALL RFM2gCheckRingCont(RFM2GHANDLE rh);
+STDRFM2GCALL call_of_its_own(RFM2GHANDLE rh);
 
 int main(int argc, char **argv)
 {
