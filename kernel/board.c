@@ -141,8 +141,8 @@ int ercnet_board_memory_map(struct ercnet_board_memory *board,
 
 	if (first >= pages || vma_pages(vma) > pages - first)
 		return -EINVAL;
-	/* This also keeps mlockall() from making every page. */
-	vm_flags_set(vma, VM_DONTEXPAND | VM_DONTDUMP);
+	/* Without VM_IO, mlockall() would make every page, even with MCL_ONFAULT. */
+	vm_flags_set(vma, VM_IO | VM_DONTEXPAND | VM_DONTDUMP);
 	vma->vm_ops = &ercnet_board_vm_ops;
 	vma->vm_private_data = board;
 	return 0;

@@ -190,8 +190,8 @@ int ercnet_arm_watchdog(struct ercnet *ring, uint64_t timeout_ns);
 
 /*
  * The blackboard: a second memory, in which any node writes any byte. Here
- * offsets count from its start. It is mapped at the first of these calls, and
- * under mlockall() without MCL_ONFAULT all of it then takes RAM.
+ * offsets count from its start. It is mapped at the first of these calls. With the
+ * daemon, mlockall() without MCL_ONFAULT then gives all of it RAM.
  *
  * ENXIO: this node has none. EOPNOTSUPP: the driver is of release 1.0. ERANGE:
  * the bytes run past its end.

@@ -36,6 +36,9 @@ main([
               "newcomer a_taken_id", "tdma three_levels",
               "capture outlives"),
         *ring("mixed", "ip ping tcp"), **DEBUG),
+    x86("blackboard", "debug",
+        *ring("module", "blackboard", "blackboard_stores", "ctl_blackboard"),
+        **DEBUG),
     x86("own", "debug", *(f"module kernel/module_{name}.py"
                           for name in ("load", "device", "netlink", "nics")),
         **DEBUG),

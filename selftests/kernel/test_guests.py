@@ -30,7 +30,7 @@ GUESTS = [
         "module ring/test_services.py events_go keep_their_order the_plant",
         "module ring/test_waiting.py poll_loop",
         "module ring/test_causes.py an_unusable_port",
-        "module ring/test_blackboard.py untouched any_node a_joiner",
+        "module ring/test_blackboard.py untouched locks any_node a_joiner",
         "module ring/test_blackboard_stores.py by_themselves",
         "module ring/test_rfm2g.py paths_lead habits not_wait _come_",
         "module ring/test_now.py without_a_turn",

@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 """libercnet's calls on the blackboard."""
 
+import ctypes
 import errno
 import os
 import signal
@@ -42,6 +43,8 @@ from fixture import (
 )
 from libercnet import DEADLINE_NS, MS, fails, in_child, readable, running
 
+MCL_CURRENT, MCL_FUTURE, MCL_ONFAULT = 1, 2, 4
+
 
 def ram_bytes(node):
     if DRIVER == "daemon":
@@ -66,6 +69,20 @@ def untouched_pages_cost_no_ram():
         check(ram_bytes(ring[1]) - before < most, "reading has cost RAM")
         if DRIVER == "daemon":
             check(ram_bytes(ring[2]) < MB, "a node that got one byte needs RAM")
+
+
+@case
+def nor_do_they_in_a_program_that_locks_its_memory():
+    node = three()[1]
+
+    def lock_and_map():
+        flags = MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT
+        equal(ctypes.CDLL(None).mlockall(flags), 0, "mlockall()")
+        before = ram_bytes(node)
+        Board(node).map()
+        check(ram_bytes(node) - before < SIZE // 4, "mapping it has cost RAM")
+
+    equal(in_child(lock_and_map), 0, "the child's status")
 
 
 @case
