@@ -107,11 +107,11 @@ def pass_flags(how, count, troubles=1):
             ring.cut(west, west % 4 + 1)
             goes_on()
             ring.heal_all()
-            ring.wait_healthy()
+            ring.wait_formed()
             (ring.leave if done % 2 else ring.kill)(4)
             goes_on()
             ring.start(4)
-            ring.wait_healthy()
+            ring.wait_formed()
             done += 1
 
         programs[0].stdin.close()
