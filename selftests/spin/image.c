@@ -198,6 +198,7 @@ void image_audit(void)
 		journal_note(&hosts[n]);
 		memset(&cores[n]->log, 0, sizeof(cores[n]->log));
 		memset(&cores[n]->health, 0, sizeof(cores[n]->health));
+		memset(cores[n]->faults, 0, sizeof(cores[n]->faults));
 		hash = image_digest(0, memory->core.at, memory->core.size);
 		hash = image_digest(hash, memory->map.at, memory->map.size);
 		if (!memory->unused_digest)
