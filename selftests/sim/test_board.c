@@ -368,6 +368,28 @@ TEST_F(ring, a_node_that_gives_up_a_fetch_asks_the_others_again)
 	ASSERT_TRUE(boards_settle(scene));
 }
 
+TEST_F(ring, a_retired_stream_is_listed_again_for_a_node_with_a_gap)
+{
+	struct scene *scene = self->scene;
+	unsigned int i;
+
+	fetch_begin(_metadata, scene);
+	ercnet_sim_exhaust(scene->at[3], true);
+	/* The second node retires the first's stream; the third is the source. */
+	ercnet_sim_stop(scene->at[0]);
+	isolate(scene, 1, true);
+	ercnet_sim_run(scene->sim, 5 * SECOND);
+	isolate(scene, 1, false);
+	ASSERT_TRUE(ercnet_sim_form(scene->sim, 5 * SECOND));
+	ercnet_sim_start(scene->at[2]);
+	ercnet_sim_exhaust(scene->at[3], false);
+
+	for (i = 0; i < 5000 && !board_current(scene->at[3]); i++)
+		ercnet_sim_run(scene->sim, MS);
+	EXPECT_TRUE(board_current(scene->at[3]));
+	EXPECT_NE(0, board_word(scene->at[3], 3 * MB - 8));
+}
+
 TEST_F(ring, what_a_broken_fetch_has_brought_reaches_the_others)
 {
 	struct scene *scene = self->scene;

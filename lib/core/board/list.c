@@ -156,6 +156,13 @@ static bool line_take(struct ercnet_core *core, unsigned int from, const u8 *at)
 	      board->introduced & ercnet_bit(s->node)))
 		ercnet_board_behind(core);
 
+	/* Its gap meets our citation of a retired stream, so it needs our line. */
+	if (s->retired && !whole) {
+		s->retired = false;
+		s->changed = true;
+		s->active_ns = core->now_ns;
+	}
+
 	back = s->whole & bit &&
 	       (!whole || applied < s->copy[from - 1].applied);
 	s->holders |= bit;
