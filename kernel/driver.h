@@ -135,7 +135,6 @@ struct ercnet_user {
 	wait_queue_head_t wait;
 };
 
-/* An instance: the private part of its netdev. */
 /* Calls to send at once, in quick succession. */
 struct ercnet_burst {
 	u64 until_ns; /* a call before this continues the burst */
@@ -143,6 +142,7 @@ struct ercnet_burst {
 	unsigned int calls;
 };
 
+/* An instance: the private part of its netdev. */
 struct ercnet_dev {
 	spinlock_t lock; /* guards from here to "users" */
 	struct ercnet_core *core; /* NULL unless it is running */
