@@ -8,6 +8,7 @@ import os
 import signal
 import subprocess
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from unittest import mock
@@ -44,6 +45,7 @@ from fixture import (
 from libercnet import DEADLINE_NS, MS, fails, in_child, readable, running
 
 MCL_CURRENT, MCL_FUTURE, MCL_ONFAULT = 1, 2, 4
+COARSE = 6  # CLOCK_MONOTONIC_COARSE, for which Python has no name
 
 
 def ram_bytes(node):
@@ -258,11 +260,13 @@ def a_joiner_catches_up_and_a_sync_tells_of_the_restart():
     ring = three()
     with boards([ring[1], ring[3]]) as (one, joiner):
         mapping = joiner.map()
-        wait_for(joiner.blackboard_current, "the copy to be current")
         for end in ring.kill, ring.leave:
             joiner.put(5 * MB, b"unconfirmed")
             end(3)
             wait_for(lambda: not joiner.blackboard_current(), "not current")
+            # A write goes by the coarse clock, which is up to a tick behind.
+            seen = time.monotonic()
+            wait_for(lambda at=seen: time.clock_gettime(COARSE) > at, "a tick")
             with fails(errno.ENOTCONN, "down"):
                 joiner.blackboard_try_write(0, b"x", 1)
             with fails(errno.ENOTCONN):
