@@ -88,10 +88,6 @@ typedef __s64 s64;
 #define __aligned(bytes) __attribute__((__aligned__(bytes)))
 #endif
 
-#ifndef __always_inline
-#define __always_inline inline __attribute__((__always_inline__))
-#endif
-
 #ifndef ARRAY_SIZE
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof(*(array)))
 #endif

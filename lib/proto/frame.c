@@ -119,9 +119,8 @@ static const struct field beacon_fields[] = {
 };
 
 /* Unrolled, a table turns into plain loads and stores. Each turn has a token. */
-static __always_inline void fields_encode(u8 *wire, const void *object,
-					  const struct field *field,
-					  size_t count)
+static inline void fields_encode(u8 *wire, const void *object,
+				 const struct field *field, size_t count)
 {
 #pragma GCC unroll 64
 	for (; count--; wire += field->size, field++) {
@@ -138,9 +137,8 @@ static __always_inline void fields_encode(u8 *wire, const void *object,
 	}
 }
 
-static __always_inline void fields_decode(void *object, const u8 *wire,
-					  const struct field *field,
-					  size_t count)
+static inline void fields_decode(void *object, const u8 *wire,
+				 const struct field *field, size_t count)
 {
 #pragma GCC unroll 64
 	for (; count--; wire += field->size, field++) {
