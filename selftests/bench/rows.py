@@ -39,14 +39,14 @@ def card():
 
 @row
 def rest():
-    """CPU of an idle node with 8 kB and a blackboard"""
-    for nodes in (4, 8):
-        with loads.ercnet(nodes, 8 * KB, None, "ring",
+    """CPU of an idle node with a blackboard"""
+    for nodes, size in (4, 128), (4, 8 * KB), (8, 8 * KB):
+        with loads.ercnet(nodes, size, None, "ring",
                           ("--blackboard", "128MB")) as ring:
             pids = loads.pids(ring)
             samples = windows(lambda: cpu_ns(pids) / nodes,
                               lambda: time.monotonic_ns() / 100, 2, 0.2)
-        yield Figure(f"{nodes} nodes", "%", spread(samples), limit=2)
+        yield Figure(f"{nodes} x {size:,} B", "%", spread(samples), limit=2)
 
 
 @row(placed=True)

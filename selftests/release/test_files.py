@@ -49,7 +49,15 @@ def configurations_plan_alike(release):
 
 def configurations_simulate_alike(release):
     for path in files(release, "docs/examples/*.conf"):
-        same_json(release, "sim", path, "--seconds", "0.5")
+        old, new = map(json.loads, outputs(release, "sim", path, "--seconds",
+                                           "0.5", "--json"))
+        # Fewer copies of a frame are forwarded now, which can shorten a round.
+        for key, before in old.get("round_us", {}).items():
+            now = new["round_us"][key]
+            check(0.9 * before <= now <= before,
+                  f"{path.name}: round_us.{key} was {before} and is {now}")
+            new["round_us"][key] = before
+        check_kept(old, new, f"sim {path}")
 
 
 def configurations_start_a_daemon_alike(release):
