@@ -39,7 +39,8 @@ def uses_of(objects: dict[str, str]) -> list[Use]:
             symbol, kind = line.split()[:2]
             if kind == "U":
                 needs.append((source, symbol))
-            else:
+            # A weak function stands in for the C library's, which is no file.
+            elif kind != "W":
                 homes[symbol] = source
     return [Use(source, symbol, homes.get(symbol, ""))
             for source, symbol in needs]
