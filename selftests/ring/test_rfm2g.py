@@ -455,7 +455,9 @@ def writes_and_events_do_not_wait_for_the_turn():
         done = ring[1].run(BUILD / "selftests/ring/habits", "burst")
         frames = counters()["tx_frames"] - before
         note(f"{done.stdout.strip()} pokes left in {frames} frames")
-        check(frames < int(done.stdout) / 2, "a frame for each poke")
+        # How much is gathered depends on the CPU's speed; see sim/test_now.c.
+        if not IN_GUEST:
+            check(frames < int(done.stdout) / 2, "a frame for each poke")
 
 
 @case
