@@ -383,46 +383,49 @@ int ercnet_engine_control(struct ercnet_dev *edev,
  * The core spaces out a burst of calls by the clock. That gathers nothing where a
  * send takes longer than its gap, since the caller cannot write meanwhile. So
  * calls that keep coming sooner than the last one took are left to the timer.
+ * Returns how soon the next call must come to continue the burst.
  */
-static void ercnet_hurry_unlock(struct ercnet_dev *edev) __releases(&edev->lock)
+static u64 ercnet_hurry_unlock(struct ercnet_dev *edev) __releases(&edev->lock)
 {
 	struct ercnet_burst *burst = &edev->burst;
 	u64 now_ns = ktime_get_ns(), due_ns = now_ns + burst->cost_ns;
 
-	if (now_ns >= burst->until_ns)
+	if (now_ns >= READ_ONCE(burst->until_ns))
 		burst->calls = 0;
 	if (burst->calls < BURST_CALLS) {
 		burst->calls++;
 		ercnet_step_unlock(edev, now_ns);
-		due_ns = ktime_get_ns();
-		burst->cost_ns = min_t(u64, due_ns - now_ns, BURST_COST_MAX_NS);
-		burst->until_ns = due_ns + burst->cost_ns;
-		return;
+		burst->cost_ns = min_t(u64, ktime_get_ns() - now_ns,
+				       BURST_COST_MAX_NS);
+		return burst->cost_ns;
 	}
 	if (due_ns < edev->timer_ns) {
 		edev->timer_ns = due_ns;
 		hrtimer_start(&edev->timer, ns_to_ktime(due_ns),
 			      HRTIMER_MODE_ABS_SOFT);
 	}
-	burst->until_ns = due_ns + 2 * burst->cost_ns;
 	/* One send that was held up must not slow a steady caller for good. */
 	burst->cost_ns -= burst->cost_ns >> 4;
 	ercnet_engine_unlock(edev);
+	return 3 * burst->cost_ns;
 }
 
 int ercnet_engine_send_now(struct ercnet_dev *edev)
 {
 	struct ercnet_core *core;
+	u64 soon_ns = 0;
 
 	spin_lock_bh(&edev->caller_lock);
 	core = ercnet_engine_lock(edev);
 	if (core) {
 		WRITE_ONCE(edev->caller, current);
 		ercnet_core_send_now(core);
-		ercnet_hurry_unlock(edev);
+		soon_ns = ercnet_hurry_unlock(edev);
 		WRITE_ONCE(edev->caller, NULL);
 	}
 	spin_unlock_bh(&edev->caller_lock);
+	/* The softirqs that have just run are no pause of the caller's. */
+	WRITE_ONCE(edev->burst.until_ns, ktime_get_ns() + soon_ns);
 	return core ? 0 : -ENODEV;
 }
 
