@@ -33,6 +33,13 @@ static struct port *node_next_port(struct port *port)
 
 static bool node_send(void *host, unsigned int port, const u8 *frame, u32 len)
 {
+	const struct mapping *file = &node.memory.file;
+
+	/*
+	 * After a truncation, clients grow the file back as far as they use it, so
+	 * the core may have read zeros with no fault. The last byte still faults.
+	 */
+	(void)ercnet_read_once(&file->base[file->size - 1]);
 	return !mappings_faulted() && port_send(&node.ports[port], frame, len);
 }
 
