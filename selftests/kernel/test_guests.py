@@ -32,7 +32,8 @@ GUESTS = [
         "module ring/test_causes.py an_unusable_port",
         "module ring/test_blackboard.py untouched locks any_node a_joiner",
         "module ring/test_blackboard_stores.py by_themselves",
-        "module ring/test_rfm2g.py paths_lead habits not_wait _come_",
+        "module ring/test_rfm2g.py paths_lead habits not_wait flags_come "
+        "interrupts_come",
         "module ring/test_now.py without_a_turn",
         "mixed kernel/can_gateway.py"),
     x86("ring", "6.1", *BOTH,
