@@ -50,12 +50,15 @@ static int control_ports(struct ercnet_core *core,
 
 static int control_get(struct ercnet_core *core, struct ercnet_request *request)
 {
-	struct ercnet_blackboard_info blackboard;
-	struct ercnet_status status;
+	/* Both at once would be too much for the kernel's stack. */
+	union {
+		struct ercnet_status status;
+		struct ercnet_blackboard_info blackboard;
+	} part;
 	int err;
 
-	ercnet_core_status(core, &status, core->now_ns);
-	err = REPLY(request, ERCNET_A_STATUS, status);
+	ercnet_core_status(core, &part.status, core->now_ns);
+	err = REPLY(request, ERCNET_A_STATUS, part.status);
 	if (!err)
 		err = REPLY(request, ERCNET_A_COUNTERS, core->counter);
 	if (!err)
@@ -64,9 +67,9 @@ static int control_get(struct ercnet_core *core, struct ercnet_request *request)
 		err = ercnet_reply_put(request, ERCNET_A_LABEL,
 				       core->config.label,
 				       (u32)strlen(core->config.label) + 1);
-	ercnet_board_describe(core, &blackboard);
-	if (!err && blackboard.size)
-		err = REPLY(request, ERCNET_A_BLACKBOARD, blackboard);
+	ercnet_board_describe(core, &part.blackboard);
+	if (!err && part.blackboard.size)
+		err = REPLY(request, ERCNET_A_BLACKBOARD, part.blackboard);
 	return err ? err : control_ports(core, request);
 }
 

@@ -23,8 +23,9 @@ module:
 # guest-module-NAME builds $(B)/guest/NAME/module for a kernel of scripts/guest.
 # The linter checks the build for 6.1, so that one has the extra warnings. Only
 # the debug kernel's reports are worth the time that debug information takes.
+# Its KASAN pads each stack frame, so it gets a 64-bit kernel's usual limit.
 guest-module-%: FORCE
 	+$(Q)mkdir -p $(B)/guest/$* && kernel=$$(scripts/guest-kernel $*) && \
 		flock $(B)/guest/$* $(MAKE) module KDIR=$$kernel/build \
 		MODULE_DIR=$(B)/guest/$*/module $(if $(filter 6.1,$*),W=1) \
-		KCFLAGS='-Werror$(if $(filter debug,$*),, -g0)'
+		KCFLAGS='-Werror $(if $(filter debug,$*),-Wframe-larger-than=2048,-g0)'
